@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.entity;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.home;
+
+import org.jspecify.annotations.NullMarked;

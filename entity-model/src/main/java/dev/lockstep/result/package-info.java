@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.result;
+
+import org.jspecify.annotations.NullMarked;
