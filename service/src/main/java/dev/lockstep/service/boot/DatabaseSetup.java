@@ -1,0 +1,73 @@
+package dev.lockstep.service.boot;
+
+import dev.lockstep.home.Home;
+import dev.lockstep.service.database.DatabaseException;
+import dev.lockstep.service.database.Login;
+import dev.lockstep.service.database.Preflight;
+import dev.lockstep.service.database.Server;
+import dev.lockstep.service.embedded.EmbeddedDatabase;
+import dev.lockstep.settings.Database;
+import java.util.HashMap;
+import java.util.Map;
+import org.eclipse.microprofile.config.Config;
+import org.jspecify.annotations.Nullable;
+
+/** A database that is ready for the service: the configured one, or else an embedded one. */
+public final class DatabaseSetup implements AutoCloseable {
+    private final Map<String, String> properties = new HashMap<>();
+    private final @Nullable EmbeddedDatabase embedded;
+
+    private DatabaseSetup(@Nullable EmbeddedDatabase embedded) {
+        this.embedded = embedded;
+    }
+
+    public static DatabaseSetup prepare(Config config) {
+        Database builtFor = Database.parse(config.getValue("quarkus.datasource.db-kind", String.class));
+        String itemsSchema = config.getValue("lockstep.items-schema", String.class);
+        if (config.getOptionalValue("quarkus.datasource.jdbc.url", String.class).isPresent()) {
+            Login service = Server.serviceLogin(config);
+            Database database = service.product().database();
+            if (database != builtFor) {
+                throw new DatabaseException("this service is built for " + builtFor.productName() + ", not for "
+                        + service + ". Start it with `lockstep serve --db-url`, or build and run it with"
+                        + " -Dquarkus.datasource.db-kind=" + database.kind() + ".");
+            }
+            return new DatabaseSetup(null).use(service, Server.scenarioLogin(config), itemsSchema);
+        }
+        EmbeddedDatabase embedded = EmbeddedDatabase.start(
+                builtFor,
+                Home.fromEnvironment(),
+                config.getOptionalValue("lockstep.embedded.keep", Boolean.class).orElse(false),
+                config.getOptionalValue("lockstep.embedded.durable", Boolean.class)
+                        .orElse(false));
+        DatabaseSetup setup = new DatabaseSetup(embedded);
+        setup.properties.putAll(Map.of(
+                "quarkus.datasource.username", embedded.service().user(),
+                "quarkus.datasource.password", embedded.service().password(),
+                "lockstep.scenarios.username", embedded.scenarios().user(),
+                "lockstep.scenarios.password", embedded.scenarios().password()));
+        return setup.use(embedded.service(), embedded.scenarios(), itemsSchema);
+    }
+
+    private DatabaseSetup use(Login service, Login scenarios, String itemsSchema) {
+        Preflight.prepare(service, scenarios, itemsSchema);
+
+        properties.put("quarkus.datasource.jdbc.url", service.driverUrl());
+        properties.put(
+                "quarkus.datasource.jdbc.new-connection-sql",
+                service.product().sessions().itemSessionSql(itemsSchema));
+        return this;
+    }
+
+    /** The configuration that points Quarkus at this database. */
+    public Map<String, String> properties() {
+        return properties;
+    }
+
+    @Override
+    public void close() {
+        if (embedded != null) {
+            embedded.close();
+        }
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.boot;
+
+import org.jspecify.annotations.NullMarked;

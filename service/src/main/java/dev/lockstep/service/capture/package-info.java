@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.capture;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.database;
+
+import org.jspecify.annotations.NullMarked;

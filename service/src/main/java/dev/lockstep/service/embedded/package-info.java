@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.embedded;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.item;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,12 @@
+package dev.lockstep.service.transaction;
+
+import dev.lockstep.settings.Isolation;
+import org.jspecify.annotations.Nullable;
+
+/** What one transaction runs with. Null is the server's default. */
+public record TransactionOptions(
+        @Nullable Isolation isolation, @Nullable Boolean snapshotIsolation) {
+    public TransactionOptions at(Isolation level) {
+        return new TransactionOptions(level, snapshotIsolation);
+    }
+}

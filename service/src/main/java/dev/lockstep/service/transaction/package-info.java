@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.transaction;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,6 @@
+package dev.lockstep.service.http;
+
+import io.quarkus.test.junit.QuarkusIntegrationTest;
+
+@QuarkusIntegrationTest
+class GateIT extends GateTest {}

@@ -1,0 +1,6 @@
+package dev.lockstep.service.item;
+
+import io.quarkus.test.junit.QuarkusIntegrationTest;
+
+@QuarkusIntegrationTest
+class OverlapIT extends OverlapTest {}
