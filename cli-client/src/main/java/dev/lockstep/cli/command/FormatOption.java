@@ -1,0 +1,53 @@
+package dev.lockstep.cli.command;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
+import com.fasterxml.jackson.core.util.Separators;
+import dev.lockstep.api.Json;
+import dev.lockstep.cli.text.Markdown;
+import dev.lockstep.cli.text.PlainText;
+import dev.lockstep.cli.text.Report;
+import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.cli.text.Text;
+import dev.lockstep.settings.InputException;
+import java.io.UncheckedIOException;
+import java.util.function.Supplier;
+import picocli.CommandLine.Option;
+
+/** {@code --format}, and printing a result in it. */
+public class FormatOption {
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            order = 50,
+            description = "text (the default), json or markdown.")
+    Format format = Format.TEXT;
+
+    public boolean isText() {
+        return format == Format.TEXT;
+    }
+
+    public void print(Terminal terminal, Object data, Supplier<Report> report) {
+        terminal.out()
+                .print(
+                        switch (format) {
+                            case TEXT -> new PlainText(terminal.colour()).render(report.get());
+                            case MARKDOWN -> Markdown.render(report.get());
+                            case JSON -> json(data);
+                            case HTML -> throw new InputException("html is for run, matrix, explore, advise and bench");
+                        });
+        terminal.out().flush();
+    }
+
+    private static String json(Object data) {
+        var printer = new DefaultPrettyPrinter(Separators.createDefaultInstance()
+                .withObjectFieldValueSpacing(Separators.Spacing.AFTER)
+                .withArrayEmptySeparator("")
+                .withObjectEmptySeparator(""));
+        try {
+            return Text.escapeControlsInJson(Json.newMapper().writer(printer).writeValueAsString(data)) + "\n";
+        } catch (JsonProcessingException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.entities;
+
+import org.jspecify.annotations.NullMarked;

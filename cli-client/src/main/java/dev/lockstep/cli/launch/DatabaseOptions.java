@@ -1,0 +1,107 @@
+package dev.lockstep.cli.launch;
+
+import dev.lockstep.cli.entities.UserEntities;
+import dev.lockstep.cli.remote.ServiceException;
+import dev.lockstep.home.Secrets;
+import dev.lockstep.settings.Database;
+import dev.lockstep.settings.InputException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that say what a service is started with. */
+public class DatabaseOptions {
+    @Option(
+            names = "--db",
+            paramLabel = "NAME",
+            order = 31,
+            description = "The embedded server: mariadb (the default) or postgres.")
+    @Nullable
+    Database database;
+
+    @Option(
+            names = "--db-url",
+            paramLabel = "JDBC_URL",
+            order = 32,
+            description = "Your own server instead. The password comes from LOCKSTEP_DB_PASSWORD.")
+    @Nullable
+    String url;
+
+    @Option(names = "--db-user", paramLabel = "NAME", order = 33, description = "The account on your server.")
+    @Nullable
+    String user;
+
+    @Option(
+            names = "--db-scenario-user",
+            paramLabel = "NAME",
+            order = 34,
+            description =
+                    "A second account, for the scenarios' SQL. Its password comes from LOCKSTEP_DB_SCENARIO_PASSWORD.")
+    @Nullable
+    String scenarioUser;
+
+    @Option(
+            names = "--entities",
+            paramLabel = "JAR",
+            order = 35,
+            description = "A jar or classes directory with your JPA entities. Repeatable.")
+    List<Path> entities = new ArrayList<>();
+
+    private @Nullable UserEntities userEntities;
+
+    UserEntities userEntities() {
+        if (userEntities == null) {
+            userEntities = UserEntities.read(entities);
+        }
+        return userEntities;
+    }
+
+    Database database() {
+        if (url == null) {
+            if (user != null || scenarioUser != null) {
+                throw new InputException("--db-user and --db-scenario-user go with --db-url");
+            }
+            return database == null ? Database.MARIADB : database;
+        }
+        Database named = Database.ofUrl(url)
+                .orElseThrow(() -> new ServiceException("unsupported server " + url
+                        + ": --db-url must start with jdbc:mariadb:// or jdbc:postgresql://"));
+        if (database != null && database != named) {
+            throw new InputException(
+                    "--db says " + database.keyword() + ", but --db-url names a " + named.productName() + " server");
+        }
+        return named;
+    }
+
+    boolean namesDatabase() {
+        return database != null || url != null || user != null || scenarioUser != null;
+    }
+
+    /** Equal for options that mean the same database, and safe to store. */
+    String databaseKey() {
+        return Secrets.fingerprint(database() + " " + url + " " + user + " " + scenarioUser);
+    }
+
+    /** The service's settings for this database. They travel in its environment, which no process list shows. */
+    Map<String, String> environment() {
+        Map<String, String> variables = new HashMap<>();
+        variables.put("QUARKUS_DATASOURCE_DB_KIND", database().kind());
+        if (url != null) {
+            variables.put("QUARKUS_DATASOURCE_JDBC_URL", literal(url));
+            variables.put("QUARKUS_DATASOURCE_USERNAME", literal(user));
+            variables.put("QUARKUS_DATASOURCE_PASSWORD", literal(System.getenv("LOCKSTEP_DB_PASSWORD")));
+            variables.put("LOCKSTEP_SCENARIOS_USERNAME", literal(scenarioUser));
+            variables.put("LOCKSTEP_SCENARIOS_PASSWORD", literal(System.getenv("LOCKSTEP_DB_SCENARIO_PASSWORD")));
+        }
+        return variables;
+    }
+
+    /** Quarkus would expand a dollar sign in a password. */
+    static String literal(@Nullable String value) {
+        return value == null ? "" : value.replace("$", "\\$");
+    }
+}

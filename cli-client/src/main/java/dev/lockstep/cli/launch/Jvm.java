@@ -1,0 +1,39 @@
+package dev.lockstep.cli.launch;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Runs the packaged service on the Java that runs this command. */
+final class Jvm {
+    private Jvm() {}
+
+    static ProcessBuilder command(Path jar, List<String> options) {
+        // A native executable has no Java home of its own.
+        String home =
+                requireNonNullElse(System.getProperty("java.home"), requireNonNullElse(System.getenv("JAVA_HOME"), ""));
+        List<String> command = new ArrayList<>();
+        command.add(home.isEmpty() ? "java" : Path.of(home, "bin", "java").toString());
+        command.addAll(List.of("-XX:-UsePerfData", "-Dfile.encoding=UTF-8", "-Duser.timezone=UTC"));
+        command.addAll(options);
+        Pattern.compile("\\s+")
+                .splitAsStream(requireNonNullElse(System.getenv("LOCKSTEP_SERVICE_OPTS"), ""))
+                .filter(option -> !option.isEmpty())
+                .forEach(command::add);
+        command.addAll(List.of("-jar", jar.toString()));
+        // Users run Lockstep inside their own Quarkus projects, whose .env and variables are not meant for it.
+        ProcessBuilder builder =
+                new ProcessBuilder(command).directory(jar.toFile().getParentFile());
+        builder.environment().keySet().removeIf(name -> name.startsWith("QUARKUS_"));
+        builder.environment()
+                .computeIfPresent(
+                        "LOCKSTEP_HOME",
+                        (name, path) -> path.isBlank()
+                                ? null
+                                : Path.of(path).toAbsolutePath().toString());
+        return builder;
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.launch;
+
+import org.jspecify.annotations.NullMarked;

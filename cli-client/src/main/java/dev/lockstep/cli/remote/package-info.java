@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.remote;
+
+import org.jspecify.annotations.NullMarked;
