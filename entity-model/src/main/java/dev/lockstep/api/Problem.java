@@ -26,6 +26,13 @@ public record Problem(
         @Nullable Integer attempts) {
     public static final String MEDIA_TYPE = "application/problem+json";
 
+    /** The type of a request that was turned away before it did anything, and can be sent again. */
+    public static final String BUSY = "urn:lockstep:busy";
+
+    public static Problem busy(int status, String detail) {
+        return new Problem(BUSY, "Busy", status, detail, null, null, null, null, null);
+    }
+
     public static Problem of(int status, String title, String detail) {
         return new Problem("about:blank", title, status, detail, null, null, null, null, null);
     }

@@ -1,0 +1,39 @@
+package dev.lockstep.result;
+
+import dev.lockstep.settings.Settings;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Which settings keep a scenario safe in every order.
+ *
+ * @param safe least intrusive first
+ * @param inapplicable settings with which the scenario cannot run
+ */
+public record Advice(
+        String scenario,
+        Environment environment,
+        List<Safe> safe,
+        List<Unsafe> unsafe,
+        List<Inapplicable> inapplicable) {
+
+    /**
+     * Settings with no anomaly, and their price in orders with a wait and orders with a failure.
+     *
+     * @param code the annotations and calls that make these settings
+     * @param redundant whether they only add to, or vary, simpler settings that are safe already
+     */
+    public record Safe(
+            Settings settings,
+            long interleavings,
+            long waits,
+            long failed,
+            Map<String, Long> failures,
+            List<String> code,
+            boolean redundant) {}
+
+    /** Settings with the first anomaly that was found. */
+    public record Unsafe(Settings settings, RunResult witness) {}
+
+    public record Inapplicable(Settings settings, String reason) {}
+}

@@ -1,0 +1,45 @@
+package dev.lockstep.result;
+
+import dev.lockstep.settings.Settings;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the orders of a scenario's steps come to.
+ *
+ * @param complete whether every possible order was played; never true of a sample
+ * @param orders how many orders there would be if nothing ever waited, as text because it can exceed any integer type
+ * @param interleavings how many distinct orders were played
+ * @param waits in how many of them a step waited
+ * @param failed in how many a transaction failed
+ * @param failures in how many a transaction failed with each kind
+ * @param outcomes the distinct outcomes, most frequent first
+ * @param ungrouped the orders whose outcomes found no room in that list
+ * @param witness the anomalous order with the fewest switches between transactions
+ * @param witnessScenario that order as a scenario file
+ */
+public record Exploration(
+        String scenario,
+        Settings settings,
+        Environment environment,
+        boolean complete,
+        @Nullable Long seed,
+        String orders,
+        long interleavings,
+        long anomalies,
+        long waits,
+        long failed,
+        Map<String, Long> failures,
+        List<Group> outcomes,
+        long ungrouped,
+        @Nullable RunResult witness,
+        @Nullable String witnessScenario) {
+
+    /** The orders that end alike. Versions and generated ids are left out of the rows. */
+    public record Group(
+            long count,
+            Verdict verdict,
+            Map<String, String> transactions,
+            Map<String, List<Map<String, @Nullable Object>>> finalRows) {}
+}

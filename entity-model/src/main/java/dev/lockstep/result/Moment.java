@@ -1,0 +1,27 @@
+package dev.lockstep.result;
+
+import com.fasterxml.jackson.annotation.JsonCreator;
+import dev.lockstep.settings.Keyword;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One entry of a timeline.
+ *
+ * @param step the step's number; null for the rollback of a transaction that the scenario left open
+ * @param statements how many of the step's statements had been sent by then
+ */
+public record Moment(String tx, @Nullable Integer step, Event event, int statements) {
+    public enum Event implements Keyword {
+        /** The step's turn came while an earlier one of its transaction was waiting. */
+        QUEUED,
+        /** The server reported that it waits for a lock. */
+        WAITS,
+        /** It is done, has failed, or was skipped. */
+        ENDS;
+
+        @JsonCreator
+        public static Event parse(String text) {
+            return Keyword.parse("event", values(), text);
+        }
+    }
+}

@@ -1,0 +1,50 @@
+package dev.lockstep.result;
+
+import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.lockstep.settings.Settings;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What happened in one run of a scenario.
+ *
+ * @param steps one for each step of the file, in the file's order
+ * @param timeline what happened, in the order in which it did
+ * @param finalRows by entity, or by table for the scenario's own, in primary-key order
+ * @param generatedIds for each column name, the values in this result that a database generated
+ * @param symptom whether the anomaly that the scenario names was seen
+ * @param notes what a reader should know of this run
+ */
+public record RunResult(
+        String scenario,
+        Settings settings,
+        Environment environment,
+        Verdict verdict,
+        Map<String, TransactionResult> transactions,
+        List<StepResult> steps,
+        List<Moment> timeline,
+        Map<String, List<Map<String, @Nullable Object>>> finalRows,
+        @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, List<Object>> generatedIds,
+        Explanation explanation,
+        @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Finding symptom,
+        List<String> notes) {
+
+    public record Finding(String name, boolean writer, boolean observed) {}
+
+    public RunResult withSymptom(Finding finding) {
+        return new RunResult(
+                scenario,
+                settings,
+                environment,
+                verdict,
+                transactions,
+                steps,
+                timeline,
+                finalRows,
+                generatedIds,
+                explanation,
+                finding,
+                notes);
+    }
+}

@@ -1,0 +1,89 @@
+package dev.lockstep.scenario;
+
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Finds the words of SQL and JPQL, passing over strings and comments. It is no parser: the server and Hibernate are. */
+public final class SqlText {
+    private static final Pattern WORD =
+            Pattern.compile("[\\p{L}_][\\p{L}\\p{N}_]*+(?:\\.[\\p{L}_][\\p{L}\\p{N}_]*+){0,20}+");
+    private static final Pattern TABLE_REFERENCE = Pattern.compile("\\$\\{\\s*+([\\p{L}\\p{N}_.]++)\\s*+}");
+
+    private SqlText() {}
+
+    /** The text with its strings and comments blanked, and everything else in its place. */
+    public static String code(String sql) {
+        StringBuilder code = new StringBuilder(sql);
+        int i = 0;
+        while (i < sql.length()) {
+            int end = endOfInertText(sql, i);
+            for (int j = i; j < end; j++) {
+                code.setCharAt(j, ' ');
+            }
+            i = Math.max(end, i + 1);
+        }
+        return code.toString();
+    }
+
+    private static int endOfInertText(String sql, int start) {
+        String closer;
+        if (sql.startsWith("--", start)) {
+            closer = "\n";
+        } else if (sql.startsWith("/*", start) && !sql.startsWith("/*!", start) && !sql.startsWith("/*M!", start)) {
+            // MariaDB runs what stands in those two.
+            closer = "*/";
+        } else if (sql.startsWith("$$", start)) {
+            closer = "$$";
+        } else if (sql.charAt(start) == '\'') {
+            closer = "'";
+        } else {
+            return start;
+        }
+        int close = sql.indexOf(closer, start + closer.length());
+        return close < 0 ? sql.length() : close + closer.length();
+    }
+
+    /** The words in order. A dotted name is one word. */
+    public static List<String> words(String sql) {
+        return WORD.matcher(code(sql))
+                .results()
+                .map(java.util.regex.MatchResult::group)
+                .toList();
+    }
+
+    public static String replaceWords(String jpql, UnaryOperator<String> replacement) {
+        StringBuilder result = new StringBuilder();
+        Matcher word = WORD.matcher(code(jpql));
+        int done = 0;
+        while (word.find()) {
+            result.append(jpql, done, word.start()).append(replacement.apply(word.group()));
+            done = word.end();
+        }
+        return result.append(jpql, done, jpql.length()).toString();
+    }
+
+    /** Replaces each <code>${Entity}</code> with what the function makes of the name. */
+    public static String replaceTables(String sql, UnaryOperator<String> tableOf) {
+        StringBuilder result = new StringBuilder();
+        Matcher reference = TABLE_REFERENCE.matcher(code(sql));
+        int done = 0;
+        while (reference.find()) {
+            result.append(sql, done, reference.start()).append(tableOf.apply(reference.group(1)));
+            done = reference.end();
+        }
+        return result.append(sql, done, sql.length()).toString();
+    }
+
+    /** The statement without the semicolons and the space at its end. */
+    static String trimmed(String sql) {
+        String code = code(sql);
+        int end = code.length();
+        int semicolon = -1;
+        while (end > 0 && (code.charAt(end - 1) == ';' || Character.isWhitespace(code.charAt(end - 1)))) {
+            semicolon = code.charAt(--end) == ';' ? end : semicolon;
+        }
+        return (semicolon < 0 ? sql : sql.substring(0, semicolon)).strip();
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.scenario;
+
+import org.jspecify.annotations.NullMarked;
