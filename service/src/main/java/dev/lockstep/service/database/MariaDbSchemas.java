@@ -52,6 +52,11 @@ final class MariaDbSchemas implements Product.Schemas {
     }
 
     @Override
+    public void advanceIdentity(Connection connection, String table, String column) {
+        // InnoDB does that by itself.
+    }
+
+    @Override
     public void dropTables(Connection connection, Collection<String> tables) throws SQLException {
         unchecked(connection, "drop table " + String.join(", ", tables));
     }

@@ -6,6 +6,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 
@@ -63,6 +64,15 @@ final class PostgresSchemas implements Product.Schemas {
                     .collect(joining(", "));
             Sql.execute(connection, (others.isEmpty() ? "" : "with " + others + " ") + "delete from " + tables.get(0));
         }
+    }
+
+    @Override
+    public void advanceIdentity(Connection connection, String table, String column) throws SQLException {
+        String name = column.startsWith("\"") ? column.replace("\"", "") : column.toLowerCase(Locale.ROOT);
+        Sql.execute(
+                connection,
+                "select setval(pg_get_serial_sequence('" + table + "', '" + name + "'), greatest(1, max(" + column
+                        + "))) from " + table);
     }
 
     @Override

@@ -95,6 +95,9 @@ public interface Product {
         /** Deletes the rows of some tables and truncates others, whatever refers to them. */
         void empty(Connection connection, Collection<String> delete, Collection<String> truncate) throws SQLException;
 
+        /** Has an identity column go on after the ids that were inserted explicitly. */
+        void advanceIdentity(Connection connection, String table, String column) throws SQLException;
+
         void dropTables(Connection connection, Collection<String> tables) throws SQLException;
     }
 }

@@ -69,7 +69,7 @@ class Gate {
             context.next();
         } else {
             context.response().putHeader("Retry-After", "1");
-            refuse(context, Problem.of(429, "Too Many Requests", "the service has all the requests that it can hold"));
+            refuse(context, Problem.busy(429, "the service has all the requests that it can hold"));
         }
     }
 

@@ -12,12 +12,14 @@ import dev.lockstep.api.Trace;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
+import dev.lockstep.service.database.BusyException;
 import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.transaction.TransactionFailedException;
 import dev.lockstep.settings.InputException;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Response;
 import java.util.Objects;
+import java.util.concurrent.CancellationException;
 import org.jboss.logging.Logger;
 import org.jboss.resteasy.reactive.server.ServerExceptionMapper;
 import org.jspecify.annotations.Nullable;
@@ -68,6 +70,15 @@ public class Problems {
             }
             if (cause instanceof TransactionFailedException failed) {
                 return conflict(409, failed, null);
+            }
+            if (cause instanceof CancellationException) {
+                return Problem.of(
+                        503,
+                        "Service Unavailable",
+                        "the run was stopped, because its client left or the service is stopping");
+            }
+            if (cause instanceof BusyException) {
+                return Problem.busy(503, String.valueOf(cause.getMessage()));
             }
             if (cause instanceof DatabaseException) {
                 return Problem.of(503, "Service Unavailable", String.valueOf(cause.getMessage()));

@@ -2,6 +2,7 @@ package dev.lockstep.service.transaction;
 
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Outcome;
+import dev.lockstep.service.database.BusyException;
 import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.database.SqlError;
@@ -93,6 +94,10 @@ public class Transactions {
         CauseChain chain = new CauseChain(exception, server.product());
         if (chain.sqlError() == SqlError.UNAVAILABLE) {
             metrics.count(isolation, "unavailable");
+            // The pool's own timeout has no SQLState; an error of the server's or the driver's has one.
+            if (isolation == null && chain.failure().sqlState() == null) {
+                return new BusyException("every database connection is in use; try again in a moment");
+            }
             return new DatabaseException(
                     (committing
                                     ? "the database went away during the commit, whose outcome is unknown: "

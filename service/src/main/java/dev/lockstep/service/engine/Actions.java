@@ -1,0 +1,195 @@
+package dev.lockstep.service.engine;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.lockstep.entity.PlainItem;
+import dev.lockstep.scenario.AttributePath;
+import dev.lockstep.scenario.Step;
+import dev.lockstep.service.mapping.Row;
+import dev.lockstep.service.mapping.Values;
+import dev.lockstep.service.mapping.Workspace;
+import dev.lockstep.settings.Durations;
+import dev.lockstep.settings.InputException;
+import dev.lockstep.settings.LockMode;
+import dev.lockstep.settings.Settings;
+import jakarta.persistence.LockModeType;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import org.hibernate.Session;
+import org.hibernate.Timeouts;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.query.SelectionQuery;
+import org.jspecify.annotations.Nullable;
+
+/** What each kind of step does inside a transaction. */
+final class Actions {
+    private static final String LOCK_TIMEOUT = "jakarta.persistence.lock.timeout";
+
+    private final Stage stage;
+    private final Settings settings;
+    private final Session session;
+    private final Connection connection;
+    private final Workspace workspace;
+    private final Values values;
+
+    Actions(Stage stage, int unit, Session session, Connection connection, Workspace workspace) {
+        this.stage = stage;
+        this.settings = stage.plan().unitSettings().get(unit);
+        this.session = session;
+        this.connection = connection;
+        this.workspace = workspace;
+        this.values = new Values(session, workspace);
+    }
+
+    void perform(StepTrace trace) {
+        Step step = trace.step;
+        switch (step.verb()) {
+            case FIND -> trace.rows = seen(step, find(step));
+            case QUERY -> trace.rows = query(step);
+            case SET ->
+                step.valuesOrNone()
+                        .forEach((path, value) -> workspace
+                                .set(AttributePath.parse(path), value, values)
+                                .ifPresent(trace.changes::add));
+            case ADD ->
+                step.valuesOrNone()
+                        .forEach((path, value) -> workspace
+                                .add(AttributePath.parse(path), value, values)
+                                .ifPresent(trace.changes::add));
+            case READ -> trace.rows = workspace.read(AttributePath.parse(step.subject()));
+            case PERSIST -> {
+                Object entity = subject(step);
+                session.persist(entity);
+                trace.rows = seen(step, entity);
+            }
+            case MERGE -> trace.rows = seen(step, session.merge(subject(step)));
+            case REFRESH -> {
+                Object entity = subject(step);
+                session.refresh(entity, lockMode(step.mode(), step, entity.getClass()), hints(step));
+                trace.rows = seen(step, entity);
+            }
+            case LOCK -> {
+                Object entity = subject(step);
+                session.lock(entity, lockMode(step.mode(), step, entity.getClass()), hints(step));
+            }
+            case REMOVE -> remove(step);
+            case DETACH -> session.detach(subject(step));
+            case BULK ->
+                trace.updated = (long)
+                        session.createMutationQuery(stage.jpql(step.subject())).executeUpdate();
+            case SQL -> sql(trace);
+            case FLUSH -> session.flush();
+            case CLEAR -> session.clear();
+            case PAUSE -> pause(step.pause());
+            case COMMIT, ROLLBACK -> throw new IllegalArgumentException("the actor ends its transactions itself");
+        }
+        if (trace.rows != null) {
+            stage.budget().spend(trace.rows.size());
+        }
+    }
+
+    private @Nullable Object find(Step step) {
+        EntityPersister type = stage.entity(step.subject());
+        LockModeType mode =
+                lockMode(requireNonNullElse(step.mode(), settings.lockModeOrNone()), step, type.getMappedClass());
+        return session.find(type.getMappedClass(), values.id(type, requireNonNull(step.id())), mode, hints(step));
+    }
+
+    private List<Row> query(Step step) {
+        SelectionQuery<?> query = session.createSelectionQuery(stage.jpql(step.subject()), Object.class);
+        Class<?> selected = JpqlRows.selectedType(query);
+        LockModeType mode = lockMode(requireNonNullElse(step.mode(), settings.lockModeOrNone()), step, selected);
+        if (mode != LockModeType.NONE) {
+            query.setLockMode(mode);
+        }
+        hints(step).forEach(query::setHint);
+        if (step.limit() != null) {
+            query.setMaxResults(step.limit());
+        }
+        List<?> results = query.getResultList();
+        workspace.bind(step.as(), results.isEmpty() ? null : results.get(0));
+        return new JpqlRows(stage.engine().entities(), stage.rows()).of(query, results);
+    }
+
+    private Object subject(Step step) {
+        return step.namesEntity()
+                ? values.entity(stage.entity(step.subject()), step.valuesOrNone())
+                : workspace.require(AttributePath.parse(step.subject()));
+    }
+
+    private List<Row> seen(Step step, @Nullable Object entity) {
+        workspace.bind(step.as(), entity);
+        return entity == null ? List.of() : List.of(stage.rows().of(entity));
+    }
+
+    private void remove(Step step) {
+        if (step.from() == null) {
+            session.remove(subject(step));
+        } else {
+            workspace.removeFrom(AttributePath.parse(step.from()), AttributePath.parse(step.subject()));
+        }
+    }
+
+    /** On the transaction's connection, with no flush before it. An error becomes what a native query would throw. */
+    private void sql(StepTrace trace) {
+        String sql = stage.sql(trace.step.subject());
+        try (Statement statement = connection.createStatement()) {
+            SqlRows.limit(statement);
+            if (statement.execute(sql)) {
+                try (ResultSet result = statement.getResultSet()) {
+                    trace.rows = stage.sqlRows().read(result);
+                }
+            } else {
+                trace.updated = (long) statement.getUpdateCount();
+            }
+        } catch (SQLException e) {
+            var converter = session.unwrap(SessionImplementor.class).getExceptionConverter();
+            throw converter.convert(converter.convert(e, "could not execute statement"));
+        }
+    }
+
+    private LockModeType lockMode(@Nullable LockMode asked, Step step, Class<?> type) {
+        LockMode mode = requireNonNullElse(asked, LockMode.NONE);
+        if (step.lockWait() != null && !mode.pessimistic()) {
+            throw new InputException("wait goes with a pessimistic mode: add one, such as mode: pessimistic-write");
+        }
+        if (mode.needsVersion() && stage.engine().entities().lacksVersion(type)) {
+            throw new InputException("lock mode " + mode.keyword() + " needs a @Version, and "
+                    + (type == PlainItem.class
+                            ? "Item has none with versioning none"
+                            : type.getSimpleName() + " has none"));
+        }
+        return LockModeType.valueOf(mode.name());
+    }
+
+    private static Map<String, Object> hints(Step step) {
+        String wait = step.lockWait();
+        if (wait == null) {
+            return Map.of();
+        }
+        return Map.of(
+                LOCK_TIMEOUT,
+                switch (wait) {
+                    case Step.NOWAIT -> Timeouts.NO_WAIT_MILLI;
+                    case Step.SKIP_LOCKED -> Timeouts.SKIP_LOCKED_MILLI;
+                    default -> (int) Durations.parse("wait", wait).toMillis();
+                });
+    }
+
+    private static void pause(Duration duration) {
+        try {
+            Thread.sleep(duration.toMillis());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new CancellationException();
+        }
+    }
+}

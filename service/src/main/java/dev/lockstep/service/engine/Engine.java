@@ -1,0 +1,124 @@
+package dev.lockstep.service.engine;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.lockstep.api.ServerInfo;
+import dev.lockstep.scenario.Scenario;
+import dev.lockstep.scenario.Step;
+import dev.lockstep.service.LockstepConfig;
+import dev.lockstep.service.database.Product;
+import dev.lockstep.service.database.Server;
+import dev.lockstep.service.mapping.Entities;
+import dev.lockstep.service.sandbox.Sandboxes;
+import dev.lockstep.settings.Durations;
+import dev.lockstep.settings.InputException;
+import dev.lockstep.settings.Settings;
+import io.quarkus.runtime.ShutdownEvent;
+import jakarta.enterprise.event.Observes;
+import jakarta.inject.Singleton;
+import jakarta.transaction.TransactionManager;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Plays scenarios through the application's own Hibernate and JTA. */
+@Singleton
+public class Engine {
+    /** Below the JTA timeout, so that it is always Lockstep that ends a run. */
+    private static final Duration LONGEST_TIME_LIMIT = Duration.ofMinutes(4);
+
+    private final Server server;
+    private final Entities entities;
+    private final Sandboxes sandboxes;
+    private final TransactionManager transactionManager;
+    private final Duration defaultTimeLimit;
+    private volatile boolean stopping;
+
+    Engine(
+            Server server,
+            Entities entities,
+            Sandboxes sandboxes,
+            TransactionManager transactionManager,
+            LockstepConfig config) {
+        this.server = server;
+        this.entities = entities;
+        this.sandboxes = sandboxes;
+        this.transactionManager = transactionManager;
+        this.defaultTimeLimit = config.runTimeLimit();
+    }
+
+    /** Decides the settings: those asked for, else the scenario's, else the server's. A transaction's own beat all three. */
+    public Plan plan(Scenario scenario, Settings asked, @Nullable Duration timeLimit, BooleanSupplier cancelled) {
+        ServerInfo info = server.refresh();
+        Duration limit = requireNonNullElse(timeLimit, defaultTimeLimit);
+        if (limit.isZero() || limit.compareTo(LONGEST_TIME_LIMIT) > 0) {
+            throw new InputException(
+                    "the time limit must be above 0, and " + Durations.format(LONGEST_TIME_LIMIT) + " at most");
+        }
+        Settings wanted = asked.or(scenario.settings());
+        Settings settings = withSwitch(wanted, server.snapshotSwitch(wanted.snapshotIsolation()))
+                .or(info.defaults());
+        List<String> units = scenario.units();
+        List<Settings> unitSettings = units.stream()
+                .map(unit -> scenario.transactions()
+                        .getOrDefault(unit, Settings.UNSET)
+                        .or(settings))
+                .map(own -> withSwitch(own, server.snapshotSwitch(own.snapshotIsolation())))
+                .toList();
+        requirePausesWithin(scenario, limit);
+        List<Step> steps = Stream.concat(
+                        scenario.steps().stream(), units.stream().map(Step::rollback))
+                .toList();
+        return new Plan(scenario, settings, info.environment(), units, unitSettings, steps, limit, cancelled);
+    }
+
+    /** A plan for the same request, with another scenario or other settings. */
+    public Plan replan(Plan base, Scenario scenario, Settings asked) {
+        return plan(scenario, asked, base.timeLimit(), base.cancelled());
+    }
+
+    private static Settings withSwitch(Settings settings, @Nullable Boolean snapshotIsolation) {
+        return new Settings(settings.isolation(), settings.versioning(), snapshotIsolation, settings.lockMode());
+    }
+
+    private static void requirePausesWithin(Scenario scenario, Duration limit) {
+        Duration paused = Duration.ZERO;
+        for (Step step : scenario.steps()) {
+            paused = paused.plus(step.pause());
+            if (paused.compareTo(limit) >= 0) {
+                throw new InputException(
+                        step.line(),
+                        "the pauses up to here reach the time limit of " + Durations.format(limit)
+                                + ". --time-limit raises it.");
+            }
+        }
+    }
+
+    /** Puts the plan in a sandbox for the length of the work. */
+    public <T> T onStage(Plan plan, Function<Stage, T> work) {
+        return sandboxes.lend(plan.scenario(), plan.given(), sandbox -> work.apply(new Stage(this, plan, sandbox)));
+    }
+
+    void stop(@Observes ShutdownEvent event) {
+        stopping = true;
+    }
+
+    boolean stopping() {
+        return stopping;
+    }
+
+    Entities entities() {
+        return entities;
+    }
+
+    Product product() {
+        return server.product();
+    }
+
+    TransactionManager transactionManager() {
+        return transactionManager;
+    }
+}

@@ -1,0 +1,65 @@
+package dev.lockstep.service.engine;
+
+import dev.lockstep.result.Environment;
+import dev.lockstep.scenario.Scenario;
+import dev.lockstep.scenario.Step;
+import dev.lockstep.settings.Settings;
+import dev.lockstep.settings.Versioning;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BooleanSupplier;
+
+/**
+ * A scenario with everything decided that its plays need.
+ *
+ * @param settings with every default filled in
+ * @param unitSettings what each unit's connection is configured with, in the order of {@code units}
+ * @param steps the scenario's steps, and after them a rollback for each unit, for Lockstep's own use
+ * @param cancelled whether whoever asked has gone
+ */
+public record Plan(
+        Scenario scenario,
+        Settings settings,
+        Environment environment,
+        List<String> units,
+        List<Settings> unitSettings,
+        List<Step> steps,
+        Duration timeLimit,
+        BooleanSupplier cancelled) {
+
+    public Versioning versioning() {
+        return settings.versioningOrNone();
+    }
+
+    public int unitOf(int step) {
+        return units.indexOf(steps.get(step).tx());
+    }
+
+    /** The position of the extra rollback of a unit. */
+    public int rollbackOf(int unit) {
+        return scenario.steps().size() + unit;
+    }
+
+    /** Equal for plans that start from the same rows. */
+    public Object given() {
+        return scenario.given().stream()
+                .map(row -> Arrays.asList(row.subject(), row.values()))
+                .toList();
+    }
+
+    /** The steps in the file's order, and then the rollbacks of the transactions that it leaves open. */
+    public List<Integer> writtenOrder() {
+        List<Integer> order = new ArrayList<>();
+        Map<Integer, Boolean> open = new LinkedHashMap<>();
+        for (int step = 0; step < scenario.steps().size(); step++) {
+            order.add(step);
+            open.put(unitOf(step), !steps.get(step).verb().endsTransaction());
+        }
+        open.forEach((unit, isOpen) -> order.addAll(isOpen ? List.of(rollbackOf(unit)) : List.of()));
+        return order;
+    }
+}

@@ -1,0 +1,60 @@
+package dev.lockstep.service.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lockstep.result.Failure;
+import dev.lockstep.result.Moment;
+import dev.lockstep.result.Outcome;
+import dev.lockstep.result.TransactionResult;
+import dev.lockstep.service.mapping.Row;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What happened when steps were played once, before any verdict.
+ *
+ * @param steps by their positions in the plan
+ * @param transactions in the order in which they ended
+ */
+public record Play(
+        Map<Integer, StepTrace> steps,
+        List<Transaction> transactions,
+        List<Moment> timeline,
+        Map<String, List<Row>> finalRows,
+        List<String> notes) {
+
+    /** One transaction of a unit of work, with the steps that ran in it. */
+    public record Transaction(
+            int unit, Outcome outcome, @Nullable Failure failure, List<StepTrace> steps) {}
+
+    public StepTrace step(int index) {
+        return requireNonNull(steps.get(index));
+    }
+
+    public boolean anyWaited() {
+        return steps.values().stream().anyMatch(trace -> trace.waited);
+    }
+
+    /** How each unit ended. */
+    public Map<String, TransactionResult> outcomes(Plan plan) {
+        Map<String, TransactionResult> outcomes = new LinkedHashMap<>();
+        plan.units().forEach(name -> outcomes.put(name, null));
+        for (Transaction transaction : transactions) {
+            String name = plan.units().get(transaction.unit);
+            outcomes.put(
+                    name,
+                    new TransactionResult(
+                            transaction.outcome,
+                            steps.values().stream()
+                                    .anyMatch(trace ->
+                                            trace.waited && trace.step.tx().equals(name)),
+                            transaction.failure,
+                            plan.unitSettings().get(transaction.unit).isolation(),
+                            transaction.steps.stream()
+                                    .anyMatch(trace -> trace.index == plan.rollbackOf(transaction.unit))));
+        }
+        return outcomes;
+    }
+}

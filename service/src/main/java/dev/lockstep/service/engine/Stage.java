@@ -1,0 +1,177 @@
+package dev.lockstep.service.engine;
+
+import dev.lockstep.result.FailureKind;
+import dev.lockstep.scenario.SqlText;
+import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.database.DatabaseException;
+import dev.lockstep.service.mapping.EntityRows;
+import dev.lockstep.service.mapping.GivenKeys;
+import dev.lockstep.service.mapping.Workspace;
+import dev.lockstep.service.sandbox.Sandbox;
+import dev.lockstep.settings.BuiltInEntities;
+import dev.lockstep.settings.InputException;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+
+/** A plan in a sandbox, where it can be played any number of times, in any order. */
+public final class Stage {
+    private static final int MOST_ATTEMPTS = 5;
+    private static final Duration DEADLOCK_CHECK_MARGIN = Duration.ofMillis(20);
+
+    private final Engine engine;
+    private final Plan plan;
+    private final Sandbox sandbox;
+    private final Budget budget = new Budget();
+    private final GivenKeys givenKeys = new GivenKeys();
+    private final EntityRows rows;
+    private final SqlRows sqlRows;
+    private final Fixture fixture;
+    private final Map<String, String> translations = new ConcurrentHashMap<>();
+
+    Stage(Engine engine, Plan plan, Sandbox sandbox) {
+        this.engine = engine;
+        this.plan = plan;
+        this.sandbox = sandbox;
+        this.rows = new EntityRows(engine.entities(), plan.versioning(), givenKeys);
+        this.sqlRows = new SqlRows(givenKeys, budget);
+        this.fixture = new Fixture(this, givenKeys);
+    }
+
+    /** Plays the steps as the file has them. Using something that was not found is a mistake in the file. */
+    public Play playAsWritten() {
+        return play(Schedule.fixed(plan.writtenOrder()), false, true);
+    }
+
+    /** Plays another order, in which using something that was not found only fails that transaction. */
+    public Play play(Schedule schedule) {
+        return play(schedule, true, true);
+    }
+
+    /** Plays steps that do not overlap, and so do not depend on the clock. */
+    public Play playSerially(List<Integer> steps) {
+        return play(Schedule.fixed(steps), true, false);
+    }
+
+    /**
+     * Plays again if chance had a say: if a second ended in the middle of a run on whole-second versions, or if
+     * PostgreSQL picked an earlier waiter as a deadlock's victim. It picks whoever looks for the deadlock first, and each
+     * waiter looks once, after deadlock_timeout; dwelling that long on each wait leaves it to the one that closes the circle.
+     */
+    private Play play(Schedule schedule, boolean lenient, boolean timed) {
+        boolean oneSecond = timed
+                && fixture.hasWholeSecondVersions()
+                && plan.steps().stream().noneMatch(step -> step.verb() == Verb.PAUSE);
+        Duration dwell = Duration.ZERO;
+        try {
+            for (int attempt = 1; ; attempt++) {
+                long deadline = System.nanoTime() + plan.timeLimit().toNanos();
+                Instant start = fixture.lay(deadline);
+                schedule.rewind();
+                budget.renew();
+                Play play =
+                        new Scheduler(this, sandbox.lanes(plan.units().size()), schedule, lenient, dwell).run(deadline);
+                Instant end = Instant.now();
+                boolean crossed = oneSecond && start.getEpochSecond() != end.getEpochSecond();
+                boolean hopeless = attempt > 1 && Duration.between(start, end).toSeconds() > 0;
+                boolean earlyVictim = !sandbox.deadlockDelay().isZero()
+                        && play.steps().values().stream()
+                                .anyMatch(step -> step.waited && step.failedWith(FailureKind.DEADLOCK));
+                if (attempt == MOST_ATTEMPTS || !(earlyVictim || (crossed && !hopeless))) {
+                    List<String> notes = crossed
+                            ? List.of(
+                                    "This run did not fit into one clock second, so a whole-second version may have moved.")
+                            : List.of();
+                    return new Play(play.steps(), play.transactions(), play.timeline(), fixture.finalRows(), notes);
+                }
+                if (earlyVictim) {
+                    dwell = sandbox.deadlockDelay().plus(DEADLOCK_CHECK_MARGIN.multipliedBy(attempt));
+                } else if (attempt > 1) {
+                    LockSupport.parkNanos(Duration.between(
+                                    end, end.truncatedTo(ChronoUnit.SECONDS).plusSeconds(1))
+                            .toNanos());
+                }
+            }
+        } catch (SQLException e) {
+            sandbox.spoil();
+            throw DatabaseException.during("running " + plan.scenario().name(), e);
+        } catch (DatabaseException e) {
+            sandbox.spoil();
+            throw e;
+        }
+    }
+
+    void requireTime(long deadline, Supplier<@Nullable StepTrace> running) {
+        if (plan.cancelled().getAsBoolean() || engine.stopping()) {
+            throw new CancellationException();
+        }
+        if (System.nanoTime() - deadline > 0) {
+            StepTrace step = running.get();
+            throw outOfTime(step == null ? 0 : step.step.line());
+        }
+    }
+
+    InputException outOfTime(int line) {
+        return new OutOfTimeException(line, plan.timeLimit());
+    }
+
+    EntityPersister entity(String name) {
+        return engine.entities().require(name, plan.versioning());
+    }
+
+    /** JPQL with the run's item entity in place of {@code Item}. */
+    String jpql(String text) {
+        return translations.computeIfAbsent(
+                "jpql " + text,
+                key -> SqlText.replaceWords(
+                        text,
+                        word -> word.equals(BuiltInEntities.ITEM)
+                                ? entity(word).getMappedClass().getSimpleName()
+                                : word));
+    }
+
+    /** SQL with tables in place of <code>${Entity}</code>. */
+    String sql(String text) {
+        return translations.computeIfAbsent(
+                "sql " + text,
+                key -> SqlText.replaceTables(
+                        text, name -> entity(name).getMappedTableDetails().getTableName()));
+    }
+
+    Workspace newWorkspace() {
+        return new Workspace(engine.entities(), rows, plan.versioning());
+    }
+
+    public Plan plan() {
+        return plan;
+    }
+
+    Engine engine() {
+        return engine;
+    }
+
+    Sandbox sandbox() {
+        return sandbox;
+    }
+
+    Budget budget() {
+        return budget;
+    }
+
+    EntityRows rows() {
+        return rows;
+    }
+
+    SqlRows sqlRows() {
+        return sqlRows;
+    }
+}

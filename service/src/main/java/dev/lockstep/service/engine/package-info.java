@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.engine;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.explore;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.judge;
+
+import org.jspecify.annotations.NullMarked;

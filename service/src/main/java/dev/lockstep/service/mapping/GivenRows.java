@@ -1,0 +1,73 @@
+package dev.lockstep.service.mapping;
+
+import dev.lockstep.settings.InputException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.hibernate.Session;
+import org.hibernate.collection.spi.CollectionSemantics;
+import org.hibernate.collection.spi.PersistentCollection;
+import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.persister.collection.CollectionPersister;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+
+/** Inserts rows with exactly the ids that a scenario states, which {@code persist} would replace with generated ones. */
+public final class GivenRows {
+    private final SessionImplementor session;
+    private final Values values;
+    private final GivenKeys keys;
+    private final List<Runnable> collections = new ArrayList<>();
+
+    public GivenRows(Session session, Workspace workspace, GivenKeys keys) {
+        this.session = session.unwrap(SessionImplementor.class);
+        this.values = new Values(session, workspace);
+        this.keys = keys;
+    }
+
+    /** Inserts a row, and gives its id. */
+    public Object insert(EntityPersister type, Map<String, @Nullable Object> row) {
+        if (row.entrySet().stream()
+                .noneMatch(column -> Attributes.isId(type, column.getKey()) && column.getValue() != null)) {
+            throw new InputException("a given row needs its " + Attributes.idName(type));
+        }
+        Object entity = values.entity(type, row);
+        Object id = type.getIdentifier(entity, session);
+        session.getFactory().getEventEngine().getCallbackRegistry().preCreate(entity);
+        // A @PrePersist method may have made up an id.
+        type.setIdentifier(entity, id, session);
+        Object[] state = type.getValues(entity);
+        if (type.isVersioned()) {
+            org.hibernate.engine.internal.Versioning.seedVersion(entity, state, type, session);
+        }
+        type.getInsertCoordinator().insert(entity, id, state, session);
+        keys.add(type.getRootEntityName(), id);
+        row.keySet().stream()
+                .map(type::findAttributeMapping)
+                .filter(PluralAttributeMapping.class::isInstance)
+                .forEach(plural -> defer((PluralAttributeMapping) plural, entity, id));
+        return id;
+    }
+
+    private void defer(PluralAttributeMapping plural, Object owner, Object id) {
+        CollectionPersister persister = plural.getCollectionDescriptor();
+        if (persister.isInverse()) {
+            throw new InputException(plural.getAttributeName() + " is mapped by " + persister.getMappedByProperty()
+                    + " of its elements: give that in their rows instead");
+        }
+        collections.add(() -> {
+            @SuppressWarnings("unchecked") // The attribute holds what its own semantics made.
+            var semantics = (CollectionSemantics<Object, Object>) persister.getCollectionSemantics();
+            PersistentCollection<?> wrapped = semantics.wrap(plural.getValue(owner), persister, session);
+            wrapped.setOwner(owner);
+            persister.recreate(wrapped, id, session);
+        });
+    }
+
+    /** Writes the collections, last because they can refer to any row. */
+    public void finish() {
+        collections.forEach(Runnable::run);
+        session.getJdbcCoordinator().executeBatch();
+    }
+}

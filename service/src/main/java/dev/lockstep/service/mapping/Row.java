@@ -1,0 +1,66 @@
+package dev.lockstep.service.mapping;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A row that a step saw, or that a run left.
+ *
+ * @param shown as a result shows it
+ * @param compared as the verdict compares it: with no versions, and with generated ids and clock readings blanked
+ */
+public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Object> compared) {
+    static final String GENERATED = "(generated)";
+    private static final String NOW = "(now)";
+
+    public static Row empty() {
+        return new Row(new LinkedHashMap<>(), new LinkedHashMap<>());
+    }
+
+    /** A value in both forms. */
+    public record Cell(@Nullable Object shown, @Nullable Object compared) {
+        public static Cell of(@Nullable Object value) {
+            Object json = Scalars.json(value);
+            return new Cell(json, Scalars.isClockReading(value) ? NOW : json);
+        }
+
+        public Cell generated() {
+            return new Cell(shown, shown == null ? null : GENERATED);
+        }
+    }
+
+    public void put(String column, Cell cell) {
+        String free = freeName(column);
+        shown.put(free, cell.shown);
+        compared.put(free, cell.compared);
+    }
+
+    public void putVersion(String column, @Nullable Object version) {
+        shown.put(freeName(column), Scalars.json(version));
+    }
+
+    /** A select list can have one name twice. */
+    private String freeName(String column) {
+        String name = column;
+        for (int n = 2; shown.containsKey(name); n++) {
+            name = column + "_" + n;
+        }
+        return name;
+    }
+
+    public void forEachGenerated(BiConsumer<String, Object> action) {
+        compared.forEach((column, value) -> {
+            if (GENERATED.equals(value)) {
+                action.accept(column, requireNonNull(shown.get(column)));
+            }
+        });
+    }
+
+    Cell asCell() {
+        return new Cell(shown, compared);
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.mapping;
+
+import org.jspecify.annotations.NullMarked;

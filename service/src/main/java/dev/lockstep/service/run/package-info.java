@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.run;
+
+import org.jspecify.annotations.NullMarked;

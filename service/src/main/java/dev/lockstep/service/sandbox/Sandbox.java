@@ -1,0 +1,221 @@
+package dev.lockstep.service.sandbox;
+
+import dev.lockstep.service.capture.SentStatement;
+import dev.lockstep.service.database.Server;
+import dev.lockstep.service.database.Sql;
+import dev.lockstep.service.database.SqlError;
+import dev.lockstep.service.mapping.Entities;
+import dev.lockstep.service.transaction.CauseChain;
+import dev.lockstep.settings.InputException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.LongSupplier;
+
+/**
+ * A scratch schema with the connections that work in it: a lane for each transaction, a steward that lays the tables
+ * and reads them afterwards, and an observer that asks who waits. Only the observer has the service's own account.
+ */
+public final class Sandbox {
+    /** Where a statement came from. */
+    public enum Source {
+        GIVEN_ROW,
+        GIVEN_SQL,
+        STEP
+    }
+
+    /** Runs the statements of a scenario's {@code schema}. */
+    public interface Definer {
+        void define(Connection steward) throws SQLException;
+    }
+
+    /** Most scenarios have two transactions. Lanes beyond these are closed after use. */
+    private static final int KEPT_LANES = 3;
+
+    private static final int PING_SECONDS = 2;
+    private static final int OBSERVER_MILLIS = 5_000;
+
+    private final String schema;
+    private final Server server;
+    private final Entities entities;
+    private final LongSupplier sequenceStarts;
+    private final Connection steward;
+    private final Connection observer;
+    private final Tables tables;
+    private final List<Lane> lanes = new ArrayList<>();
+    private Duration deadlockDelay = Duration.ZERO;
+    private boolean spoiled;
+    private Object lastGiven = List.of();
+
+    Sandbox(
+            String schema,
+            Server server,
+            Entities entities,
+            Map<String, TableShape> mappedShapes,
+            LongSupplier sequenceStarts)
+            throws SQLException {
+        this.schema = schema;
+        this.server = server;
+        this.entities = entities;
+        this.sequenceStarts = sequenceStarts;
+        this.tables = new Tables(schema, server.product(), mappedShapes);
+        this.steward = server.asScenarios().connect();
+        try {
+            this.observer = server.asService().connect();
+            observer.setNetworkTimeout(Runnable::run, OBSERVER_MILLIS);
+        } catch (SQLException e) {
+            Sql.discard(steward);
+            throw e;
+        }
+    }
+
+    String schema() {
+        return schema;
+    }
+
+    public Connection steward() {
+        return steward;
+    }
+
+    public Tables tables() {
+        return tables;
+    }
+
+    public Duration deadlockDelay() {
+        return deadlockDelay;
+    }
+
+    public boolean allWaiting(Set<Long> sessions) throws SQLException {
+        return server.product().sessions().allWaiting(observer, sessions);
+    }
+
+    /** Opens all the lanes that a run needs before it begins. */
+    public List<Lane> lanes(int count) throws SQLException {
+        while (lanes.size() < count) {
+            lanes.add(new Lane(server.asScenarios(), schema));
+        }
+        return lanes.subList(0, count);
+    }
+
+    /** Leaves the sandbox with the entities' tables and the scenario's own, all empty, and the steward's work open. */
+    public void lay(List<String> ddl, Object given, Definer definer) throws SQLException {
+        if (tables.needRebuild(ddl)) {
+            rebuild();
+        }
+        if (!tables.have(ddl)) {
+            tables.dropOwn(steward);
+            definer.define(steward);
+            steward.commit();
+            resetSteward();
+            tables.defined(steward, ddl);
+        }
+        tables.empty(steward, given);
+        lastGiven = given;
+    }
+
+    boolean lastHeld(Object given) {
+        return lastGiven.equals(given);
+    }
+
+    private void rebuild() throws SQLException {
+        tables.forget();
+        steward.setAutoCommit(true);
+        server.product().schemas().drop(steward, schema);
+        server.product().schemas().create(steward, schema, Ownership.MARK);
+        resetSteward();
+        deadlockDelay = server.product().sessions().deadlockDelay(steward);
+        for (String statement : entities.ddl()) {
+            try {
+                Sql.execute(steward, statement);
+            } catch (SQLException e) {
+                if (server.product().read(e) == SqlError.UNAVAILABLE) {
+                    throw e;
+                }
+                throw new InputException("an entity's mapping does not work on this server. `" + statement
+                        + "` failed: " + new CauseChain(e, server.product()).message());
+            }
+        }
+        // Hibernate keeps blocks of ids in memory and uses them in any sandbox, so no two may overlap, or meet a given
+        // id.
+        for (String sequence : entities.sequences()) {
+            Sql.execute(steward, "alter sequence " + sequence + " restart with " + sequenceStarts.getAsLong());
+        }
+        tables.rebuilt(steward);
+        steward.commit();
+    }
+
+    /** Takes note of what the steward has sent and committed, and undoes what that did to its connection. */
+    public void noteGiven(List<SentStatement> statements, Set<String> written) throws SQLException {
+        boolean touched = false;
+        for (SentStatement statement : statements) {
+            touched |= tables.note(
+                    steward, statement.sql(), written.contains(statement.sql()) ? Source.GIVEN_SQL : Source.GIVEN_ROW);
+        }
+        if (touched) {
+            resetSteward();
+        }
+    }
+
+    /** The same for a lane whose transactions have ended. */
+    public void noteSteps(Lane lane, List<SentStatement> statements) throws SQLException {
+        boolean touched = false;
+        for (SentStatement statement : statements) {
+            touched |= tables.note(steward, statement.sql(), Source.STEP);
+        }
+        if (touched) {
+            lane.reset();
+        }
+    }
+
+    private void resetSteward() throws SQLException {
+        server.product().sessions().reset(steward, schema);
+    }
+
+    /** Ends the statements and transactions of every lane. The sandbox is not used again. */
+    public void kill() {
+        spoil();
+        for (Lane lane : lanes) {
+            try {
+                steward.setNetworkTimeout(Runnable::run, OBSERVER_MILLIS);
+                server.product().sessions().kill(steward, lane.sessionId());
+            } catch (SQLException alreadyGone) {
+                // Closing the lane does the rest.
+            }
+        }
+    }
+
+    /** Something went wrong here, so nothing is known of the tables and the connections. */
+    public void spoil() {
+        spoiled = true;
+    }
+
+    /** Readies it for the next borrower, and tells whether there can be one. */
+    boolean tidy() {
+        while (lanes.size() > KEPT_LANES) {
+            lanes.remove(lanes.size() - 1).close();
+        }
+        return !spoiled;
+    }
+
+    boolean answers() {
+        try {
+            boolean valid = steward.isValid(PING_SECONDS) && observer.isValid(PING_SECONDS);
+            for (Lane lane : lanes) {
+                valid = valid && lane.connection().isValid(PING_SECONDS);
+            }
+            return valid;
+        } catch (SQLException e) {
+            return false;
+        }
+    }
+
+    void disconnect() {
+        lanes.forEach(Lane::close);
+        Sql.discard(steward);
+        Sql.discard(observer);
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.sandbox;
+
+import org.jspecify.annotations.NullMarked;
