@@ -2,10 +2,20 @@ package dev.lockstep.cli;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.cli.bench.BenchCommand;
+import dev.lockstep.cli.check.CheckCommand;
 import dev.lockstep.cli.command.Subcommand;
+import dev.lockstep.cli.diff.DiffCommand;
+import dev.lockstep.cli.explore.AdviseCommand;
+import dev.lockstep.cli.explore.ExploreCommand;
 import dev.lockstep.cli.launch.ServeCommand;
 import dev.lockstep.cli.race.RaceCommand;
 import dev.lockstep.cli.remote.ServiceException;
+import dev.lockstep.cli.run.MatrixCommand;
+import dev.lockstep.cli.run.RunCommand;
+import dev.lockstep.cli.scenario.InitCommand;
+import dev.lockstep.cli.scenario.ListCommand;
+import dev.lockstep.cli.scenario.ShowCommand;
 import dev.lockstep.cli.text.Terminal;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.settings.InputException;
@@ -36,7 +46,22 @@ import picocli.CommandLine.UnmatchedArgumentException;
             "2:bad usage or input",
             "3:the service or the database failed"
         },
-        subcommands = {RaceCommand.class, ServeCommand.class, HelpCommand.class})
+        subcommands = {
+            RaceCommand.class,
+            ListCommand.class,
+            ShowCommand.class,
+            RunCommand.class,
+            MatrixCommand.class,
+            ExploreCommand.class,
+            AdviseCommand.class,
+            CheckCommand.class,
+            DiffCommand.class,
+            BenchCommand.class,
+            InitCommand.class,
+            ServeCommand.class,
+            CompletionCommand.class,
+            HelpCommand.class
+        })
 public final class Lockstep {
     private Lockstep() {}
 

@@ -16,25 +16,36 @@ import picocli.CommandLine.Option;
 
 /** {@code --format}, and printing a result in it. */
 public class FormatOption {
+    private Format format = Format.TEXT;
+
     @Option(
             names = "--format",
             paramLabel = "FORMAT",
             order = 50,
             description = "text (the default), json or markdown.")
-    Format format = Format.TEXT;
-
-    public boolean isText() {
-        return format == Format.TEXT;
+    void setFormat(Format chosen) {
+        if (chosen == Format.HTML) {
+            throw new InputException("--format html is for run, matrix, explore, advise and bench");
+        }
+        format = chosen;
     }
 
     public void print(Terminal terminal, Object data, Supplier<Report> report) {
+        print(format, terminal, data, report);
+    }
+
+    /** Prints a result whose text form is a YAML file. */
+    public void printFile(Terminal terminal, Object data, String yaml) {
+        terminal.out().print(format == Format.JSON ? json(data) : format == Format.MARKDOWN ? yaml.indent(4) : yaml);
+    }
+
+    static void print(Format format, Terminal terminal, Object data, Supplier<Report> report) {
         terminal.out()
                 .print(
                         switch (format) {
-                            case TEXT -> new PlainText(terminal.colour()).render(report.get());
-                            case MARKDOWN -> Markdown.render(report.get());
                             case JSON -> json(data);
-                            case HTML -> throw new InputException("html is for run, matrix, explore, advise and bench");
+                            case MARKDOWN -> Markdown.render(report.get());
+                            default -> new PlainText(terminal.colour()).render(report.get());
                         });
         terminal.out().flush();
     }

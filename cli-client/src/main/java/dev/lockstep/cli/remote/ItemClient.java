@@ -25,6 +25,11 @@ public record ItemClient(ServiceClient service) {
                 .orThrow();
     }
 
+    public boolean exists(Versioning versioning, ItemView item) {
+        return item.equals(service.send("GET", path(versioning) + "/" + item.id(), null, ItemView.class)
+                .value());
+    }
+
     public void delete(Versioning versioning, ItemView item) {
         Problem problem = service.send("DELETE", path(versioning) + "/" + item.id(), null, Void.class)
                 .problem();

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.bench;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,72 @@
+package dev.lockstep.cli.check;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.lockstep.cli.text.Report;
+import dev.lockstep.cli.text.Span;
+import dev.lockstep.cli.text.Text;
+import dev.lockstep.cli.text.Tone;
+import dev.lockstep.settings.Settings;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+
+/** What {@code check} prints. */
+final class CheckReport {
+    private CheckReport() {}
+
+    static Report of(Checks checks) {
+        Report report = new Report();
+        List<List<List<Span>>> rows = new ArrayList<>();
+        checks.checks().stream()
+                .collect(Collectors.groupingBy(Checks.Check::source, LinkedHashMap::new, Collectors.toList()))
+                .forEach((source, own) -> rows.add(row(source, Checks.of(own, List.of()), own)));
+        report.table(List.of("scenario", "result", "passed", "failed", "blocks that match no run"), rows);
+        for (Checks.Check check : checks.checks()) {
+            Settings settings = check.settings();
+            if (check.status() == Checks.Status.FAILED) {
+                report.say(
+                        Tone.BAD.of(check.place() + ": " + (settings == null ? check.reason() : settings.describe())));
+            }
+            if (!check.misses().isEmpty()) {
+                report.table(
+                        List.of("", "expected", "actual"),
+                        check.misses().stream()
+                                .map(miss -> Report.row(miss.what(), miss.expected(), miss.actual()))
+                                .toList());
+            }
+        }
+        report.say(checks.checks().stream()
+                .filter(check -> check.status() == Checks.Status.NOT_RUN)
+                .collect(Collectors.groupingBy(
+                        check -> String.valueOf(check.reason()), TreeMap::new, Collectors.counting()))
+                .entrySet()
+                .stream()
+                .map(reason -> Tone.FAINT.of(
+                        "Not run, because " + reason.getKey() + ": " + Text.count(reason.getValue(), "block") + "."))
+                .toList());
+        String server = checks.runs().isEmpty()
+                ? ""
+                : ", on " + checks.runs().get(0).environment().describe();
+        return report.say((checks.ok() ? Tone.GOOD : Tone.BAD)
+                .of(checks.passed() + " passed, " + checks.failed() + " failed, " + checks.notRun() + " not run"
+                        + server + "."));
+    }
+
+    private static List<List<Span>> row(String source, Checks own, List<Checks.Check> checks) {
+        Span result =
+                own.failed() > 0 ? Tone.BAD.of("FAILED") : own.ok() ? Tone.GOOD.of("ok") : Tone.WARNING.of("not run");
+        String unmatched = checks.stream()
+                .filter(check -> check.status() == Checks.Status.NOT_RUN)
+                .map(check -> "line " + check.line())
+                .collect(joining(", "));
+        return List.of(
+                Report.cell(source),
+                List.of(result),
+                Report.cell(Long.toString(own.passed())),
+                Report.cell(Long.toString(own.failed())),
+                List.of(Tone.FAINT.of(unmatched)));
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.check;
+
+import org.jspecify.annotations.NullMarked;

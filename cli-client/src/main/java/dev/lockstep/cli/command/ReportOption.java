@@ -1,0 +1,30 @@
+package dev.lockstep.cli.command;
+
+import dev.lockstep.cli.text.HtmlReport;
+import dev.lockstep.cli.text.Report;
+import dev.lockstep.cli.text.Terminal;
+import java.util.function.Supplier;
+import picocli.CommandLine.Option;
+
+/** {@code --format} for the commands whose results can be drawn. */
+public class ReportOption {
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            order = 50,
+            description = "text (the default), json, markdown, or html for one self-contained file.")
+    Format format = Format.TEXT;
+
+    /**
+     * Prints a result.
+     *
+     * @param kind which of the page's drawings shows it
+     */
+    public void print(Terminal terminal, String kind, Object data, Supplier<Report> report) {
+        if (format == Format.HTML) {
+            terminal.out().print(HtmlReport.render(kind, data));
+        } else {
+            FormatOption.print(format, terminal, data, report);
+        }
+    }
+}

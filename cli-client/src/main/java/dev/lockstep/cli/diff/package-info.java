@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.diff;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,138 @@
+package dev.lockstep.cli.explore;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.lockstep.api.RunRequest;
+import dev.lockstep.cli.command.ReportOption;
+import dev.lockstep.cli.command.Subcommand;
+import dev.lockstep.cli.remote.ServiceClient;
+import dev.lockstep.cli.scenario.PlayOptions;
+import dev.lockstep.cli.scenario.ScenarioSource;
+import dev.lockstep.cli.text.Report;
+import dev.lockstep.cli.text.SettingsTable;
+import dev.lockstep.cli.text.Span;
+import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.cli.text.Text;
+import dev.lockstep.cli.text.Tone;
+import dev.lockstep.result.Advice;
+import dev.lockstep.scenario.Orders;
+import dev.lockstep.settings.Isolation;
+import dev.lockstep.settings.Settings;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "advise", description = "Find the settings that keep a scenario safe in every order.")
+public final class AdviseCommand implements Subcommand {
+    @Parameters(paramLabel = "SCENARIO", description = "A file, or a name from `lockstep list`.")
+    String scenario;
+
+    @Option(names = "--all", order = 1, description = "List the safe settings too that only add to simpler safe ones.")
+    boolean all;
+
+    @Mixin
+    PlayOptions options;
+
+    @Mixin
+    ReportOption format;
+
+    @Override
+    public int run(Terminal terminal) {
+        ScenarioSource source = options.load(scenario, terminal);
+        new Orders(source.scenario()).requirePlayable(null);
+        RunRequest request = options.request(source, Settings.UNSET).over(options.grid());
+        Advice advice;
+        try (ServiceClient client = options.connect(terminal)) {
+            advice = source.locating(
+                    () -> client.stream("/api/advice", request, Advice.class, new ProgressLine(terminal)));
+        }
+        format.print(terminal, "advise", advice, () -> report(advice));
+        return RAN;
+    }
+
+    private Report report(Advice advice) {
+        List<Settings> tried = Stream.concat(
+                        advice.safe().stream().map(Advice.Safe::settings),
+                        advice.unsafe().stream().map(Advice.Unsafe::settings))
+                .toList();
+        Report report = new Report()
+                .heading(
+                        advice.scenario() + ": " + advice.safe().size() + " of " + Text.count(tried.size(), "setting")
+                                + " safe in every order",
+                        SettingsTable.caption(
+                                advice.environment(),
+                                tried.stream()
+                                        .map(AdviseCommand::withoutLockMode)
+                                        .toList()));
+        boolean bothSwitches =
+                tried.stream().map(Settings::snapshotIsolation).distinct().count() > 1;
+        List<Advice.Safe> shown =
+                advice.safe().stream().filter(safe -> all || !safe.redundant()).toList();
+        int rank = 0;
+        for (Advice.Safe safe : shown) {
+            String price = "Of " + Text.count(safe.interleavings(), "order") + ", with a wait: "
+                    + Text.number(safe.waits()) + "; with a failure to retry: "
+                    + ExploreCommand.failures(safe.failed(), safe.failures()) + ".";
+            report.say(Tone.GOOD.of(++rank + ". " + describe(safe.settings(), bothSwitches)))
+                    .details(Stream.concat(
+                                    Stream.of(Tone.PLAIN.of(price)),
+                                    safe.code().stream().map(Tone.FAINT::of))
+                            .toList());
+        }
+        if (advice.safe().isEmpty()) {
+            report.say(Tone.BAD.of("None of these settings is safe: the transactions themselves have to change."));
+        } else if (shown.size() < advice.safe().size()) {
+            report.say(advice.safe().size() - shown.size()
+                    + " more are safe, and only add to one of these. --all lists them.");
+        }
+        if (!advice.unsafe().isEmpty()) {
+            report.say(Tone.BAD.of("Not safe"))
+                    .table(List.of("versioning", "lock mode", "isolation"), unsafeRows(advice, bothSwitches));
+        }
+        return report.say(advice.inapplicable().stream()
+                .map(Advice.Inapplicable::reason)
+                .distinct()
+                .map(reason -> Tone.FAINT.of("Left out: " + reason))
+                .toList());
+    }
+
+    private static List<List<List<Span>>> unsafeRows(Advice advice, boolean bothSwitches) {
+        Map<List<String>, Set<Isolation>> levels = new LinkedHashMap<>();
+        for (Advice.Unsafe unsafe : advice.unsafe()) {
+            Settings settings = unsafe.settings();
+            String mode = settings.lockModeOrNone().keyword()
+                    + (bothSwitches
+                            ? ", " + new Settings(null, null, settings.snapshotIsolation(), null).describe()
+                            : "");
+            levels.computeIfAbsent(List.of(settings.versioningOrNone().keyword(), mode), key -> new TreeSet<>())
+                    .add(requireNonNull(settings.isolation()));
+        }
+        return levels.entrySet().stream()
+                .map(row -> Report.row(
+                        row.getKey().get(0),
+                        row.getKey().get(1),
+                        row.getValue().stream().map(Isolation::keyword).collect(joining(", "))))
+                .toList();
+    }
+
+    private static Settings withoutLockMode(Settings settings) {
+        return new Settings(settings.isolation(), settings.versioning(), settings.snapshotIsolation(), null);
+    }
+
+    private static String describe(Settings settings, boolean withSwitch) {
+        return new Settings(
+                        settings.isolation(),
+                        settings.versioning(),
+                        withSwitch ? settings.snapshotIsolation() : null,
+                        settings.lockMode())
+                .describe();
+    }
+}

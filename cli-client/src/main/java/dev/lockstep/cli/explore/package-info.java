@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.explore;
+
+import org.jspecify.annotations.NullMarked;

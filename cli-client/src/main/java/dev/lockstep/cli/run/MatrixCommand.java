@@ -1,0 +1,119 @@
+package dev.lockstep.cli.run;
+
+import dev.lockstep.cli.command.ReportOption;
+import dev.lockstep.cli.command.Subcommand;
+import dev.lockstep.cli.scenario.PlayOptions;
+import dev.lockstep.cli.scenario.ScenarioSource;
+import dev.lockstep.cli.text.Report;
+import dev.lockstep.cli.text.SettingsTable;
+import dev.lockstep.cli.text.Span;
+import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.cli.text.Text;
+import dev.lockstep.cli.text.Tone;
+import dev.lockstep.result.Outcome;
+import dev.lockstep.result.RunResult;
+import dev.lockstep.result.Runs;
+import dev.lockstep.result.Verdict;
+import dev.lockstep.scenario.Catalogue;
+import dev.lockstep.scenario.ItemRules;
+import dev.lockstep.settings.BuiltInEntities;
+import dev.lockstep.settings.InputException;
+import dev.lockstep.settings.SettingsGrid;
+import dev.lockstep.settings.Versioning;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "matrix", description = "Play a scenario at every isolation level with every versioning.")
+public final class MatrixCommand implements Subcommand {
+    @Parameters(paramLabel = "SCENARIO", arity = "0..1", description = "A file, or a name from `lockstep list`.")
+    @Nullable
+    String scenario;
+
+    @Option(names = "--anomalies", order = 1, description = "Instead: which level prevents which textbook anomaly.")
+    boolean anomalies;
+
+    @Mixin
+    PlayOptions options;
+
+    @Mixin
+    ReportOption format;
+
+    @Override
+    public int run(Terminal terminal) {
+        if (anomalies == (scenario != null)) {
+            throw new InputException("matrix takes a scenario, or --anomalies");
+        }
+        if (scenario == null) {
+            List<PlayOptions.Job> jobs = Catalogue.names().stream()
+                    .map(ScenarioSource::ofCatalogue)
+                    .filter(source -> source.scenario().symptom() != null)
+                    .flatMap(source -> jobs(source, List.of(Versioning.NONE)))
+                    .toList();
+            AnomalyTable table = AnomalyTable.of(options.play(jobs, terminal));
+            format.print(terminal, "anomalies", table, table::report);
+        } else {
+            ScenarioSource source = options.load(scenario, terminal);
+            List<RunResult> runs = options.play(
+                    jobs(source, ItemRules.versionings(source.scenario())).toList(), terminal);
+            format.print(terminal, "matrix", new Runs(runs), () -> report(runs));
+        }
+        return RAN;
+    }
+
+    private Stream<PlayOptions.Job> jobs(ScenarioSource source, List<Versioning> versionings) {
+        SettingsGrid asked = options.grid();
+        boolean hasItem = source.scenario().mentions().contains(BuiltInEntities.ITEM);
+        // Unless it was asked for by name, a cell that cannot run is left out.
+        return asked.or(SettingsGrid.everyLevel(versionings)).cells().stream()
+                .filter(cell -> !hasItem
+                        || !asked.versioning().isEmpty()
+                        || cell.versioning() != Versioning.NONE
+                        || !cell.or(source.scenario().settings())
+                                .lockModeOrNone()
+                                .needsVersion())
+                .map(cell -> new PlayOptions.Job(source, cell));
+    }
+
+    private static Report report(List<RunResult> runs) {
+        RunResult first = runs.get(0);
+        Report report = new Report()
+                .heading(
+                        first.scenario(),
+                        SettingsTable.caption(
+                                first.environment(),
+                                runs.stream().map(RunResult::settings).toList()));
+        SettingsTable.add(report, runs, RunResult::settings, MatrixCommand::cell);
+        long anomalous =
+                runs.stream().filter(run -> run.verdict() == Verdict.ANOMALY).count();
+        return report.say(runs.stream()
+                        .flatMap(run -> run.notes().stream())
+                        .distinct()
+                        .map(Tone.FAINT::of)
+                        .toList())
+                .say("An anomaly in " + anomalous + " of " + Text.count(runs.size(), "run")
+                        + ", with the steps in this one order. `lockstep explore` plays every order.");
+    }
+
+    private static List<Span> cell(RunResult run) {
+        List<Span> lines = new ArrayList<>(
+                List.of(run.verdict() == Verdict.ANOMALY ? Tone.BAD.of("ANOMALY") : Tone.GOOD.of("safe")));
+        run.transactions().forEach((name, result) -> {
+            if (result.waited()) {
+                lines.add(Tone.PLAIN.of(name + " waited"));
+            }
+            if (result.outcome() != Outcome.COMMITTED) {
+                lines.add(Tone.WARNING.of(name + " " + result.ending()));
+            }
+        });
+        if (lines.size() == 1) {
+            lines.add(Tone.PLAIN.of(run.explanation().lostUpdates().isEmpty() ? "all committed" : "update lost"));
+        }
+        return lines;
+    }
+}

@@ -1,0 +1,90 @@
+package dev.lockstep.cli.scenario;
+
+import dev.lockstep.api.RunRequest;
+import dev.lockstep.cli.command.GridOptions;
+import dev.lockstep.cli.command.Parallel;
+import dev.lockstep.cli.entities.UserEntities;
+import dev.lockstep.cli.launch.ServiceOptions;
+import dev.lockstep.cli.remote.ServiceClient;
+import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.cli.text.Text;
+import dev.lockstep.result.RunResult;
+import dev.lockstep.settings.BuiltInEntities;
+import dev.lockstep.settings.Settings;
+import dev.lockstep.settings.SettingsGrid;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The flags of every command that plays scenarios. */
+public class PlayOptions {
+    /** More at once would only queue for the service's sandboxes. */
+    private static final int SIDE_BY_SIDE = 2;
+
+    @Mixin
+    GridOptions.WithLockMode settings;
+
+    @Option(
+            names = "--time-limit",
+            paramLabel = "TIME",
+            order = 14,
+            description = "How long one run may take. Default: 30s.")
+    @Nullable
+    Duration timeLimit;
+
+    @Mixin
+    ServiceOptions service;
+
+    /** A scenario with the settings to run it with. */
+    public record Job(ScenarioSource source, Settings settings) {}
+
+    public SettingsGrid grid() {
+        return settings.grid();
+    }
+
+    public Settings single() {
+        return settings.single();
+    }
+
+    public Optional<UserEntities> entities() {
+        return service.knownEntities();
+    }
+
+    public ScenarioSource load(String argument, Terminal terminal) {
+        Optional<UserEntities> entities = entities();
+        ScenarioSource source = ScenarioSource.load(argument, entities);
+        if (entities.filter(own -> own.names().contains(BuiltInEntities.ITEM)).isPresent()
+                && source.scenario().mentions().contains(BuiltInEntities.ITEM)) {
+            terminal.note("In a scenario, Item is Lockstep's own. Call yours by its full class name.");
+        }
+        return source;
+    }
+
+    public RunRequest request(ScenarioSource source, Settings asked) {
+        return source.request(asked, timeLimit);
+    }
+
+    public ServiceClient connect(Terminal terminal) {
+        return service.connect(terminal);
+    }
+
+    /** The results in the order of the jobs. */
+    public List<RunResult> play(ServiceClient client, List<Job> jobs, Terminal terminal) {
+        AtomicInteger done = new AtomicInteger();
+        return Parallel.map(jobs, SIDE_BY_SIDE, job -> {
+            RunResult result = job.source.run(client, job.settings, timeLimit);
+            terminal.progress("Run " + Text.number(done.incrementAndGet()) + " of " + Text.number(jobs.size()));
+            return result;
+        });
+    }
+
+    public List<RunResult> play(List<Job> jobs, Terminal terminal) {
+        try (ServiceClient client = connect(terminal)) {
+            return play(client, jobs, terminal);
+        }
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.cli.scenario;
+
+import org.jspecify.annotations.NullMarked;
