@@ -104,7 +104,7 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <argLine>-XX:TieredStopAtLevel=1</argLine>
+          <argLine>${test.jvm}</argLine>
         </configuration>
       </plugin>
     </plugins>

@@ -122,7 +122,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- An odd time zone, so that anything that depends on one shows. -->
-          <argLine>@{argLine} -Duser.timezone=Pacific/Chatham -XX:TieredStopAtLevel=1</argLine>
+          <argLine>@{argLine} -Duser.timezone=Pacific/Chatham ${test.jvm}</argLine>
           <systemPropertyVariables>
             <java.util.logging.manager>org.jboss.logmanager.LogManager</java.util.logging.manager>
           </systemPropertyVariables>
@@ -131,7 +131,7 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <argLine>@{argLine} -XX:TieredStopAtLevel=1</argLine>
+          <argLine>@{argLine} ${test.jvm}</argLine>
           <systemPropertyVariables>
             <java.util.logging.manager>org.jboss.logmanager.LogManager</java.util.logging.manager>
           </systemPropertyVariables>

@@ -241,7 +241,7 @@ final class Fixture {
             sandbox.spoil();
             throw explain(e, 0, "the final rows cannot be read");
         }
-        sandbox.steward().commit();
+        // The steward's read stays open. The next reset or the sandbox's return ends it, which saves a round trip.
         return result;
     }
 

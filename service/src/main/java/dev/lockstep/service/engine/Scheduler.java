@@ -41,7 +41,7 @@ import org.jspecify.annotations.Nullable;
  * only watches the clock, and asks the server when a step takes a while.
  */
 final class Scheduler {
-    private static final long FIRST_PROBE_NANOS = 1_000_000;
+
     private static final long PROBE_AFTER_STEP_NANOS = 250_000;
     private static final long SLOWEST_PROBE_NANOS = 20_000_000;
     private static final long CLEAN_UP_SECONDS = 5;
@@ -64,7 +64,7 @@ final class Scheduler {
     private long changes;
 
     private long probeAt;
-    private long probeInterval = FIRST_PROBE_NANOS;
+    private long probeInterval;
     private @Nullable RuntimeException abort;
     private boolean finished;
 
@@ -245,7 +245,7 @@ final class Scheduler {
     private void moved(StepTrace trace) {
         mover = trace;
         changes++;
-        probeIn(FIRST_PROBE_NANOS);
+        probeIn(stage.firstProbeNanos());
     }
 
     private void probeIn(long nanos) {

@@ -28,6 +28,9 @@ public final class Stage {
     private static final int MOST_ATTEMPTS = 5;
     private static final Duration DEADLOCK_CHECK_MARGIN = Duration.ofMillis(20);
 
+    private static final long EAGER_PROBE_NANOS = 700_000;
+    private static final long LAZY_PROBE_NANOS = 10_000_000;
+
     private final Engine engine;
     private final Plan plan;
     private final Sandbox sandbox;
@@ -37,6 +40,8 @@ public final class Stage {
     private final SqlRows sqlRows;
     private final Fixture fixture;
     private final Map<String, String> translations = new ConcurrentHashMap<>();
+
+    private long firstProbeNanos = EAGER_PROBE_NANOS;
 
     Stage(Engine engine, Plan plan, Sandbox sandbox) {
         this.engine = engine;
@@ -81,6 +86,8 @@ public final class Stage {
                 Play play =
                         new Scheduler(this, sandbox.lanes(plan.units().size()), schedule, lenient, dwell).run(deadline);
                 Instant end = Instant.now();
+                firstProbeNanos =
+                        play.anyWaited() ? EAGER_PROBE_NANOS : Math.min(LAZY_PROBE_NANOS, firstProbeNanos * 5 / 4);
                 boolean crossed = oneSecond && start.getEpochSecond() != end.getEpochSecond();
                 boolean hopeless = attempt > 1 && Duration.between(start, end).toSeconds() > 0;
                 boolean earlyVictim = !sandbox.deadlockDelay().isZero()
@@ -108,6 +115,14 @@ public final class Stage {
             sandbox.spoil();
             throw e;
         }
+    }
+
+    /**
+     * How long a step runs before the server is asked about it. Asking costs more than most statements, so it is put off
+     * while plays have no waits. It changes only when a wait is noticed, never whether it is.
+     */
+    long firstProbeNanos() {
+        return firstProbeNanos;
     }
 
     void requireTime(long deadline, Supplier<@Nullable StepTrace> running) {

@@ -116,15 +116,18 @@ class Advisor {
                     new InputException(
                             "none of these settings can apply: a lock mode that checks a version needs a versioning"));
         }
-        Comparator<Settings> order = leastIntrusive(base.settings());
+        Comparator<Settings> order = Comparator.comparing(Settings::versioningOrNone)
+                .thenComparing(Settings::lockModeOrNone)
+                .thenComparing(settings -> requireNonNull(settings.isolation()))
+                .thenComparing(settings -> Boolean.TRUE.equals(settings.snapshotIsolation()));
+        Comparator<Exploration> cheapestFirst = Comparator.<Exploration>comparingInt(
+                        found -> intrusion(found.settings()))
+                .thenComparingDouble(found -> (double) found.failed() / found.interleavings())
+                .thenComparing(Exploration::settings, order);
         return new Advice(
                 base.scenario().name(),
                 base.environment(),
-                priced(
-                        base.scenario(),
-                        safe.stream()
-                                .sorted(Comparator.comparing(Exploration::settings, order))
-                                .toList()),
+                priced(base.scenario(), safe.stream().sorted(cheapestFirst).toList()),
                 unsafe.stream()
                         .sorted(Comparator.comparing(Advice.Unsafe::settings, order))
                         .toList(),
@@ -137,16 +140,11 @@ class Advisor {
      * A version costs least, then a lock mode, then serializable, which changes every statement. Read-uncommitted comes
      * last: it is never a saving, and lets in dirty reads that this one scenario may not show.
      */
-    private static Comparator<Settings> leastIntrusive(Settings base) {
-        Comparator<Settings> byCost =
-                Comparator.comparingInt(settings -> (settings.versioningOrNone() == Versioning.NONE ? 0 : 1)
-                        + (settings.lockModeOrNone() == LockMode.NONE ? 0 : 2)
-                        + (settings.isolation() == Isolation.SERIALIZABLE ? 4 : 0)
-                        + (settings.isolation() == Isolation.READ_UNCOMMITTED ? 8 : 0));
-        return byCost.thenComparing(Settings::lockModeOrNone)
-                .thenComparing(Settings::versioningOrNone)
-                .thenComparing(settings -> requireNonNullElse(settings.isolation(), base.isolation()))
-                .thenComparing(settings -> Boolean.TRUE.equals(settings.snapshotIsolation()));
+    private static int intrusion(Settings settings) {
+        return (settings.versioningOrNone() == Versioning.NONE ? 0 : 1)
+                + (settings.lockModeOrNone() == LockMode.NONE ? 0 : 2)
+                + (settings.isolation() == Isolation.SERIALIZABLE ? 4 : 0)
+                + (settings.isolation() == Isolation.READ_UNCOMMITTED ? 8 : 0);
     }
 
     private static List<Advice.Safe> priced(Scenario scenario, List<Exploration> ranked) {

@@ -19,9 +19,9 @@ class Crew {
             Executors.newCachedThreadPool(task -> new Thread(task, "lockstep-explorer"));
     private final int size;
 
-    /** One sandbox stays free for single runs. More than one for each core only makes them wait for each other. */
+    /** One sandbox stays free for single runs. A play mostly waits for answers, so one more than there are cores pays. */
     Crew(Sandboxes sandboxes) {
-        size = Math.max(1, Math.min(sandboxes.size() - 1, Runtime.getRuntime().availableProcessors()));
+        size = Math.max(1, Math.min(sandboxes.size() - 1, Runtime.getRuntime().availableProcessors() + 1));
     }
 
     int sizeFor(Scenario scenario) {

@@ -123,6 +123,7 @@ public final class Sandbox {
 
     private void rebuild() throws SQLException {
         tables.forget();
+        // This commits the last play's read too.
         steward.setAutoCommit(true);
         server.product().schemas().drop(steward, schema);
         server.product().schemas().create(steward, schema, Ownership.MARK);
@@ -198,7 +199,14 @@ public final class Sandbox {
         while (lanes.size() > KEPT_LANES) {
             lanes.remove(lanes.size() - 1).close();
         }
-        return !spoiled;
+        try {
+            if (!spoiled && !steward.getAutoCommit()) {
+                steward.commit();
+            }
+            return !spoiled;
+        } catch (SQLException e) {
+            return false;
+        }
     }
 
     boolean answers() {

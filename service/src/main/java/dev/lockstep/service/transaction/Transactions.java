@@ -31,19 +31,19 @@ public class Transactions {
     private final TransactionManager manager;
     private final AgroalDataSource pool;
     private final Server server;
-    private final SnapshotSwitch snapshotSwitch;
+    private final ConnectionOptions connections;
     private final TransactionMetrics metrics;
 
     Transactions(
             TransactionManager manager,
             AgroalDataSource pool,
             Server server,
-            SnapshotSwitch snapshotSwitch,
+            ConnectionOptions connections,
             TransactionMetrics metrics) {
         this.manager = manager;
         this.pool = pool;
         this.server = server;
-        this.snapshotSwitch = snapshotSwitch;
+        this.connections = connections;
         this.metrics = metrics;
     }
 
@@ -54,21 +54,14 @@ public class Transactions {
      * @throws DatabaseException if the database is away; if that happened at commit, the outcome is unknown
      */
     public <T> Committed<T> run(TransactionOptions options, Work<T> work) {
-        Boolean snapshotIsolation = server.snapshotSwitch(options.snapshotIsolation());
+        var supported = new TransactionOptions(options.isolation(), server.snapshotSwitch(options.snapshotIsolation()));
         Isolation confirmed = null;
         boolean committing = false;
         try {
             manager.begin();
             T value;
-            // Inside a JTA transaction the pool hands the same connection to everyone who asks. The level must be set
-            // before its first statement; Agroal restores it when the connection goes back.
-            try (Connection connection = pool.getConnection()) {
-                if (options.isolation() != null) {
-                    connection.setTransactionIsolation(options.isolation().jdbcLevel());
-                }
-                if (snapshotIsolation != null) {
-                    snapshotSwitch.set(connection, snapshotIsolation);
-                }
+            // Inside a JTA transaction the pool hands the same connection to everyone who asks.
+            try (Connection connection = connections.borrow(pool, supported)) {
                 // MariaDB reports the level in its answer to each change; PostgreSQL's driver asks for it.
                 confirmed = Isolation.ofJdbcLevel(connection.getTransactionIsolation());
                 value = work.run(connection);

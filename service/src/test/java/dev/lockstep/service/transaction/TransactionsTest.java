@@ -5,6 +5,7 @@ import static io.restassured.RestAssured.given;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.lockstep.api.Problem;
 import dev.lockstep.service.TestDatabase;
 import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.database.Sql;
@@ -29,7 +30,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @QuarkusTest
 @TestProfile(TransactionsTest.OneConnection.class)
 class TransactionsTest {
-    private static final TransactionOptions DEFAULTS = new TransactionOptions(null, null);
+    private static final TransactionOptions DEFAULTS = TransactionOptions.DEFAULTS;
     private static final String STATE =
             "select connection_id(), @@session.tx_isolation, @@session.innodb_snapshot_isolation";
 
@@ -38,8 +39,7 @@ class TransactionsTest {
         public Map<String, String> getConfigOverrides() {
             return Map.of(
                     "quarkus.datasource.jdbc.max-size", "1",
-                    "quarkus.datasource.jdbc.acquisition-timeout", "1S",
-                    "quarkus.flyway.migrate-at-start", "true");
+                    "quarkus.datasource.jdbc.acquisition-timeout", "1S");
         }
     }
 
@@ -65,6 +65,15 @@ class TransactionsTest {
     }
 
     @Test
+    void codeThatUsesThePoolDirectlyGetsTheDefaultsToo() throws SQLException {
+        List<String> before = state(DEFAULTS);
+        state(new TransactionOptions(Isolation.SERIALIZABLE, true));
+        try (Connection connection = pool.getConnection()) {
+            assertThat(Sql.row(connection, STATE)).isEqualTo(before);
+        }
+    }
+
+    @Test
     void aRequestThatFailsLeaksNothingEither() {
         List<String> before = state(DEFAULTS);
         assertThat(get("/api/items/int/987654321?isolation=serializable&snapshotIsolation=on")
@@ -80,6 +89,7 @@ class TransactionsTest {
             Response refused = get("/api/items/int");
             assertThat(refused.statusCode()).isEqualTo(503);
             assertThat(refused.header("Retry-After")).isEqualTo("1");
+            assertThat(refused.jsonPath().getString("type")).isEqualTo(Problem.BUSY);
             assertThat(given().get("/q/health/ready").statusCode()).isEqualTo(200);
         }
     }
