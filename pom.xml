@@ -140,6 +140,22 @@
         <maven.test.skip>true</maven.test.skip>
       </properties>
     </profile>
+    <!-- With -Dnative: stops short of GraalVM, and checks what would be handed to it. -->
+    <profile>
+      <id>native-sources</id>
+      <activation>
+        <property>
+          <name>quarkus.native.sources-only</name>
+        </property>
+      </activation>
+      <properties>
+        <test>CatalogueTest</test>
+        <it.test>NativeRegistrationIT</it.test>
+        <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
+        <failsafe.failIfNoSpecifiedTests>false</failsafe.failIfNoSpecifiedTests>
+        <skipNativeBuild>true</skipNativeBuild>
+      </properties>
+    </profile>
     <!-- ./mvnw -q test -Dbenchmark=NAME runs the class NAMEBenchmark and no tests; see docs/performance.md. -->
     <profile>
       <id>benchmark</id>

@@ -17,6 +17,7 @@ public record Outline(
         String text,
         Settings settings,
         List<Versioning> versionings,
+        boolean usesItem,
         List<Line> steps) {
 
     /** A step, and its line in the text, counted from 1. */

@@ -7,12 +7,14 @@ import java.util.Map;
 /**
  * Which settings keep a scenario safe in every order.
  *
+ * @param usesItem whether versioning makes a difference to the scenario
  * @param safe least intrusive first
  * @param inapplicable settings with which the scenario cannot run
  */
 public record Advice(
         String scenario,
         Environment environment,
+        boolean usesItem,
         List<Safe> safe,
         List<Unsafe> unsafe,
         List<Inapplicable> inapplicable) {

@@ -1,6 +1,7 @@
 package dev.lockstep.result;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
+import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.Settings;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +32,10 @@ public record RunResult(
         List<String> notes) {
 
     public record Finding(String name, boolean writer, boolean observed) {}
+
+    public boolean usesItem() {
+        return finalRows.containsKey(BuiltInEntities.ITEM);
+    }
 
     public RunResult withSymptom(Finding finding) {
         return new RunResult(

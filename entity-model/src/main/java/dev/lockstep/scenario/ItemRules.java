@@ -82,7 +82,7 @@ public final class ItemRules {
 
     /** The versionings that it can run with: just one if it has no {@code Item}. */
     public static List<Versioning> versionings(Scenario scenario) {
-        if (!scenario.mentions().contains(BuiltInEntities.ITEM)) {
+        if (!scenario.usesItem()) {
             return List.of(scenario.settings().versioningOrNone());
         }
         List<Use> versions = uses(scenario).stream()

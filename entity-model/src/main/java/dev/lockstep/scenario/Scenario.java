@@ -1,5 +1,6 @@
 package dev.lockstep.scenario;
 
+import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.Settings;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -40,6 +41,11 @@ public record Scenario(
         return IntStream.range(0, steps.size())
                 .filter(i -> reference.equals(steps.get(i).label()) || reference.equals(Integer.toString(i + 1)))
                 .findFirst();
+    }
+
+    /** Whether it has an {@code Item}, without which versioning makes no difference. */
+    public boolean usesItem() {
+        return mentions().contains(BuiltInEntities.ITEM);
     }
 
     /** Every word that could name an entity or a table. */

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.util.Locale;
+import java.util.regex.Pattern;
 import org.yaml.snakeyaml.DumperOptions;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.composer.Composer;
@@ -26,6 +27,8 @@ final class YamlSyntax {
     static final int DEEPEST = 20;
     private static final int MOST_ALIASES = 200;
     private static final int LONGEST_LINE = 1 << 16;
+
+    private static final Pattern ESCAPE = Pattern.compile("\\\\.");
 
     private YamlSyntax() {}
 
@@ -78,10 +81,14 @@ final class YamlSyntax {
             if (line.length() > LONGEST_LINE && !json) {
                 throw new InputException(number, "a line can have " + LONGEST_LINE + " characters at most");
             }
-            // A tab cannot stand inside a JSON string, and is only space outside one; YAML would refuse it.
-            tidy.append(json ? line.replace('\t', ' ') : line.stripTrailing()).append('\n');
+            tidy.append(json ? jsonAsYaml(line) : line.stripTrailing()).append('\n');
         }
         return tidy.toString();
+    }
+
+    /** The two things in JSON that this YAML refuses: a tab between values, and an escaped slash. */
+    private static String jsonAsYaml(String line) {
+        return ESCAPE.matcher(line.replace('\t', ' ')).replaceAll(escape -> escape.group().equals("\\/") ? "/" : "$0");
     }
 
     private static String describe(MarkedYAMLException e) {

@@ -31,6 +31,11 @@ public record Settings(
         return lockMode == null ? LockMode.NONE : lockMode;
     }
 
+    /** In words, and with the versioning only where there is an {@code Item} for it to pick. */
+    public String describe(boolean usesItem) {
+        return new Settings(isolation, usesItem ? versioning : null, snapshotIsolation, lockMode).describe();
+    }
+
     /** The settings that are set, in words. */
     public String describe() {
         StringJoiner words = new StringJoiner(", ");

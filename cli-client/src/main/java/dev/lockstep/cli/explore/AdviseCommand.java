@@ -81,7 +81,9 @@ public final class AdviseCommand implements Subcommand {
             String price = "Of " + Text.count(safe.interleavings(), "order") + ", with a wait: "
                     + Text.number(safe.waits()) + "; with a failure to retry: "
                     + ExploreCommand.failures(safe.failed(), safe.failures()) + ".";
-            report.say(Tone.GOOD.of(++rank + ". " + describe(safe.settings(), bothSwitches)))
+            report.say(Tone.GOOD.of(++rank + ". "
+                            + (bothSwitches ? safe.settings() : withoutSwitch(safe.settings()))
+                                    .describe(advice.usesItem())))
                     .details(Stream.concat(
                                     Stream.of(Tone.PLAIN.of(price)),
                                     safe.code().stream().map(Tone.FAINT::of))
@@ -112,7 +114,13 @@ public final class AdviseCommand implements Subcommand {
                     + (bothSwitches
                             ? ", " + new Settings(null, null, settings.snapshotIsolation(), null).describe()
                             : "");
-            levels.computeIfAbsent(List.of(settings.versioningOrNone().keyword(), mode), key -> new TreeSet<>())
+            levels.computeIfAbsent(
+                            List.of(
+                                    advice.usesItem()
+                                            ? settings.versioningOrNone().keyword()
+                                            : "as mapped",
+                                    mode),
+                            key -> new TreeSet<>())
                     .add(requireNonNull(settings.isolation()));
         }
         return levels.entrySet().stream()
@@ -127,12 +135,7 @@ public final class AdviseCommand implements Subcommand {
         return new Settings(settings.isolation(), settings.versioning(), settings.snapshotIsolation(), null);
     }
 
-    private static String describe(Settings settings, boolean withSwitch) {
-        return new Settings(
-                        settings.isolation(),
-                        settings.versioning(),
-                        withSwitch ? settings.snapshotIsolation() : null,
-                        settings.lockMode())
-                .describe();
+    private static Settings withoutSwitch(Settings settings) {
+        return new Settings(settings.isolation(), settings.versioning(), null, settings.lockMode());
     }
 }

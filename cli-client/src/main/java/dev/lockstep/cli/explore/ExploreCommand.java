@@ -20,6 +20,7 @@ import dev.lockstep.result.RowText;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Orders;
+import dev.lockstep.scenario.Scenario;
 import dev.lockstep.settings.InputException;
 import java.io.IOException;
 import java.math.BigInteger;
@@ -91,11 +92,7 @@ public final class ExploreCommand implements Subcommand {
             found = source.locating(
                     () -> client.stream("/api/explorations", request, Exploration.class, new ProgressLine(terminal)));
         }
-        format.print(
-                terminal,
-                "explore",
-                found,
-                () -> report(found, source.scenario().remedy()));
+        format.print(terminal, "explore", found, () -> report(found, source.scenario()));
         String witness = found.witnessScenario();
         file.ifPresent(target -> {
             Optional.ofNullable(witness).ifPresent(target::write);
@@ -118,10 +115,10 @@ public final class ExploreCommand implements Subcommand {
         return path;
     }
 
-    private static Report report(Exploration found, String remedy) {
+    private static Report report(Exploration found, Scenario explored) {
         Report report = new Report()
                 .heading(
-                        found.scenario() + ": " + found.settings().describe(),
+                        found.scenario() + ": " + found.settings().describe(explored.usesItem()),
                         found.environment().describe())
                 .say(counts(found))
                 .table(
@@ -145,7 +142,7 @@ public final class ExploreCommand implements Subcommand {
                     report.say(Tone.STRONG.of(
                             "The simplest anomalous order" + (found.complete() ? ":" : " in the sample:"))),
                     witness,
-                    remedy);
+                    explored.remedy());
         }
         return report.say(found.environment().caveat(found.settings().isolation()).map(Tone.FAINT::of).stream()
                         .toList())

@@ -30,7 +30,7 @@ final class RaceReport {
         report.heading(
                 "4. Overlap: T1 reads, T2 reads, T1 writes and commits, T2 writes and commits",
                 SettingsTable.caption(environment, settings));
-        SettingsTable.add(report, runs, RaceRun::settings, RaceReport::cell);
+        SettingsTable.add(report, true, runs, RaceRun::settings, RaceReport::cell);
         if (runs.size() == 1) {
             detail(report, runs.get(0));
         }

@@ -16,7 +16,6 @@ import dev.lockstep.result.Runs;
 import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Catalogue;
 import dev.lockstep.scenario.ItemRules;
-import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.SettingsGrid;
 import dev.lockstep.settings.Versioning;
@@ -68,7 +67,7 @@ public final class MatrixCommand implements Subcommand {
 
     private Stream<PlayOptions.Job> jobs(ScenarioSource source, List<Versioning> versionings) {
         SettingsGrid asked = options.grid();
-        boolean hasItem = source.scenario().mentions().contains(BuiltInEntities.ITEM);
+        boolean hasItem = source.scenario().usesItem();
         // Unless it was asked for by name, a cell that cannot run is left out.
         return asked.or(SettingsGrid.everyLevel(versionings)).cells().stream()
                 .filter(cell -> !hasItem
@@ -88,7 +87,7 @@ public final class MatrixCommand implements Subcommand {
                         SettingsTable.caption(
                                 first.environment(),
                                 runs.stream().map(RunResult::settings).toList()));
-        SettingsTable.add(report, runs, RunResult::settings, MatrixCommand::cell);
+        SettingsTable.add(report, first.usesItem(), runs, RunResult::settings, MatrixCommand::cell);
         long anomalous =
                 runs.stream().filter(run -> run.verdict() == Verdict.ANOMALY).count();
         return report.say(runs.stream()

@@ -40,7 +40,7 @@ public final class RunReport {
     public static Report add(Report report, RunResult run, String remedy) {
         RunReport timeline = new RunReport(run);
         report.heading(
-                        run.scenario() + ": " + run.settings().describe(),
+                        run.scenario() + ": " + run.settings().describe(run.usesItem()),
                         run.environment().describe())
                 .lanes(
                         timeline.lanes.stream().map(timeline::laneTitle).toList(),

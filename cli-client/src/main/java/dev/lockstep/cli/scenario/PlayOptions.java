@@ -58,7 +58,7 @@ public class PlayOptions {
         Optional<UserEntities> entities = entities();
         ScenarioSource source = ScenarioSource.load(argument, entities);
         if (entities.filter(own -> own.names().contains(BuiltInEntities.ITEM)).isPresent()
-                && source.scenario().mentions().contains(BuiltInEntities.ITEM)) {
+                && source.scenario().usesItem()) {
             terminal.note("In a scenario, Item is Lockstep's own. Call yours by its full class name.");
         }
         return source;

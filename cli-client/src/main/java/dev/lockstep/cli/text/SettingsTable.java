@@ -19,7 +19,11 @@ public final class SettingsTable {
     private SettingsTable() {}
 
     public static <T> void add(
-            Report report, List<T> results, Function<T, Settings> settings, Function<T, List<Span>> cell) {
+            Report report,
+            boolean usesItem,
+            List<T> results,
+            Function<T, Settings> settings,
+            Function<T, List<Span>> cell) {
         Map<Settings, List<T>> tables = results.stream()
                 .collect(Collectors.groupingBy(
                         settings.andThen(all -> new Settings(null, null, all.snapshotIsolation(), all.lockMode())),
@@ -46,8 +50,8 @@ public final class SettingsTable {
             }
             report.table(
                     Stream.concat(
-                                    Stream.of("isolation \\ version"),
-                                    across.stream().map(Versioning::keyword))
+                                    Stream.of(usesItem ? "isolation \\ version" : "isolation"),
+                                    across.stream().map(kind -> usesItem ? kind.keyword() : "result"))
                             .toList(),
                     List.copyOf(rows.values()));
         });

@@ -127,6 +127,7 @@ class Advisor {
         return new Advice(
                 base.scenario().name(),
                 base.environment(),
+                base.scenario().usesItem(),
                 priced(base.scenario(), safe.stream().sorted(cheapestFirst).toList()),
                 unsafe.stream()
                         .sorted(Comparator.comparing(Advice.Unsafe::settings, order))
@@ -175,7 +176,7 @@ class Advisor {
 
     private static List<String> code(Scenario scenario, Settings settings) {
         List<String> code = new ArrayList<>();
-        if (scenario.mentions().contains(BuiltInEntities.ITEM)) {
+        if (scenario.usesItem()) {
             code.addAll(
                     switch (settings.versioningOrNone()) {
                         case NONE -> List.of();

@@ -93,6 +93,7 @@ public class ScenarioResource {
                 text,
                 scenario.settings(),
                 ItemRules.versionings(scenario),
+                scenario.usesItem(),
                 scenario.steps().stream()
                         .map(step -> new Outline.Line(step.line(), step.tx(), ScenarioWriter.write(step)))
                         .toList());

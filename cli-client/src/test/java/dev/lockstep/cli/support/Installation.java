@@ -1,0 +1,72 @@
+package dev.lockstep.cli.support;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The packaged command line and service, run as processes with a home of their own. */
+public final class Installation {
+    private static final Path TARGET = Path.of("target").toAbsolutePath();
+
+    private final Path home;
+    private final Map<String, String> environment = new HashMap<>();
+
+    /** Homes share one cache, because unpacking the servers is slow. */
+    public Installation() {
+        this(TARGET.resolve("it/cache"));
+    }
+
+    public Installation(Path cache) {
+        try {
+            home = Files.createTempDirectory(Files.createDirectories(TARGET.resolve("it")), "home");
+            Files.createSymbolicLink(home.resolve("cache"), Files.createDirectories(cache));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public Path home() {
+        return home;
+    }
+
+    public Installation with(String variable, String value) {
+        environment.put(variable, value);
+        return this;
+    }
+
+    public Child start(String... arguments) {
+        List<String> command = new ArrayList<>(
+                List.of(Path.of("src/main/bin/lockstep").toAbsolutePath().toString()));
+        command.addAll(List.of(arguments));
+        ProcessBuilder builder = new ProcessBuilder(command).directory(home.toFile());
+        builder.environment().keySet().removeIf(name -> name.startsWith("LOCKSTEP_"));
+        builder.environment()
+                .putAll(Map.of(
+                        "JAVA_HOME", System.getProperty("java.home"),
+                        "LOCKSTEP_HOME", home.toString(),
+                        "LOCKSTEP_JAR", TARGET.resolve("lockstep-cli.jar").toString(),
+                        "LOCKSTEP_SERVICE",
+                                TARGET.resolve("../../service/target/quarkus-app")
+                                        .normalize()
+                                        .toString()));
+        builder.environment().putAll(environment);
+        return new Child(builder, home);
+    }
+
+    public Output run(String... arguments) {
+        try (Child child = start(arguments)) {
+            return child.await();
+        }
+    }
+
+    public Served serve(String... flags) {
+        return new Served(start(Stream.concat(Stream.of("serve", "--port", "0", "--format", "json"), Stream.of(flags))
+                .toArray(String[]::new)));
+    }
+}

@@ -1,0 +1,80 @@
+import { badge, element, table } from "./dom.js";
+import { verdictBadge } from "./run.js";
+import { count, figure, priceText, rowText, settingsText } from "./words.js";
+
+/** @import {Advice, Exploration, Run, Safe} from "./types.js" */
+
+const MOST_OUTCOMES = 20;
+
+/** @param {Exploration} found */
+export function drawExploration(found) {
+  const shown = found.outcomes.slice(0, MOST_OUTCOMES);
+  const others = found.interleavings - shown.reduce((sum, group) => sum + group.count, 0);
+  const scope = found.complete ? "possible order" : "sampled order";
+  const rows = shown.map((group) => [
+    figure(group.count),
+    verdictBadge(group.verdict),
+    Object.entries(group.transactions).map(([name, ending]) => element("div", {}, `${name} ${ending}`)),
+    Object.entries(group.finalRows).flatMap(([name, content]) =>
+      content.slice(0, 10).map((row) => element("div", { class: "saw" }, `${name}: ${rowText(row)}`)),
+    ),
+  ]);
+  return element(
+    "div",
+    { class: "exploration" },
+    element(
+      "p",
+      {},
+      found.anomalies
+        ? badge("bad", `${figure(found.anomalies)} of ${count(found.interleavings, scope)} anomalous`)
+        : badge(found.complete ? "good" : "warning", `No anomaly in ${count(found.interleavings, scope)}`),
+    ),
+    element("p", {}, priceText(found), !found.complete && ` This is a sample (seed ${found.seed}); other orders may differ.`),
+    table(["orders", "verdict", "transactions", "final rows"], rows),
+    others > 0 && element("p", { class: "quiet" }, `${count(others, "more order")} ended in other ways.`),
+  );
+}
+
+/**
+ * @param {Advice} advice
+ * @param {(witness: Run) => void} show
+ */
+export function drawAdvice(advice, show) {
+  /** @param {Safe[]} choices */
+  const list = (choices) =>
+    element(
+      "ol",
+      { class: "choices" },
+      choices.map((safe) =>
+        element(
+          "li",
+          {},
+          element("strong", {}, settingsText(safe.settings, advice.usesItem)),
+          element("div", { class: "quiet" }, priceText(safe)),
+          safe.code.map((line) => element("code", {}, line)),
+        ),
+      ),
+    );
+  const more = advice.safe.filter((safe) => safe.redundant);
+  const tried = count(advice.safe.length + advice.unsafe.length, "setting");
+  return element(
+    "div",
+    { class: "advice" },
+    element("p", {}, badge(advice.safe.length ? "good" : "bad", `${advice.safe.length} of ${tried} safe in every order`)),
+    list(advice.safe.filter((safe) => !safe.redundant)),
+    more.length > 0 &&
+      element("details", {}, element("summary", {}, `${more.length} more are safe, and only add to one of these`), list(more)),
+    advice.unsafe.length > 0 &&
+      element(
+        "details",
+        { class: "unsafe" },
+        element("summary", {}, `${advice.unsafe.length} are not safe: see an order that breaks each`),
+        advice.unsafe.map(({ settings, witness }) =>
+          element("button", { type: "button", click: () => show(witness) }, settingsText(settings, advice.usesItem)),
+        ),
+      ),
+    [...new Set(advice.inapplicable.map(({ reason }) => reason))].map((reason) =>
+      element("p", { class: "quiet" }, `Left out: ${reason}`),
+    ),
+  );
+}

@@ -1,0 +1,177 @@
+import { badge, element, table } from "./dom.js";
+import { count, hasItem, rowText, settingsText, valueText } from "./words.js";
+
+/** @import {Failure, Moment, Row, Run, Step} from "./types.js" */
+
+const MOST_ROWS_IN_A_STEP = 10;
+const MOST_FINAL_ROWS = 100;
+
+/**
+ * A run as swimlanes, with its verdict above and its failures and final rows below.
+ * @param {Run} run
+ * @param {string} [remedy]
+ */
+export function drawRun(run, remedy) {
+  const anomaly = run.verdict === "anomaly";
+  return element(
+    "article",
+    { class: "run", "data-verdict": run.verdict },
+    element(
+      "div",
+      { class: `verdict ${anomaly ? "bad" : "good"}` },
+      element(
+        "h3",
+        {},
+        verdictBadge(run.verdict),
+        element("span", { class: "quiet" }, settingsText(run.settings, hasItem(run))),
+      ),
+      element("p", {}, run.explanation.text),
+      run.symptom && element("p", {}, `The symptom of ${run.symptom.name} was ${run.symptom.observed ? "" : "not "}seen.`),
+      anomaly && remedy && element("p", {}, element("strong", {}, "Remedy: "), remedy),
+      run.notes.map((note) => element("p", { class: "quiet" }, note)),
+    ),
+    element("div", { class: "scroll" }, swimlanes(run)),
+    Object.entries(run.transactions).map(([name, { failure }]) => failure && failureSection(name, failure)),
+    Object.entries(run.finalRows).map(([name, rows]) => finalRowsSection(name, rows)),
+  );
+}
+
+/** @param {string} verdict */
+export function verdictBadge(verdict) {
+  return verdict === "anomaly" ? badge("bad", "Anomaly") : badge("good", "Safe");
+}
+
+/** @param {Run} run */
+function swimlanes(run) {
+  const names = [...new Set(run.steps.map((step) => step.tx))];
+  const grid = element("div", { class: "lanes" });
+  grid.style.setProperty("--lanes", String(names.length));
+
+  /** @type {(node: HTMLElement, tx: string, from: number, to?: number) => void} Row -1 is the heads'. */
+  const place = (node, tx, from, to = from) => {
+    const lane = names.indexOf(tx);
+    node.classList.add(`lane-${lane}`);
+    node.style.setProperty("--column", String(lane + 2));
+    node.style.gridRow = `${from + 2} / ${to + 3}`;
+    grid.append(node);
+  };
+
+  for (const name of names) {
+    place(element("div", { class: "track" }), name, -1, run.timeline.length - 1);
+    place(laneHead(name, run), name, -1);
+  }
+  /** @type {Map<number | null, number>} How many of each step's statements have been drawn. */
+  const drawn = new Map();
+  run.timeline.forEach((moment, row) => {
+    const number = element("div", { class: "number" }, moment.step);
+    number.style.gridRow = String(row + 2);
+    grid.append(number);
+    place(card(run, moment, drawn.get(moment.step)), moment.tx, row);
+    if (moment.event !== "queued") drawn.set(moment.step, moment.statements);
+    if (moment.event === "waits") {
+      const end = run.timeline.findIndex((later, i) => i > row && later.step === moment.step);
+      const bar = element("div", { class: "wait", role: "img", "aria-label": `${moment.tx} waits` }, "waiting");
+      if (end > row + 1) place(bar, moment.tx, row + 1, end - 1);
+    }
+  });
+  return grid;
+}
+
+/**
+ * @param {string} name
+ * @param {Run} run
+ */
+function laneHead(name, run) {
+  const { outcome, failure, open, isolation } = run.transactions[name];
+  const ending = open ? "open, rolled back" : (failure?.kind ?? outcome);
+  return element(
+    "div",
+    { class: "head" },
+    element("strong", {}, name),
+    isolation !== run.settings.isolation && element("span", { class: "quiet" }, isolation),
+    badge(outcome === "committed" ? "good" : "warning", ending),
+  );
+}
+
+/**
+ * @param {Run} run
+ * @param {Moment} moment
+ * @param {number | undefined} drawnBefore undefined unless the step is coming back from a wait
+ */
+function card(run, moment, drawnBefore) {
+  /** @type {(kind: string, title: string, ...body: (Node | Node[] | false)[]) => HTMLElement} */
+  const make = (kind, title, ...body) =>
+    element(
+      "div",
+      { class: `card ${kind}`, "data-step": moment.step ?? undefined },
+      element("div", { class: "title" }, element("span", { class: "owner" }, moment.tx), title),
+      ...body,
+    );
+  if (moment.step === null) return make("idle", "still open", element("div", {}, badge("warning", "rolled back")));
+  const step = run.steps[moment.step - 1];
+  if (moment.event === "queued") return make("idle", `${step.text} (queued behind the wait)`);
+  if (step.status === "skipped") return make("idle", `${step.text} (skipped)`);
+
+  const resumed = step.releasedBy ? `released by step ${step.releasedBy}` : "its wait is over";
+  const freed = run.steps.filter((other) => other.releasedBy === moment.step).map((other) => other.tx);
+  return make(
+    moment.event === "waits" ? "waits" : step.status,
+    drawnBefore === undefined ? step.text : resumed,
+    step.sql
+      .slice(drawnBefore ?? 0, moment.statements)
+      .filter((sql) => !step.text.startsWith(`sql ${sql}`))
+      .map((sql) => element("code", {}, sql.replace(/,(?=[a-z])/g, (comma) => (sql.includes("'") ? comma : ", ")))),
+    moment.event === "waits" ? element("div", {}, badge("warning", "waits for a lock")) : stepEnding(step),
+    moment.event === "ends" && freed.length > 0 && element("div", { class: "frees" }, `↳ releases ${freed.join(", ")}`),
+  );
+}
+
+/** @param {Step} step */
+function stepEnding(step) {
+  /** @param {string} text */
+  const saw = (text) => element("div", { class: "saw" }, `→ ${text}`);
+  if (step.failure) {
+    return element("div", {}, badge("bad", `${step.failure.kind}, ${step.caught ? "caught" : "rolled back"}`));
+  }
+  if (step.rows) {
+    const lines = step.rows.slice(0, MOST_ROWS_IN_A_STEP).map(rowText);
+    if (step.rows.length > lines.length) lines.push(`and ${step.rows.length - lines.length} more`);
+    return (lines.length ? lines : ["no rows"]).map(saw);
+  }
+  if (step.updated !== undefined) return saw(`${count(step.updated, "row")} changed`);
+  return step.text.startsWith("commit") && element("div", {}, badge("good", "committed"));
+}
+
+/**
+ * @param {string} name
+ * @param {Failure} failure
+ */
+function failureSection(name, failure) {
+  const codes = [failure.sqlState && `SQLState ${failure.sqlState}`, failure.vendorCode && `error ${failure.vendorCode}`]
+    .filter(Boolean)
+    .join(", ");
+  return element(
+    "section",
+    { class: "failure" },
+    element("h4", {}, `${name} failed: ${failure.kind}`),
+    element("ol", {}, failure.exceptions.map((type, i) => element("li", {}, i > 0 && "caused by ", element("code", {}, type)))),
+    element("p", { class: "quiet" }, failure.message, codes && ` (${codes})`),
+    element("p", {}, failure.advice),
+  );
+}
+
+/**
+ * @param {string} name
+ * @param {Row[]} rows
+ */
+function finalRowsSection(name, rows) {
+  const columns = [...new Set(rows.flatMap(Object.keys))];
+  const cells = rows.slice(0, MOST_FINAL_ROWS).map((row) => columns.map((key) => (key in row ? valueText(row[key]) : "")));
+  return element(
+    "section",
+    { class: "final" },
+    element("h4", {}, `Final rows of ${name}`),
+    rows.length ? table(columns, cells, "rows") : element("p", { class: "quiet" }, "No rows."),
+    rows.length > cells.length && element("p", { class: "quiet" }, `And ${rows.length - cells.length} more.`),
+  );
+}

@@ -1,0 +1,33 @@
+// The JSON of the service, as far as the drawings read it. The Java records are the reference.
+
+/**
+ * @typedef {{isolation: string, versioning: string, snapshotIsolation: boolean | null, lockMode: string}} Settings
+ * @typedef {{database: string, databaseVersion: string, hibernate: string}} Environment
+ * @typedef {Record<string, unknown>} Row
+ * @typedef {{kind: string, exceptions: string[], sqlState: string | null, vendorCode: number | null,
+ *   message: string, advice: string}} Failure
+ * @typedef {{outcome: string, waited: boolean, failure?: Failure, isolation: string, open?: boolean}} Transaction
+ * @typedef {{tx: string, text: string, status: string, waited: boolean, sql: string[], rows?: Row[],
+ *   updated?: number, releasedBy?: number, failure?: Failure, caught?: boolean}} Step
+ * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "ends", statements: number}} Moment
+ * @typedef {{scenario: string, settings: Settings, environment: Environment, verdict: string,
+ *   transactions: Record<string, Transaction>, steps: Step[], timeline: Moment[], finalRows: Record<string, Row[]>,
+ *   explanation: {text: string, lostUpdates: unknown[]}, symptom?: {name: string, observed: boolean},
+ *   notes: string[]}} Run
+ * @typedef {{levels: {settings: Settings, prevents: Record<string, string>}[], runs: Run[]}} Anomalies
+ * @typedef {{interleavings: number, waits: number, failed: number, failures: Record<string, number>}} Price
+ * @typedef {{count: number, verdict: string, transactions: Record<string, string>,
+ *   finalRows: Record<string, Row[]>}} Group
+ * @typedef {Price & {scenario: string, settings: Settings, environment: Environment, complete: boolean,
+ *   seed: number | null, orders: string, anomalies: number, outcomes: Group[], ungrouped: number,
+ *   witness: Run | null, witnessScenario: string | null}} Exploration
+ * @typedef {Price & {settings: Settings, code: string[], redundant: boolean}} Safe
+ * @typedef {{scenario: string, environment: Environment, usesItem: boolean, safe: Safe[],
+ *   unsafe: {settings: Settings, witness: Run}[], inapplicable: {reason: string}[]}} Advice
+ * @typedef {{name: string, clients: number, rows: number, commitsPerSecond: number, p50Millis: number,
+ *   p99Millis: number, maxMillis: number, retries: number, gaveUp: number, lostUpdates: number}} Measurement
+ * @typedef {{environment: Environment, durability: string, load: string, holdMillis: number,
+ *   durationMillis: number, strategies: Measurement[], conclusion: string}} Bench
+ */
+
+export {};

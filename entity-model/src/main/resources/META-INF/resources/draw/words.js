@@ -1,0 +1,67 @@
+/** @import {Environment, Price, Row, Run, Settings} from "./types.js" */
+
+/** @param {number} number */
+export function figure(number) {
+  return number.toLocaleString("en");
+}
+
+/**
+ * @param {number} number
+ * @param {string} noun
+ */
+export function count(number, noun) {
+  return `${figure(number)} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+/**
+ * @param {unknown} value
+ * @returns {string}
+ */
+export function valueText(value) {
+  if (typeof value === "string") return `'${value}'`;
+  if (Array.isArray(value)) return `[${value.map(valueText).join(", ")}]`;
+  const nested = value !== null && typeof value === "object" && !(value instanceof Number);
+  return nested ? `{${rowText(/** @type {Row} */ (value))}}` : String(value);
+}
+
+/** @param {Row} row */
+export function rowText(row) {
+  return Object.entries(row)
+    .map(([column, value]) => `${column} ${valueText(value)}`)
+    .join(", ");
+}
+
+/** @param {Environment} environment */
+export function environmentText(environment) {
+  return `${environment.database} ${environment.databaseVersion}, Hibernate ${environment.hibernate}`;
+}
+
+/**
+ * Versioning picks an Item, and so means nothing to a run without one.
+ * @param {Run} run
+ */
+export function hasItem(run) {
+  return "Item" in run.finalRows;
+}
+
+/**
+ * @param {Partial<Settings>} settings
+ * @param {boolean} withVersioning
+ */
+export function settingsText({ isolation, versioning, lockMode, snapshotIsolation }, withVersioning) {
+  return [
+    isolation,
+    withVersioning && `versioning ${versioning}`,
+    lockMode && lockMode !== "none" && `lock mode ${lockMode}`,
+    typeof snapshotIsolation === "boolean" && `snapshot isolation ${snapshotIsolation ? "on" : "off"}`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** @param {Price} price */
+export function priceText({ interleavings, waits, failed, failures }) {
+  const kinds = Object.entries(failures).map(([kind, orders]) => `${figure(orders)} ${kind}`);
+  const detail = kinds.length ? ` (${kinds.join(", ")})` : "";
+  return `Of ${count(interleavings, "order")}, with a wait: ${figure(waits)}; with a failure: ${figure(failed)}${detail}.`;
+}

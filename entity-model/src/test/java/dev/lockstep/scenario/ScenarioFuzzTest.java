@@ -1,0 +1,29 @@
+package dev.lockstep.scenario;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import dev.lockstep.settings.BuiltInEntities;
+import dev.lockstep.settings.InputException;
+
+/** Replays the inputs in ScenarioFuzzTestInputs. With JAZZER_FUZZ=1 it looks for new ones, for a bounded time. */
+class ScenarioFuzzTest {
+    @FuzzTest(maxDuration = "90s")
+    void anyInputGivesAScenarioOrALocatedMessage(byte[] file) {
+        Scenario scenario;
+        try {
+            scenario = ScenarioReader.read(ScenarioText.decode(file), "fuzz");
+            ItemRules.requireKnownEntities(scenario, BuiltInEntities.NAMES);
+            ItemRules.check(scenario);
+        } catch (InputException mistake) {
+            assertThat(mistake.line()).as(mistake.reason()).isPositive();
+            return;
+        }
+        assertThat(ItemRules.versionings(scenario)).isNotEmpty();
+        assertThat(new Orders(scenario).count()).isPositive();
+        assertThat(scenario.steps())
+                .allSatisfy(step -> assertThat(step.describe()).isNotEmpty());
+        String written = ScenarioWriter.write(scenario);
+        assertThat(ScenarioWriter.write(ScenarioReader.read(written, "fuzz"))).isEqualTo(written);
+    }
+}

@@ -1,0 +1,82 @@
+package dev.lockstep.service;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+    private static final JavaClasses CODE = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("dev.lockstep");
+
+    @Test
+    void packagesHaveNoCycles() {
+        slices().matching("dev.lockstep.service.(*)..")
+                .should()
+                .beFreeOfCycles()
+                .check(CODE);
+        slices().matching("dev.lockstep.(*)..").should().beFreeOfCycles().check(CODE);
+    }
+
+    @Test
+    void onlyTheDatabasePackageKnowsADriver() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackage("..service.database")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.mariadb..", "org.postgresql..")
+                .check(CODE);
+    }
+
+    @Test
+    void whatTheCommandLineSharesNeedsNoHibernate() {
+        noClasses()
+                .that()
+                .resideOutsideOfPackages("dev.lockstep.service..", "dev.lockstep.entity")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("org.hibernate..", "jakarta..", "io.quarkus..", "dev.lockstep.entity")
+                .check(CODE);
+    }
+
+    @Test
+    void theTransactionPackageCanBeCopiedWithoutTheLab() {
+        noClasses()
+                .that()
+                .resideInAnyPackage("..service.transaction", "..service.item")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("..scenario", "..engine", "..sandbox", "..service.mapping", "..judge")
+                .check(CODE);
+    }
+
+    @Test
+    void theEngineKnowsNothingOfHttp() {
+        noClasses()
+                .that()
+                .resideInAnyPackage("..engine", "..sandbox", "..service.mapping", "..judge", "..transaction")
+                .should()
+                .dependOnClassesThat()
+                .resideInAnyPackage("jakarta.ws.rs..", "io.vertx..", "..service.http")
+                .check(CODE);
+    }
+
+    /** A native image runs static initialisers when it is built, and would freeze these into the executable. */
+    @Test
+    void noStaticInitialiserMakesAThreadARandomOrAProcess() {
+        Pattern frozen = Pattern.compile(".*(Thread|Executor|Random|Process|Timer|Secrets|UUID|InetAddress).*");
+        assertThat(CODE.stream()
+                        .flatMap(type -> type.getStaticInitializer().stream())
+                        .flatMap(initialiser -> initialiser.getCallsFromSelf().stream())
+                        .filter(call -> frozen.matcher(call.getTargetOwner().getSimpleName())
+                                .matches()))
+                .isEmpty();
+    }
+}
