@@ -15,6 +15,8 @@ import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Catalogue;
 import dev.lockstep.settings.Database;
+import dev.lockstep.settings.Isolation;
+import dev.lockstep.settings.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -148,6 +150,37 @@ public class CommandsIT {
             assertThat(Served.shared().run("run", scenario).expect(0).out().lines())
                     .allMatch(line -> Text.width(line) <= 100, scenario);
         }
+    }
+
+    /** T1 writes row 2, meets an error on row 1, catches it and commits. What is left shows what the error undid. */
+    @ParameterizedTest
+    @CsvSource({
+        "MARIADB, for update nowait, false, committed, 5",
+        "MARIADB, for update, true, committed, 0",
+        "POSTGRES, for update nowait, false, lock-timeout, 0",
+        "POSTGRES, for update, true, snapshot-conflict, 0"
+    })
+    void someErrorsUndoOneStatementAndSomeTheWholeTransaction(
+            Database database, String lock, boolean t2Commits, String ending, long amount) {
+        RunResult run = Served.shared(database)
+                .play(
+                        """
+                given: [{Item: {id: 1}}, {Item: {id: 2}}]
+                steps:
+                - T1: {find: Item, id: 2}
+                - T1: {sql: "update ${Item} set amount = 5 where id = 2"}
+                - T2: {sql: "update ${Item} set amount = 1 where id = 1"}
+                - T2: %s
+                - T1: {sql: "select amount from ${Item} where id = 1 %s", catch: true}
+                - T1: commit
+                - T2: commit
+                """.formatted(t2Commits ? "commit" : "flush", lock),
+                        new Settings(Isolation.REPEATABLE_READ, null, database == Database.MARIADB && t2Commits, null));
+        assertThat(run.transactions().get("T1").ending()).isEqualTo(ending);
+        assertThat(run.finalRows().get("Item").get(1)).containsEntry("amount", amount);
+        assertThat(run.verdict() == Verdict.ANOMALY)
+                .as("a commit that kept none of its writes")
+                .isEqualTo(ending.equals("committed") && amount == 0);
     }
 
     @Test

@@ -59,7 +59,9 @@ class ServeIT {
     void onAUsersPostgresADeadlockIsStillRightWithoutTheRightToLowerItsTimeout() throws Exception {
         Installation host = new Installation();
         try (Served owner = host.serve("--db", "postgres")) {
-            assertThat(owner.get("/q/health/ready").statusCode()).isEqualTo(200);
+            assertThat(host.run("run", "on-call").expect(0).err())
+                    .as("a serve that had to build first is found too")
+                    .contains(owner.url());
         }
         Path kept = host.home().resolve("data/postgres");
         Files.writeString(

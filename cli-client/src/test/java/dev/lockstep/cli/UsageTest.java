@@ -92,6 +92,7 @@ class UsageTest {
             package javax.persistence; public @interface Entity {}~@javax.persistence.Entity public class Old {} | shop.Old | javax.persistence
             @Entity public class Two { @Id Long id; @Version int a; @Version long b; }            | shop.Two has 2 @Version | (a, b)
             @MappedSuperclass public class Base { @Version int a; }~@Entity public class Sub extends Base { @Id Long id; @Version int b; } | shop.Sub | JPA allows one
+            @Entity public class Odd { Long id; int n; @Id Long getId() { return id; } void setId(Long v) {} int getSize() { return n; } void setSize(int v) {} } | shop.Odd | no field size
             public class Gone {}~@Entity public class Needy { @Id Long id; List<Gone> parts; }    | shop.Needy needs | shop.Gone
             """)
     void unusableEntitiesAreNamedWithTheCause(String declarations, String who, String why) throws IOException {

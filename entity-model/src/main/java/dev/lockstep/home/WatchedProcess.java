@@ -52,7 +52,10 @@ public final class WatchedProcess implements AutoCloseable {
     }
 
     private synchronized void remember(String line) {
-        lastLines.add(line);
+        // Frames of a stack trace would push out the lines that say something.
+        if (!line.startsWith("\t")) {
+            lastLines.add(line);
+        }
         if (lastLines.size() > KEPT_LINES) {
             lastLines.remove();
         }

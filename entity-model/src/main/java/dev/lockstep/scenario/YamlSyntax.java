@@ -88,7 +88,8 @@ final class YamlSyntax {
 
     /** The two things in JSON that this YAML refuses: a tab between values, and an escaped slash. */
     private static String jsonAsYaml(String line) {
-        return ESCAPE.matcher(line.replace('\t', ' ')).replaceAll(escape -> escape.group().equals("\\/") ? "/" : "$0");
+        return ESCAPE.matcher(line.replace('\t', ' '))
+                .replaceAll(escape -> escape.group().equals("\\/") ? "/" : "$0");
     }
 
     private static String describe(MarkedYAMLException e) {

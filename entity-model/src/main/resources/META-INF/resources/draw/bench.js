@@ -29,7 +29,7 @@ export function drawBench(bench) {
     ...[one.clients, one.rows, Math.round(one.commitsPerSecond)].map(figure),
     ...[one.p50Millis, one.p99Millis, one.maxMillis].map((millis) => millis.toFixed(1)),
     ...[one.retries, one.gaveUp].map(figure),
-    one.lostUpdates ? badge("bad", figure(one.lostUpdates)) : "0",
+    one.lostUpdates ? badge("bad", `${figure(one.lostUpdates)} lost`) : "0",
   ]);
   const head = ["strategy", "clients", "rows", "commits/s", "p50 ms", "p99 ms", "max ms", "retries", "gave up", "lost updates"];
   return element(

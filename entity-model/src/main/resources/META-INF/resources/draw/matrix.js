@@ -26,7 +26,8 @@ export function drawMatrix(cells, { withVersioning, isChosen, choose }) {
         title: cell.error,
         click: () => choose(cell),
       },
-      cell.run ? [verdictBadge(cell.run.verdict), element("small", {}, gist(cell.run))] : cell.error ? "cannot run" : "running…",
+      cell.run && [verdictBadge(cell.run.verdict), ...gist(cell.run).map((line) => element("small", {}, line))],
+      !cell.run && (cell.error ? "cannot run" : "running…"),
     );
   const rows = levels.map((level) => [
     level,
@@ -41,7 +42,7 @@ function gist(run) {
     waited && `${name} waited`,
     outcome !== "committed" && `${name} ${open ? "open" : (failure?.kind ?? outcome)}`,
   ]);
-  return events.filter(Boolean).join(", ") || (run.explanation.lostUpdates.length ? "update lost" : "all committed");
+  return events.some(Boolean) ? events.filter(Boolean) : [run.explanation.lostUpdates.length ? "update lost" : "all committed"];
 }
 
 /** @param {Anomalies} anomalies */

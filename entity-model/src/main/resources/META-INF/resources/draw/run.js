@@ -120,10 +120,19 @@ function card(run, moment, drawnBefore) {
     step.sql
       .slice(drawnBefore ?? 0, moment.statements)
       .filter((sql) => !step.text.startsWith(`sql ${sql}`))
-      .map((sql) => element("code", {}, sql.replace(/,(?=[a-z])/g, (comma) => (sql.includes("'") ? comma : ", ")))),
+      .map((sql) => breakable(sql, /(?<=,)/)),
     moment.event === "waits" ? element("div", {}, badge("warning", "waits for a lock")) : stepEnding(step),
     moment.event === "ends" && freed.length > 0 && element("div", { class: "frees" }, `↳ releases ${freed.join(", ")}`),
   );
+}
+
+/**
+ * Code that may wrap at the given places, where it has no spaces to wrap at.
+ * @param {string} text
+ * @param {RegExp} places
+ */
+function breakable(text, places) {
+  return element("code", {}, text.split(places).flatMap((piece) => [piece, element("wbr")]));
 }
 
 /** @param {Step} step */
@@ -154,7 +163,7 @@ function failureSection(name, failure) {
     "section",
     { class: "failure" },
     element("h4", {}, `${name} failed: ${failure.kind}`),
-    element("ol", {}, failure.exceptions.map((type, i) => element("li", {}, i > 0 && "caused by ", element("code", {}, type)))),
+    element("ol", {}, failure.exceptions.map((type, i) => element("li", {}, i > 0 && "caused by ", breakable(type, /(?<=\.)/)))),
     element("p", { class: "quiet" }, failure.message, codes && ` (${codes})`),
     element("p", {}, failure.advice),
   );

@@ -61,7 +61,7 @@ function showControls() {
   const values = { ...current, snapshotIsolation: snapshotIsolation ? "on" : "off" };
   for (const setting of SETTINGS) part(setting, HTMLSelectElement).value = values[setting];
   const versioning = part("versioning", HTMLSelectElement);
-  versioning.disabled = !outline?.usesItem;
+  versioning.disabled = outline?.usesItem === false;
   for (const option of versioning.options) option.disabled = !outline?.versionings.includes(option.value);
   part("snapshotIsolation", HTMLSelectElement).disabled = !server.snapshotIsolationSwitch;
   for (const id of ["explore", "advise"]) part(id, HTMLButtonElement).disabled = !trusted || !outline;

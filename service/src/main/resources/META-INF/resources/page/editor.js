@@ -18,6 +18,8 @@ export class Editor {
   /** @param {(text: string) => void} onChange */
   constructor(onChange) {
     this.#steps = new StepList((text) => {
+      // Leaving a step after Enter reports the same change again.
+      if (text === this.#area.value) return;
       this.#area.value = text;
       onChange(text);
     });

@@ -64,7 +64,7 @@ export class StepList {
   }
 
   #inputs() {
-    return [...this.#list.querySelectorAll("input")];
+    return [...this.#list.querySelectorAll("textarea")];
   }
 
   /** @param {number} index */
@@ -111,19 +111,18 @@ export class StepList {
         },
       },
       element("span", { class: "handle", draggable: "true", dragstart: () => (this.#dragged = index) }, `⠿ ${index + 1}`),
-      element("input", {
-        value: step,
-        "aria-label": `Step ${index + 1}`,
-        spellcheck: "false",
-        autocapitalize: "off",
-        change: () => this.#write(this.#typed()),
-        keydown: (event) => {
-          const by = { ArrowUp: -1, ArrowDown: 1 }[/** @type {string} */ (event.key)];
-          if (!event.altKey || !by) return;
-          event.preventDefault();
-          this.#move(index, index + by, 0);
+      element(
+        "textarea",
+        {
+          rows: 1,
+          "aria-label": `Step ${index + 1}`,
+          spellcheck: "false",
+          autocapitalize: "off",
+          change: () => this.#write(this.#typed()),
+          keydown: (event) => this.#onKey(event, index),
         },
-      }),
+        step,
+      ),
       button("↑", `Move ${name} up`, () => this.#move(index, index - 1, 1)),
       button("↓", `Move ${name} down`, () => this.#move(index, index + 1, 2)),
       button("✕", `Remove ${name}`, () => this.#remove(index)),
@@ -131,8 +130,21 @@ export class StepList {
     return row;
   }
 
+  /**
+   * @param {KeyboardEvent} event
+   * @param {number} index
+   */
+  #onKey(event, index) {
+    const by = event.altKey && { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    if (event.isComposing || (!by && event.key !== "Enter")) return;
+    event.preventDefault();
+    if (by) this.#move(index, index + by, 0);
+    else this.#write(this.#typed());
+  }
+
+  /** A step wraps on the screen, and stays one line of the text. */
   #typed() {
-    return this.#inputs().map((input) => input.value);
+    return this.#inputs().map((input) => input.value.replace(/\s*\n\s*/g, " "));
   }
 
   /** @param {string[]} steps one for each place */
@@ -152,7 +164,7 @@ export class StepList {
     this.#inputs().forEach((input) => input.blur());
     this.#write(steps);
     this.#draw();
-    const target = this.#list.children[index]?.querySelectorAll("input, button")[control];
+    const target = this.#list.children[index]?.querySelectorAll("textarea, button")[control];
     (target instanceof HTMLElement ? target : part("add-tx", HTMLInputElement)).focus();
   }
 

@@ -3,6 +3,7 @@ package dev.lockstep.cli.bench;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.api.Strategy;
+import dev.lockstep.cli.text.Text;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -28,7 +29,7 @@ final class Conclusion {
                                 ? ""
                                 : loadsByFinding.size() == 1
                                         ? " under every load"
-                                        : " with " + String.join(" and ", finding.getValue())))
+                                        : " with " + Text.list(finding.getValue())))
                 .collect(joining("; "));
         return Character.toUpperCase(sentence.charAt(0)) + sentence.substring(1) + ".";
     }
@@ -58,7 +59,7 @@ final class Conclusion {
                 .toList();
         return level.size() == 1
                 ? "the fastest strategy that lost nothing is " + best.name()
-                : "this run cannot tell " + String.join(" and ", level) + " apart";
+                : "this run cannot tell " + Text.list(level) + " apart";
     }
 
     private static boolean alwaysAhead(Measurement one, Measurement other) {

@@ -55,7 +55,7 @@ final class MappingCheck {
                 .toList()) {
             follow(type.name(), type);
         }
-        entities.forEach(this::requireSoundHierarchy);
+        entities.forEach(entity -> new HierarchyCheck(entity, index).require());
     }
 
     private static Index index(Map<String, byte[]> classes) {
@@ -146,28 +146,6 @@ final class MappingCheck {
         if (release > Runtime.version().feature()) {
             throw new InputException(name + " is compiled for Java " + release + ", and Lockstep is running on Java "
                     + Runtime.version().feature() + ". Set JAVA_HOME to a newer one.");
-        }
-    }
-
-    private void requireSoundHierarchy(ClassInfo entity) {
-        List<String> versions = new ArrayList<>();
-        for (ClassInfo type = entity; type != null; type = index.getClassByName(type.superName())) {
-            boolean persistent =
-                    type.hasDeclaredAnnotation(JPA + "Entity") || type.hasDeclaredAnnotation(JPA + "MappedSuperclass");
-            for (AnnotationInstance version : persistent
-                    ? type.annotations(DotName.createSimple(JPA + "Version"))
-                    : List.<AnnotationInstance>of()) {
-                AnnotationTarget member = version.target();
-                if (member.kind() == AnnotationTarget.Kind.FIELD) {
-                    versions.add(member.asField().name());
-                } else if (!member.asMethod().isSynthetic()) {
-                    versions.add(member.asMethod().name() + "()");
-                }
-            }
-        }
-        if (versions.size() > 1) {
-            throw new InputException(entity.name() + " has " + versions.size() + " @Version attributes ("
-                    + String.join(", ", versions) + "). JPA allows one.");
         }
     }
 

@@ -2,14 +2,34 @@ package dev.lockstep.cli.launch;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.cli.remote.ServiceException;
+import dev.lockstep.settings.InputException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 
 /** Runs the packaged service on the Java that runs this command. */
 final class Jvm {
+    private static final String CAUSE = "Caused by: ";
+
     private Jvm() {}
+
+    /** Why the service did not build or start, from what it printed: its own message, or else the innermost cause. */
+    static RuntimeException failure(String output, boolean withUsersEntities) {
+        Optional<String> cause = output.lines()
+                .filter(line -> line.startsWith(CAUSE))
+                .reduce((outer, inner) -> inner)
+                .map(line -> line.substring(CAUSE.length()));
+        if (cause.isEmpty()) {
+            return new ServiceException(output.isBlank() ? "the service ended while it started" : output);
+        }
+        String message = cause.get().replaceFirst("^[\\w.$]+Exception: ", "");
+        return withUsersEntities && !output.matches("(?s).*(SQLException|flywaydb).*")
+                ? new InputException("the service cannot use these entities: " + message)
+                : new ServiceException("the service did not start: " + message);
+    }
 
     static ProcessBuilder command(Path jar, List<String> options) {
         // A native executable has no Java home of its own.

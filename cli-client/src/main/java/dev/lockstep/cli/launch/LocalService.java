@@ -54,8 +54,7 @@ public final class LocalService implements AutoCloseable {
             Optional<String> ready = process.awaitReady(PATIENCE);
             if (ready.isEmpty()) {
                 process.close();
-                throw new ServiceException(
-                        process.lastWords().isBlank() ? "the service ended while it started" : process.lastWords());
+                throw Jvm.failure(process.lastWords(), !options.userEntities().isEmpty());
             }
             relay.set(purpose == Purpose.SERVE);
             String address =

@@ -13,6 +13,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 
 /**
@@ -22,13 +23,19 @@ import java.util.concurrent.locks.LockSupport;
 public record ServeRecord(String url, String databaseKey, String entitiesKey) {
     private static final int CLAIM_TRIES = 5;
 
+    /** A process loses its lock on a file when it closes any channel to it, so the holder must never look. */
+    private static final AtomicBoolean CLAIMED_HERE = new AtomicBoolean();
+
     static synchronized Optional<ServeRecord> running(Home home) {
+        if (CLAIMED_HERE.get()) {
+            return Optional.empty();
+        }
         try (FileChannel channel = FileChannel.open(lockFile(home), StandardOpenOption.READ);
                 FileLock free = channel.tryLock(0, Long.MAX_VALUE, true)) {
             return free == null
                     ? Optional.of(Json.newMapper().readValue(file(home).toFile(), ServeRecord.class))
                     : Optional.empty();
-        } catch (IOException | java.nio.channels.OverlappingFileLockException noneYet) {
+        } catch (IOException noneYet) {
             return Optional.empty();
         }
     }
@@ -40,6 +47,7 @@ public record ServeRecord(String url, String databaseKey, String entitiesKey) {
         // Another command holds the lock for an instant when it looks for a service.
         for (int attempt = 0; attempt < CLAIM_TRIES; attempt++) {
             if (channel.tryLock() != null) {
+                CLAIMED_HERE.set(true);
                 Files.deleteIfExists(file(home));
                 return channel;
             }

@@ -10,7 +10,6 @@ import dev.lockstep.home.Directories;
 import dev.lockstep.home.Home;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.settings.Database;
-import dev.lockstep.settings.InputException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -93,24 +92,20 @@ final class ServiceBuild {
                 .start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);
         if (process.onExit().join().exitValue() != 0) {
-            String cause = output.lines()
-                    .filter(line -> line.startsWith("Caused by: "))
-                    .reduce((outer, inner) -> inner.substring("Caused by: ".length()))
-                    .orElse(output);
-            throw entities.isEmpty()
-                    ? new ServiceException("the service could not be built: " + cause)
-                    : new InputException("Quarkus cannot build the service with these entities: " + cause);
+            throw Jvm.failure(output, !entities.isEmpty());
         }
     }
 
     /** Each edit of an entity makes a new copy. */
     private static void removeUnused(Path cache) throws IOException {
+        if (ServeRecord.running(Home.fromEnvironment()).isPresent()) {
+            // It may have been running from one of them for longer than that.
+            return;
+        }
         long limit = Instant.now().minus(UNUSED).toEpochMilli();
         try (Stream<Path> entries = Files.list(cache)) {
             for (Path entry : entries.toList()) {
-                boolean serving = ServeRecord.running(Home.fromEnvironment()).isPresent();
-                if (!serving
-                        && entry.getFileName().toString().startsWith(PREFIX)
+                if (entry.getFileName().toString().startsWith(PREFIX)
                         && Files.isDirectory(entry)
                         && entry.toFile().lastModified() < limit) {
                     Directories.delete(entry);

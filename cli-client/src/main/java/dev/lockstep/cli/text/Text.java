@@ -84,6 +84,12 @@ public final class Text {
         return text.charAt(index - 1) == ',' && !Character.isDigit(text.charAt(index));
     }
 
+    /** "a, b and c". */
+    public static String list(List<String> words) {
+        int last = words.size() - 1;
+        return last == 0 ? words.get(0) : String.join(", ", words.subList(0, last)) + " and " + words.get(last);
+    }
+
     public static String count(long number, String noun) {
         return number(number) + " " + noun + (number == 1 ? "" : "s");
     }

@@ -18,6 +18,9 @@ import java.util.regex.Pattern;
 record InnoDbStatus(Set<Long> waiting, Set<Long> working, boolean truncated) {
     private static final String LIST = "\nLIST OF TRANSACTIONS FOR EACH SESSION:\n";
     private static final String CUT = "... truncated...\n";
+    /** Where the part above the list is too long already, the server cuts the end instead, and leaves no mark. */
+    private static final String END = "END OF INNODB MONITOR OUTPUT";
+
     private static final Pattern THREAD = Pattern.compile("(?:MariaDB|MySQL) thread id (\\d+),.*");
 
     static InnoDbStatus parse(String text) {
@@ -44,7 +47,7 @@ record InnoDbStatus(Set<Long> waiting, Set<Long> working, boolean truncated) {
                 }
             }
         }
-        return new InnoDbStatus(waiting, working, list < 0 || text.contains(CUT));
+        return new InnoDbStatus(waiting, working, list < 0 || text.contains(CUT) || !text.contains(END));
     }
 
     /** Those of the sessions about which this list says nothing decisive. */

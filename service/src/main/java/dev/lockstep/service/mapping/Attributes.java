@@ -27,7 +27,7 @@ final class Attributes {
     private static final String READER = "$$_hibernate_read_";
     private static final String WRITER = "$$_hibernate_write_";
 
-    /** For each class, its enhanced accessors by name and its fields in the order of their declaration. */
+    /** For each class, its enhanced accessors and its setters by name, and its fields in the order of their declaration. */
     private record Members(Map<String, Method> accessors, List<String> fields) {}
 
     private static final ClassValue<Members> MEMBERS = new ClassValue<>() {
@@ -37,9 +37,13 @@ final class Attributes {
                     type.getSuperclass() == null ? new Members(Map.of(), List.of()) : get(type.getSuperclass());
             Members members = new Members(new HashMap<>(inherited.accessors), new ArrayList<>(inherited.fields));
             for (Method method : type.getDeclaredMethods()) {
-                if (method.getName().startsWith(READER) || method.getName().startsWith(WRITER)) {
-                    method.setAccessible(true);
-                    members.accessors.put(method.getName(), method);
+                boolean setter = method.getName().startsWith("set") && method.getParameterCount() == 1;
+                if ((setter
+                                || method.getName().startsWith(READER)
+                                || method.getName().startsWith(WRITER))
+                        && method.trySetAccessible()) {
+                    members.accessors.put(
+                            method.getName() + (setter ? method.getParameterTypes()[0].getName() : ""), method);
                 }
             }
             Arrays.stream(type.getDeclaredFields()).map(Field::getName).forEach(members.fields::add);
@@ -96,7 +100,10 @@ final class Attributes {
     }
 
     static @Nullable Object read(Object owner, AttributeMapping attribute) {
-        Method reader = accessor(owner, READER, attribute);
+        Method reader = attribute.getPropertyAccess().getGetter().getMethod();
+        if (!hasPropertyAccess(attribute)) {
+            reader = MEMBERS.get(owner.getClass()).accessors.get(READER + attribute.getAttributeName());
+        }
         return reader == null ? attribute.getValue(owner) : call(reader, owner);
     }
 
@@ -107,13 +114,19 @@ final class Attributes {
                     attribute.getAttributeName() + " is a " + getter.getReturnTypeClass() + " and cannot be null");
         }
         if (value != null
-                && !attribute.getJavaType().isInstance(value)
-                && !attribute.isPluralAttributeMapping()
-                && attribute.getJavaType().getJavaTypeClass().getName().startsWith("java.")) {
+                && !getter.getReturnTypeClass().isPrimitive()
+                && !getter.getReturnTypeClass().isInstance(value)) {
             throw new InputException(attribute.getAttributeName() + " cannot hold a "
                     + value.getClass().getSimpleName());
         }
-        Method writer = accessor(owner, WRITER, attribute);
+        String name = attribute.getAttributeName();
+        Method writer = MEMBERS.get(owner.getClass())
+                .accessors
+                .get(
+                        hasPropertyAccess(attribute)
+                                ? "set" + Character.toUpperCase(name.charAt(0)) + name.substring(1)
+                                        + getter.getReturnTypeClass().getName()
+                                : WRITER + name);
         if (writer == null) {
             attribute.setValue(owner, value);
         } else {
@@ -121,11 +134,9 @@ final class Attributes {
         }
     }
 
-    /** Null with property access, where the entity's own getter and setter are what an application calls. */
-    private static @Nullable Method accessor(Object owner, String prefix, AttributeMapping attribute) {
-        return attribute.getPropertyAccess().getGetter().getMember() instanceof Method
-                ? null
-                : MEMBERS.get(owner.getClass()).accessors.get(prefix + attribute.getAttributeName());
+    /** Then an application calls the entity's getter and setter. Hibernate's own accessors go to the field behind them. */
+    private static boolean hasPropertyAccess(AttributeMapping attribute) {
+        return attribute.getPropertyAccess().getGetter().getMember() instanceof Method;
     }
 
     private static @Nullable Object call(Method method, Object owner, @Nullable Object... arguments) {

@@ -141,7 +141,12 @@ public class Starters {
             String name = attribute.getAttributeName();
             boolean required = all || !attribute.getAttributeMetadata().isNullable();
             if (attribute instanceof EntityAssociationMapping association) {
-                if (association.getSideNature() == ForeignKeyDescriptor.Nature.KEY && required) {
+                boolean nullableKey = association
+                        .getForeignKeyDescriptor()
+                        .getKeyPart()
+                        .getSelectable(0)
+                        .isNullable();
+                if (association.getSideNature() == ForeignKeyDescriptor.Nature.KEY && (required || !nullableKey)) {
                     values.put(
                             name,
                             give(
@@ -154,7 +159,10 @@ public class Starters {
             } else if (attribute instanceof EmbeddableValuedModelPart embedded) {
                 values.put(name, values(embedded.getEmbeddableTypeDescriptor(), all, rows, visiting));
             } else if (attribute instanceof BasicValuedModelPart basic
-                    && (all || (basic.isInsertable() && attribute.getGenerator() == null))
+                    // Only an entity's own attributes know their generators.
+                    && (all
+                            || (basic.isInsertable()
+                                    && !(type instanceof EntityPersister && attribute.getGenerator() != null)))
                     && !Attributes.isVersion(type, name)
                     && sample(attribute, 0) != null) {
                 values.put(name, sample(attribute, 0));

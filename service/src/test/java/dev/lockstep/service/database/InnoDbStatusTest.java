@@ -26,6 +26,7 @@ class InnoDbStatusTest {
             MariaDB thread id 7, OS thread handle 1'
             ---TRANSACTION 59, ACTIVE 1 sec
             MariaDB thread id 9, OS thread handle 1, query id 2 127.0.0.1 lockstep User lock
+            END OF INNODB MONITOR OUTPUT
             """;
 
     @Test
@@ -41,5 +42,7 @@ class InnoDbStatusTest {
         InnoDbStatus status = InnoDbStatus.parse(OLD_DEADLOCK + "... truncated...\n" + LIST.substring(20));
         assertThat(status.waiting()).containsExactly(8L);
         assertThat(status.truncated()).isTrue();
+        assertThat(InnoDbStatus.parse(OLD_DEADLOCK + LIST.substring(0, 100)).truncated())
+                .isTrue();
     }
 }
