@@ -36,7 +36,7 @@ final class SqlRules {
     static String forStep(String sql) {
         String statement = forSetup(sql);
         // With a backslash, the products disagree on where a string ends; then the server has the last word.
-        if (SqlText.code(statement).contains(";") && !statement.contains("\\") && !statement.contains("\"")) {
+        if (SqlText.code(statement).replaceAll("\"[^\"]*+\"|`[^`]*+`", "").contains(";") && !statement.contains("\\")) {
             throw new InputException("a step holds one statement: make a step of each");
         }
         return statement;

@@ -50,10 +50,6 @@ public record Step(
         return new Step(tx, verb, subject, values, id, as, null, null, null, null, null, false, 0);
     }
 
-    public static Step rollback(String tx) {
-        return of(tx, Verb.ROLLBACK, "", null, null, null);
-    }
-
     public Map<String, @Nullable Object> valuesOrNone() {
         return values == null ? Map.of() : values;
     }

@@ -1,6 +1,7 @@
 package dev.lockstep.scenario;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.settings.InputException;
 import java.io.IOException;
@@ -51,7 +52,10 @@ final class YamlSyntax {
             throw new InputException(
                     line,
                     "not valid YAML: " + describe(e)
-                            + hint(text.lines().skip(line - 1L).findFirst().orElse("")));
+                            + hint(text.lines()
+                                    .limit(line)
+                                    .skip(Math.max(0, line - 2))
+                                    .collect(joining())));
         } catch (ReaderException e) {
             int line = 1
                     + (int) text.chars()
@@ -96,11 +100,14 @@ final class YamlSyntax {
         return (e.getContext() == null ? "" : e.getContext() + ", ") + e.getProblem();
     }
 
-    private static String hint(String line) {
-        if (line.contains("${")) {
+    /** From the line at fault and the one before it, which YAML may have read as the start of a longer text. */
+    private static String hint(String lines) {
+        if (lines.contains("${")) {
             return ". Put text that has ${…} in double quotes.";
         }
-        return line.contains("\u00A0") ? ". This line has a no-break space; replace it with a plain one." : "";
+        return lines.contains("\u00A0")
+                ? ". This line or the one before has a no-break space; replace it with a plain one."
+                : "";
     }
 
     static String write(Node node) {

@@ -1,13 +1,21 @@
 package dev.lockstep.scenario;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.InputException;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.provider.MethodSource;
 
-/** Replays the inputs in ScenarioFuzzTestInputs. With JAZZER_FUZZ=1 it looks for new ones, for a bounded time. */
+/** Replays the catalogue, and the inputs in ScenarioFuzzTestInputs. With JAZZER_FUZZ=1 it looks for new ones, for a bounded time. */
 class ScenarioFuzzTest {
+    static Stream<byte[]> seeds() {
+        return Catalogue.entries().stream().map(entry -> entry.text().getBytes(UTF_8));
+    }
+
+    @MethodSource("seeds")
     @FuzzTest(maxDuration = "90s")
     void anyInputGivesAScenarioOrALocatedMessage(byte[] file) {
         Scenario scenario;

@@ -195,13 +195,13 @@ function wireControls() {
     change({});
   });
   onClick("explore", () =>
-    job.start("Every order of these steps", "explorations", { ...request(), allowOpen: false }, (/** @type {Exploration} */ found) => {
+    job.start("Every order of these steps", "explorations", request(), (/** @type {Exploration} */ found) => {
       if (found.witness) showWitness(found.witness, found.witnessScenario);
       return drawExploration(found);
     }),
   );
   onClick("advise", () => {
-    const open = { ...request(), settings: { snapshotIsolation: settings().snapshotIsolation }, allowOpen: false };
+    const open = { ...request(), settings: { snapshotIsolation: settings().snapshotIsolation } };
     job.start("Settings that are safe in every order", "advice", open, (advice) => drawAdvice(advice, showWitness));
   });
   onClick("download", () => {

@@ -29,7 +29,7 @@ final class MariaDb implements Product {
     @Override
     public String driverOptions() {
         return "connectTimeout=4000&allowLocalInfile=false&allowMultiQueries=false&useResetConnection=true"
-                + "&useAffectedRows=false";
+                + "&useAffectedRows=false&tinyInt1isBit=false";
     }
 
     @Override

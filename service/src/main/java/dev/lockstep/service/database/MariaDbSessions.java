@@ -16,6 +16,8 @@ final class MariaDbSessions implements Product.Sessions {
     private static final Duration TRANSACTION_CACHE_IDLE = Duration.ofMillis(120);
 
     private static final int QUIET_PROBES = 50;
+    private static final int SERVER_LOCK_LOOKS = 6;
+    private static final Duration SERVER_LOCK_PAUSE = Duration.ofMillis(10);
 
     @Override
     public String itemSessionSql(String schema) {
@@ -98,12 +100,27 @@ final class MariaDbSessions implements Product.Sessions {
                     select trx_mysql_thread_id from information_schema.innodb_trx where trx_state = 'LOCK WAIT'""");
         }
         if (!unexplained.isEmpty() && !Collections.disjoint(unexplained, status.outsideInnoDb(sessions))) {
-            // Metadata, table and named locks are the server's, not InnoDB's.
-            strike(observer, unexplained, """
-                    select id from information_schema.processlist
-                    where state like 'Waiting for % lock' or state = 'User lock'""");
+            return waitOnServerLocks(observer, unexplained);
         }
         return unexplained.isEmpty();
+    }
+
+    /**
+     * Metadata, table and named locks are the server's, not InnoDB's. A thread that has been granted one keeps its state
+     * until it wakes, so the state has to last.
+     */
+    private static boolean waitOnServerLocks(Connection observer, Set<Long> sessions) throws SQLException {
+        for (int look = 0; look < SERVER_LOCK_LOOKS; look++) {
+            LockSupport.parkNanos(look == 0 ? 0 : SERVER_LOCK_PAUSE.toNanos());
+            Set<Long> running = new HashSet<>(sessions);
+            strike(observer, running, """
+                    select id from information_schema.processlist
+                    where state like 'Waiting for % lock' or state = 'User lock'""");
+            if (!running.isEmpty()) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static void strike(Connection observer, Set<Long> sessions, String query) throws SQLException {

@@ -47,7 +47,10 @@ final class PostgresSchemas implements Product.Schemas {
     @Override
     public void steady(Connection connection, String table) throws SQLException {
         // Fresh statistics can change a plan, and with it the predicate locks of a serializable transaction.
-        Sql.execute(connection, "alter table " + table + " set (autovacuum_enabled = false)");
+        String kind = "select relkind from pg_class where oid = '" + table.replace("'", "''") + "'::regclass";
+        if (Sql.row(connection, kind).get(0).equals("r")) {
+            Sql.execute(connection, "alter table " + table + " set (autovacuum_enabled = false)");
+        }
     }
 
     @Override

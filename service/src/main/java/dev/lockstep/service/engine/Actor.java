@@ -13,7 +13,7 @@ import dev.lockstep.service.capture.CapturingConnection;
 import dev.lockstep.service.capture.SentStatement;
 import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.database.SqlError;
-import dev.lockstep.service.mapping.NothingThereException;
+import dev.lockstep.service.mapping.MissingDataException;
 import dev.lockstep.service.mapping.Workspace;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.transaction.CauseChain;
@@ -68,7 +68,7 @@ final class Actor {
     /**
      * An actor that has not begun.
      *
-     * @param lenient whether using something that was not found only fails the transaction, and is no mistake
+     * @param lenient whether meeting data that a step cannot work with only fails the transaction, and is no mistake
      * @param beforeSending called before each statement, commit and rollback; it may hold the actor there
      */
     Actor(int unit, Lane lane, Stage stage, boolean lenient, Runnable beforeSending) {
@@ -127,7 +127,7 @@ final class Actor {
                 | NotSupportedException
                 | SystemException e) {
             trace.status = StepResult.Status.FAILED;
-            trace.failure = failureOf(e, trace.step);
+            trace.failure = failureOf(e, trace);
             if (trace.step.caught() && !verb.endsTransaction()) {
                 lastCaught = lastCaught == null ? trace.failure : lastCaught;
                 return Optional.empty();
@@ -145,7 +145,8 @@ final class Actor {
         return session;
     }
 
-    private Failure failureOf(Exception exception, Step step) {
+    private Failure failureOf(Exception exception, StepTrace trace) {
+        Step step = trace.step;
         CauseChain chain = new CauseChain(exception, stage.engine().product());
         SqlError error = chain.sqlError();
         if (error == SqlError.UNAVAILABLE || resource.failedRollback() != null) {
@@ -164,10 +165,13 @@ final class Actor {
         }
         boolean fair = error != null
                 ? error != SqlError.MISTAKE
-                : failure.kind() != FailureKind.OTHER
-                        || FAIR_FAILURES.stream().anyMatch(chain::has)
-                        || (lenient && exception instanceof NothingThereException);
-        if (fair) {
+                : failure.kind() != FailureKind.OTHER || FAIR_FAILURES.stream().anyMatch(chain::has);
+        // The classes 22 and 23 are values that do not fit, such as a NULL where none is allowed.
+        trace.excused = !fair
+                && lenient
+                && (exception instanceof MissingDataException
+                        || String.valueOf(failure.sqlState()).matches("2[23]..."));
+        if (fair || trace.excused) {
             return failure;
         }
         throw exception instanceof InputException mistake

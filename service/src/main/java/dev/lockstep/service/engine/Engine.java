@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lockstep.api.ServerInfo;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
+import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.LockstepConfig;
 import dev.lockstep.service.database.Product;
 import dev.lockstep.service.database.Server;
@@ -18,9 +19,11 @@ import jakarta.enterprise.event.Observes;
 import jakarta.inject.Singleton;
 import jakarta.transaction.TransactionManager;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +32,9 @@ import org.jspecify.annotations.Nullable;
 public class Engine {
     /** Below the JTA timeout, so that it is always Lockstep that ends a run. */
     private static final Duration LONGEST_TIME_LIMIT = Duration.ofMinutes(4);
+
+    private static final Pattern CLOCK =
+            Pattern.compile("(?i)now|sysdate|curtime|instant|local|localtime(stamp)?|\\w+_time(stamp)?");
 
     private final Server server;
     private final Entities entities;
@@ -69,10 +75,12 @@ public class Engine {
                 .map(own -> withSwitch(own, server.snapshotSwitch(own.snapshotIsolation())))
                 .toList();
         requirePausesWithin(scenario, limit);
-        List<Step> steps = Stream.concat(
-                        scenario.steps().stream(), units.stream().map(Step::rollback))
-                .toList();
-        return new Plan(scenario, settings, info.environment(), units, unitSettings, steps, limit, cancelled);
+        List<Step> steps = new ArrayList<>(scenario.steps());
+        Stream.of(Verb.ROLLBACK, Verb.FLUSH)
+                .forEach(verb -> units.forEach(unit -> steps.add(Step.of(unit, verb, "", null, null, null))));
+        boolean readsClock = scenario.mentions().stream().anyMatch(CLOCK.asMatchPredicate());
+        return new Plan(
+                scenario, settings, info.environment(), units, unitSettings, steps, readsClock, limit, cancelled);
     }
 
     /** A plan for the same request, with another scenario or other settings. */

@@ -4,11 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
-import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.capture.CapturingConnection;
 import dev.lockstep.service.capture.SentStatement;
 import dev.lockstep.service.database.DatabaseException;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.service.database.SqlError;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
@@ -31,7 +29,6 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Callable;
@@ -50,7 +47,7 @@ final class Fixture {
     private final Object given;
     private final Map<String, EntityPersister> named = new LinkedHashMap<>();
     private final Map<String, List<EntityPersister>> entitiesByTable = new HashMap<>();
-    private final boolean mayInsert;
+
     private boolean surveyed;
 
     Fixture(Stage stage, GivenKeys givenKeys) {
@@ -60,14 +57,9 @@ final class Fixture {
         this.sandbox = stage.sandbox();
         this.scenario = stage.plan().scenario();
         this.given = stage.plan().given();
-        Set<String> mentions = scenario.mentions();
-        mentions.forEach(
-                word -> entities.find(word, stage.plan().versioning()).ifPresent(entity -> named.put(word, entity)));
-        // Any step of JPA's can cascade into an insert; SQL has to say so, unless a trigger does it.
-        this.mayInsert = !named.isEmpty()
-                || scenario.steps().stream()
-                        .anyMatch(step -> step.subject().matches("(?is).*(insert|replace|merge|call).*"))
-                || mentions.stream().anyMatch(word -> word.matches("(?i)trigger|function|procedure"));
+        scenario.mentions()
+                .forEach(word ->
+                        entities.find(word, stage.plan().versioning()).ifPresent(entity -> named.put(word, entity)));
     }
 
     boolean hasWholeSecondVersions() {
@@ -84,7 +76,8 @@ final class Fixture {
             Instant start = Instant.now();
             insertGiven(deadline);
             if (!surveyed) {
-                survey();
+                sandbox.tables().catchUp(sandbox.steward());
+                new KeySurvey(stage, givenKeys).take(named.values());
                 surveyed = true;
             }
             sandbox.steward().commit();
@@ -163,56 +156,6 @@ final class Fixture {
                 : new InputException(line, what + ": " + chain.message());
     }
 
-    /** Learns which columns of native results hold versions and generated keys, and which keys were given. */
-    private void survey() throws SQLException {
-        Connection steward = sandbox.steward();
-        Set<String> tables = new HashSet<>(sandbox.tables().filled());
-        sandbox.tables().own().forEach(table -> tables.add(Entities.plain(table.name())));
-        scenario.mentions().forEach(word -> tables.add(Entities.plain(word)));
-        named.values().forEach(entity -> tables.add(Entities.plain(entity.getRootTableName())));
-        boolean anySql = !scenario.schema().isEmpty()
-                || scenario.given().stream().anyMatch(Setup::isSql)
-                || scenario.steps().stream().anyMatch(step -> step.verb() == Verb.SQL);
-        for (String name : anySql ? tables : Set.<String>of()) {
-            Optional<TableShape> shape = sandbox.tables().shape(steward, name);
-            if (shape.isPresent()) {
-                survey(steward, name, shape.get());
-            }
-        }
-    }
-
-    private void survey(Connection steward, String table, TableShape shape) throws SQLException {
-        for (EntityPersister entity : storedIn(table)) {
-            if (entity.isVersioned()) {
-                stage.sqlRows()
-                        .holdsVersion(
-                                entity.getRootTableName(),
-                                entity.getVersionMapping().getSelectionExpression());
-            }
-        }
-        if (!mayInsert) {
-            return;
-        }
-        if (shape.identity() != null) {
-            stage.sqlRows().holdsGeneratedKey(table, shape.identity(), table);
-            for (List<String> key : Sql.rows(
-                    steward,
-                    "select " + TableShape.quote(steward, shape.identity()) + " from "
-                            + sandbox.tables().qualified(shape))) {
-                givenKeys.add(table, key.get(0));
-                storedIn(table).forEach(entity -> givenKeys.add(entity.getRootEntityName(), key.get(0)));
-            }
-        }
-        for (Map.Entry<String, String> reference : shape.references().entrySet()) {
-            if (sandbox.tables()
-                    .shape(steward, reference.getValue())
-                    .filter(target -> target.identity() != null)
-                    .isPresent()) {
-                stage.sqlRows().holdsGeneratedKey(table, reference.getKey(), reference.getValue());
-            }
-        }
-    }
-
     private List<EntityPersister> storedIn(String table) {
         return entitiesByTable.computeIfAbsent(table, entities::storedIn);
     }
@@ -221,6 +164,7 @@ final class Fixture {
     Map<String, List<Row>> finalRows() throws SQLException {
         Map<String, List<Row>> result = new LinkedHashMap<>();
         try {
+            sandbox.tables().catchUp(sandbox.steward());
             Map<String, EntityPersister> wanted = new LinkedHashMap<>(named);
             for (String table : new TreeSet<>(sandbox.tables().filled())) {
                 storedIn(table).stream()

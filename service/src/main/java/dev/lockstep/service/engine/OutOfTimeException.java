@@ -8,10 +8,20 @@ import java.time.Duration;
 public class OutOfTimeException extends InputException {
     private static final long serialVersionUID = 1L;
 
-    OutOfTimeException(int line, Duration limit) {
-        super(
+    private OutOfTimeException(int line, String what) {
+        super(line, what + ". --time-limit raises it.");
+    }
+
+    static OutOfTimeException playing(int line, Duration limit) {
+        return new OutOfTimeException(
                 line,
-                "the run reached its time limit of " + Durations.format(limit)
-                        + ", and its statements were killed. --time-limit raises it.");
+                "the run reached its time limit of " + Durations.format(limit) + ", and its statements were killed");
+    }
+
+    public static OutOfTimeException judging(Duration limit) {
+        return new OutOfTimeException(
+                0,
+                "there is no verdict: the serial orders could not all be tried in twice the time limit of "
+                        + Durations.format(limit));
     }
 }

@@ -18,7 +18,8 @@ import java.util.function.BooleanSupplier;
  *
  * @param settings with every default filled in
  * @param unitSettings what each unit's connection is configured with, in the order of {@code units}
- * @param steps the scenario's steps, and after them a rollback for each unit, for Lockstep's own use
+ * @param steps the scenario's steps, and after them a rollback and a flush for each unit, for Lockstep's own use
+ * @param readsClock whether its SQL can tell how much time has passed
  * @param cancelled whether whoever asked has gone
  */
 public record Plan(
@@ -28,6 +29,7 @@ public record Plan(
         List<String> units,
         List<Settings> unitSettings,
         List<Step> steps,
+        boolean readsClock,
         Duration timeLimit,
         BooleanSupplier cancelled) {
 
@@ -42,6 +44,10 @@ public record Plan(
     /** The position of the extra rollback of a unit. */
     public int rollbackOf(int unit) {
         return scenario.steps().size() + unit;
+    }
+
+    public int flushOf(int unit) {
+        return rollbackOf(unit) + units.size();
     }
 
     /** Equal for plans that start from the same rows. */

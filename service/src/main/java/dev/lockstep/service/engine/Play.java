@@ -7,9 +7,12 @@ import dev.lockstep.result.Moment;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.result.TransactionResult;
 import dev.lockstep.service.mapping.Row;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +34,34 @@ public record Play(
 
     public StepTrace step(int index) {
         return requireNonNull(steps.get(index));
+    }
+
+    /** The final rows as the verdict compares them. */
+    public Map<String, List<Map<String, @Nullable Object>>> comparedRows() {
+        Map<String, List<Map<String, @Nullable Object>>> tables = new LinkedHashMap<>();
+        finalRows.forEach((table, rows) ->
+                tables.put(table, rows.stream().map(Row::compared).toList()));
+        return tables;
+    }
+
+    /** An order of these steps that a file can hold: a rollback stands in for one that would be a mistake there. */
+    public List<Integer> writable(Plan plan, List<Integer> order) {
+        Set<Integer> cutShort = new HashSet<>();
+        List<Integer> writable = new ArrayList<>();
+        for (int index : order) {
+            StepTrace trace = step(index);
+            int unit = plan.unitOf(index);
+            if (trace.excused && !trace.step.caught()) {
+                cutShort.add(unit);
+                writable.add(plan.rollbackOf(unit));
+            } else if (!trace.excused && !cutShort.contains(unit)) {
+                writable.add(index);
+            }
+            if (trace.step.verb().endsTransaction()) {
+                cutShort.remove(unit);
+            }
+        }
+        return writable;
     }
 
     public boolean anyWaited() {

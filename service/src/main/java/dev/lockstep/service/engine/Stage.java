@@ -1,6 +1,7 @@
 package dev.lockstep.service.engine;
 
 import dev.lockstep.result.FailureKind;
+import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.SqlText;
 import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.database.DatabaseException;
@@ -39,6 +40,10 @@ public final class Stage {
     private final EntityRows rows;
     private final SqlRows sqlRows;
     private final Fixture fixture;
+
+    /** A connection remembers the last id that it generated, which is the one trace that a plain INSERT leaves on it. */
+    private final boolean readsLastId;
+
     private final Map<String, String> translations = new ConcurrentHashMap<>();
 
     private long firstProbeNanos = EAGER_PROBE_NANOS;
@@ -50,11 +55,24 @@ public final class Stage {
         this.rows = new EntityRows(engine.entities(), plan.versioning(), givenKeys);
         this.sqlRows = new SqlRows(givenKeys, budget);
         this.fixture = new Fixture(this, givenKeys);
+        this.readsLastId = plan.scenario().mentions().stream()
+                .anyMatch(word -> word.matches("(?i)last_insert_id|lastval|currval|identity"));
     }
 
     /** Plays the steps as the file has them. Using something that was not found is a mistake in the file. */
     public Play playAsWritten() {
-        return play(Schedule.fixed(plan.writtenOrder()), false, true);
+        Play play = play(Schedule.fixed(plan.writtenOrder()), false, true);
+        // A mistake must not hide behind a failure that skips it, so such a unit is also played alone.
+        play.steps().values().stream()
+                .filter(trace -> trace.status == StepResult.Status.SKIPPED
+                        && !trace.step.verb().bare())
+                .map(trace -> plan.unitOf(trace.index))
+                .distinct()
+                .forEach(unit -> playSerially(plan.writtenOrder().stream()
+                        .filter(step -> plan.unitOf(step) == unit
+                                && plan.steps().get(step).verb() != Verb.PAUSE)
+                        .toList()));
+        return play;
     }
 
     /** Plays another order, in which using something that was not found only fails that transaction. */
@@ -81,6 +99,9 @@ public final class Stage {
             for (int attempt = 1; ; attempt++) {
                 long deadline = System.nanoTime() + plan.timeLimit().toNanos();
                 Instant start = fixture.lay(deadline);
+                if (readsLastId) {
+                    sandbox.resetLanes();
+                }
                 schedule.rewind();
                 budget.renew();
                 Play play =
@@ -103,9 +124,7 @@ public final class Stage {
                 if (earlyVictim) {
                     dwell = sandbox.deadlockDelay().plus(DEADLOCK_CHECK_MARGIN.multipliedBy(attempt));
                 } else if (attempt > 1) {
-                    LockSupport.parkNanos(Duration.between(
-                                    end, end.truncatedTo(ChronoUnit.SECONDS).plusSeconds(1))
-                            .toNanos());
+                    awaitNextSecond();
                 }
             }
         } catch (SQLException e) {
@@ -125,6 +144,13 @@ public final class Stage {
         return firstProbeNanos;
     }
 
+    public static void awaitNextSecond() {
+        Instant next = Instant.now().truncatedTo(ChronoUnit.SECONDS).plusSeconds(1);
+        while (Instant.now().isBefore(next)) {
+            LockSupport.parkNanos(Duration.between(Instant.now(), next).toNanos());
+        }
+    }
+
     void requireTime(long deadline, Supplier<@Nullable StepTrace> running) {
         if (plan.cancelled().getAsBoolean() || engine.stopping()) {
             throw new CancellationException();
@@ -136,7 +162,7 @@ public final class Stage {
     }
 
     InputException outOfTime(int line) {
-        return new OutOfTimeException(line, plan.timeLimit());
+        return OutOfTimeException.playing(line, plan.timeLimit());
     }
 
     EntityPersister entity(String name) {

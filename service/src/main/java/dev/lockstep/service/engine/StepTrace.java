@@ -20,6 +20,9 @@ public final class StepTrace {
     StepResult.Status status = StepResult.Status.SKIPPED;
     boolean waited;
 
+    /** It failed in a way that in the file's own order would be a mistake. */
+    boolean excused;
+
     @Nullable
     List<Row> rows;
 
@@ -63,6 +66,14 @@ public final class StepTrace {
 
     public List<Change> changes() {
         return changes;
+    }
+
+    /** Whether Hibernate had written pending changes, as it does before a query, by the time that the step failed. */
+    public boolean flushedBeforeFailing() {
+        return failure != null
+                && sent.stream()
+                        .limit(Math.max(0, sent.size() - 1))
+                        .anyMatch(statement -> statement.sql().matches("(?s)(insert|update|delete) .*"));
     }
 
     boolean failedWith(FailureKind kind) {

@@ -54,7 +54,7 @@ public class ExplorationResource {
             content = @Content(schema = @Schema(implementation = Exploration.class)))
     public StreamingOutput explore(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
-        Plan plan = requests.plan(given, response);
+        Plan plan = requests.plan(given, false, response);
         Integer sample = given.sample();
         new Orders(plan.scenario()).requirePlayable(sample);
         explorer.rehearse(plan);
@@ -74,7 +74,7 @@ public class ExplorationResource {
             content = @Content(schema = @Schema(implementation = Advice.class)))
     public StreamingOutput advise(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
-        Plan base = requests.plan(given, response);
+        Plan base = requests.plan(given, false, response);
         new Orders(base.scenario()).requirePlayable(null);
         List<Plan> candidates = advisor.candidates(
                 base,

@@ -63,12 +63,12 @@ final class Tally {
         failed += kinds.isEmpty() ? 0 : 1;
         if (judgement.verdict() == Verdict.ANOMALY) {
             anomalies++;
-            Witness candidate = new Witness(walk.switches(), List.copyOf(walk.steps()));
+            Witness candidate = new Witness(walk.switches(), play.writable(plan, walk.steps()));
             witness = witness == null || Witness.SIMPLEST_FIRST.compare(candidate, witness) < 0 ? candidate : witness;
         }
         Map<String, String> endings = new LinkedHashMap<>();
         play.outcomes(plan).forEach((unit, result) -> endings.put(unit, result.ending()));
-        group(new Kind(judgement.verdict(), endings, Judge.comparedRows(play)));
+        group(new Kind(judgement.verdict(), endings, play.comparedRows()));
     }
 
     private void group(Kind kind) {

@@ -1,30 +1,23 @@
 package dev.lockstep.service.judge;
 
 import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.RowText;
 import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.engine.StepTrace;
 import dev.lockstep.service.mapping.Row;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Holds a play against a serial replay of it. */
 final class Comparison {
-    /** A column of what a step saw, or of a table's final rows. */
-    record Column(Object source, String name) {}
-
     /**
      * Where two plays part.
      *
@@ -32,42 +25,10 @@ final class Comparison {
      */
     record Difference(@Nullable StepTrace step, @Nullable String table, String actual, String serial) {}
 
-    private final Set<Column> ignored;
+    private final Randomness randomness;
 
-    Comparison(Set<Column> ignored) {
-        this.ignored = ignored;
-    }
-
-    /** The columns in which two plays of the same serial order differ. They hold random values, and prove nothing. */
-    static Set<Column> unstable(Play first, Play second) {
-        Set<Column> columns = new HashSet<>();
-        first.steps()
-                .forEach((index, step) ->
-                        unstable(index, step.rows(), second.step(index).rows(), columns));
-        first.finalRows()
-                .forEach((table, rows) ->
-                        unstable(table, rows, second.finalRows().get(table), columns));
-        return columns;
-    }
-
-    private static void unstable(
-            Object source, @Nullable List<Row> first, @Nullable List<Row> second, Set<Column> columns) {
-        if (first != null && second != null && !first.isEmpty()) {
-            for (String name : first.stream()
-                    .flatMap(row -> row.compared().keySet().stream())
-                    .collect(toSet())) {
-                if (!values(first, name).equals(values(second, name))) {
-                    columns.add(new Column(source, name));
-                }
-            }
-        }
-    }
-
-    private static List<String> values(List<Row> rows, String column) {
-        return rows.stream()
-                .map(row -> String.valueOf(row.compared().get(column)))
-                .sorted()
-                .toList();
+    Comparison(Randomness randomness) {
+        this.randomness = randomness;
     }
 
     /** The first of these steps that went otherwise in the replay. */
@@ -139,16 +100,9 @@ final class Comparison {
     }
 
     private List<Map<String, @Nullable Object>> comparable(Object source, @Nullable List<Row> rows) {
-        List<Map<String, @Nullable Object>> comparable = new ArrayList<>();
-        for (Row row : rows == null ? List.<Row>of() : rows) {
-            Map<String, @Nullable Object> columns = row.compared();
-            if (!ignored.isEmpty()) {
-                columns = new LinkedHashMap<>(columns);
-                columns.keySet().removeIf(name -> ignored.contains(new Column(source, name)));
-            }
-            comparable.add(columns);
-        }
-        return comparable;
+        return rows == null
+                ? List.of()
+                : rows.stream().map(row -> randomness.comparable(source, row)).toList();
     }
 
     private static <T> List<T> without(List<T> rows, List<T> others) {

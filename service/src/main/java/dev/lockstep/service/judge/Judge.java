@@ -1,18 +1,12 @@
 package dev.lockstep.service.judge;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.lockstep.result.Outcome;
+import dev.lockstep.home.Secrets;
 import dev.lockstep.result.Verdict;
-import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.engine.OutOfTimeException;
 import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.engine.Stage;
-import dev.lockstep.service.engine.StepTrace;
-import dev.lockstep.service.mapping.Row;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,6 +23,7 @@ public final class Judge {
     /** Up to this many units every order is tried, so that the explanation can speak of them all. */
     private static final int FEW_UNITS = 3;
 
+    private static final int MOST_MISMATCHES = 6;
     private static final int MOST_REMEMBERED = 1_000;
 
     /** A serial order that does not explain a play, and how it differs. */
@@ -40,91 +35,96 @@ public final class Judge {
      *
      * @param match the serial order that explains the play
      * @param exhaustive whether the mismatches are those of all serial orders
+     * @param note what was left out to reach it
      */
-    public record Judgement(Play play, @Nullable Serial match, List<Mismatch> mismatches, boolean exhaustive) {
+    public record Judgement(
+            Play play, @Nullable Serial match, List<Mismatch> mismatches, boolean exhaustive, Optional<String> note) {
         public Verdict verdict() {
             return match == null ? Verdict.ANOMALY : Verdict.SAFE;
         }
     }
 
     private final Map<Serial, Play> replays = new ConcurrentHashMap<>();
-    private final Map<Serial, Set<Comparison.Column>> unstable = new ConcurrentHashMap<>();
+    private final Map<Serial, Randomness> randomness = new ConcurrentHashMap<>();
 
     public Judgement judge(Stage stage, Play play) {
-        Case found = new Case(stage, play);
-        Serial asCommitted = found.inCommitOrder();
-        if (found.mismatch(asCommitted, new Comparison(Set.of())).isEmpty()) {
-            return new Judgement(play, asCommitted, List.of(), false);
-        }
-        // Before calling it an anomaly, find out which values differ from one replay to the next anyway.
-        Set<Comparison.Column> random = unstable.get(asCommitted);
-        if (random == null) {
-            random = Comparison.unstable(replay(stage, asCommitted), stage.playSerially(asCommitted.allSteps()));
-            unstable.put(asCommitted, random);
-        }
-        List<Mismatch> mismatches = new ArrayList<>();
-        Serial match = found.search(Serial.EMPTY, new Comparison(random), mismatches, new HashSet<>());
-        return new Judgement(play, match, match == null ? mismatches : List.of(), found.work.size() <= FEW_UNITS);
-    }
-
-    private Play replay(Stage stage, Serial order) {
-        Play known = replays.get(order);
-        if (known != null) {
-            return known;
-        }
-        if (replays.size() >= MOST_REMEMBERED) {
-            replays.clear();
-            unstable.clear();
-        }
-        Play played = stage.playSerially(order.allSteps());
-        replays.put(order, played);
-        return played;
+        return new Case(stage, play).decide();
     }
 
     /** One play before the judge. */
     private final class Case {
         private final Stage stage;
         private final Play play;
-
-        /** What to replay of each unit that committed anything, in the order of their last commits. */
-        private final Map<Integer, List<Integer>> work = new LinkedHashMap<>();
-
-        private final List<StepTrace> committed = new ArrayList<>();
+        private final Work work;
+        private final long deadline;
+        private final List<Mismatch> mismatches = new ArrayList<>();
+        private final Set<Object> visited = new HashSet<>();
+        private Comparison comparison = new Comparison(Randomness.NONE);
 
         Case(Stage stage, Play play) {
             this.stage = stage;
             this.play = play;
-            Map<Integer, List<Integer>> sofar = new HashMap<>();
-            for (Play.Transaction transaction : play.transactions()) {
-                List<Integer> steps = sofar.computeIfAbsent(transaction.unit(), unit -> new ArrayList<>());
-                List<StepTrace> done = transaction.steps().stream()
-                        .filter(step -> step.done() && step.step().verb() != Verb.PAUSE)
-                        .toList();
-                if (transaction.outcome() == Outcome.COMMITTED) {
-                    done.forEach(step -> steps.add(step.index()));
-                    committed.addAll(done);
-                    work.remove(transaction.unit());
-                    work.put(transaction.unit(), List.copyOf(steps));
-                } else {
-                    // What it saw and wrote does not count, but a later transaction may use the objects that it loaded.
-                    done.stream()
-                            .filter(step -> !step.step().verb().endsTransaction())
-                            .forEach(step -> steps.add(step.index()));
-                    steps.add(stage.plan().rollbackOf(transaction.unit()));
-                }
+            this.work = new Work(stage.plan(), play);
+            this.deadline =
+                    System.nanoTime() + stage.plan().timeLimit().multipliedBy(2).toNanos();
+        }
+
+        Judgement decide() {
+            Serial asCommitted = work.inCommitOrder();
+            if (mismatch(asCommitted).isEmpty()) {
+                return new Judgement(play, asCommitted, List.of(), false, Optional.empty());
             }
+            Randomness random = randomnessOf(asCommitted);
+            comparison = new Comparison(random);
+            Serial match = search(Serial.EMPTY);
+            // A transaction that rolled back changed no row, but it used up ids and may have freed a named lock.
+            if (match == null
+                    && work.withRolledBack()
+                            .filter(order -> mismatch(order).isEmpty())
+                            .isPresent()) {
+                match = asCommitted;
+            }
+            return match == null
+                    ? new Judgement(play, null, mismatches, work.units().size() <= FEW_UNITS, Optional.empty())
+                    : new Judgement(play, match, List.of(), false, random.note());
         }
 
-        Serial inCommitOrder() {
-            return new Serial(List.copyOf(work.keySet()), List.copyOf(work.values()));
+        private Randomness randomnessOf(Serial order) {
+            Randomness known = randomness.get(order);
+            if (known == null) {
+                Play first = replay(order);
+                if (stage.plan().readsClock()) {
+                    Stage.awaitNextSecond();
+                }
+                known = Randomness.between(first, stage.playSerially(order.allSteps()));
+                randomness.put(order, known);
+            }
+            return known;
         }
 
-        Optional<Mismatch> mismatch(Serial order, Comparison comparison) {
-            Play replay = replay(stage, order);
+        private Play replay(Serial order) {
+            Play known = replays.get(order);
+            if (known != null) {
+                return known;
+            }
+            if (System.nanoTime() - deadline > 0) {
+                throw OutOfTimeException.judging(stage.plan().timeLimit());
+            }
+            if (replays.size() >= MOST_REMEMBERED) {
+                replays.clear();
+                randomness.clear();
+            }
+            Play played = stage.playSerially(order.allSteps());
+            replays.put(order, played);
+            return played;
+        }
+
+        private Optional<Mismatch> mismatch(Serial order) {
+            Play replay = replay(order);
             Optional<Comparison.Difference> atEnd =
-                    order.units().size() == work.size() ? comparison.inFinalRows(play, replay) : Optional.empty();
+                    order.units().containsAll(work.units()) ? comparison.inFinalRows(play, replay) : Optional.empty();
             return comparison
-                    .inSteps(committed, replay)
+                    .inSteps(work.committedSteps(), replay)
                     .or(() -> atEnd)
                     .map(difference -> new Mismatch(order, replay, difference, atEnd));
         }
@@ -133,40 +133,31 @@ public final class Judge {
          * Tries the orders that begin with a prefix. With many units it drops a prefix that already sees other values, or
          * that leaves the same rows as another order of the same units did; eight have 40,320 orders otherwise.
          */
-        @Nullable
-        Serial search(Serial prefix, Comparison comparison, List<Mismatch> mismatches, Set<Object> visited) {
-            boolean whole = prefix.units().size() == work.size();
-            if (whole || (work.size() > FEW_UNITS && !prefix.units().isEmpty())) {
-                Optional<Mismatch> mismatch = mismatch(prefix, comparison);
+        private @Nullable Serial search(Serial prefix) {
+            boolean whole = prefix.units().size() == work.units().size();
+            if (whole || (work.units().size() > FEW_UNITS && !prefix.units().isEmpty())) {
+                Optional<Mismatch> mismatch = mismatch(prefix);
                 if (mismatch.isPresent()) {
-                    mismatches.addAll(mismatches.size() < 6 ? List.of(mismatch.get()) : List.of());
+                    mismatch.filter(found -> mismatches.size() < MOST_MISMATCHES)
+                            .ifPresent(mismatches::add);
                     return null;
                 }
                 if (whole) {
                     return prefix;
                 }
-                if (!visited.add(List.of(Set.copyOf(prefix.units()), comparedRows(replay(stage, prefix))))) {
+                if (!visited.add(List.of(
+                        Set.copyOf(prefix.units()),
+                        Secrets.fingerprint(replay(prefix).comparedRows().toString())))) {
                     return null;
                 }
             }
-            for (int unit : new TreeSet<>(work.keySet())) {
-                Serial match = prefix.units().contains(unit)
-                        ? null
-                        : search(prefix.then(unit, requireNonNull(work.get(unit))), comparison, mismatches, visited);
+            for (int unit : new TreeSet<>(work.units())) {
+                Serial match = prefix.units().contains(unit) ? null : search(prefix.then(unit, work.stepsOf(unit)));
                 if (match != null) {
                     return match;
                 }
             }
             return null;
         }
-    }
-
-    /** The rows that a play left, as the verdict compares them. */
-    public static Map<String, List<Map<String, @Nullable Object>>> comparedRows(Play play) {
-        Map<String, List<Map<String, @Nullable Object>>> tables = new LinkedHashMap<>();
-        play.finalRows()
-                .forEach((table, rows) ->
-                        tables.put(table, rows.stream().map(Row::compared).toList()));
-        return tables;
     }
 }

@@ -78,6 +78,9 @@ public final class Scalars {
     }
 
     static Object add(String attribute, @Nullable Object current, JavaType<?> type, String addend) {
+        if (current == null) {
+            throw new MissingDataException("add needs a number or a collection, and " + attribute + " is null");
+        }
         if (!(current instanceof Number)) {
             throw new InputException(
                     "add needs a number or a collection, and " + attribute + " holds " + RowText.value(json(current)));
@@ -87,7 +90,7 @@ public final class Scalars {
         try {
             return parse(attribute, type, sum.toPlainString());
         } catch (InputException e) {
-            throw new InputException("adding " + addend + " to " + current + " overflows " + attribute);
+            throw new MissingDataException("adding " + addend + " to " + current + " overflows " + attribute);
         }
     }
 

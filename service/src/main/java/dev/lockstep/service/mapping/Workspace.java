@@ -60,7 +60,7 @@ public final class Workspace {
     public Object require(AttributePath path) {
         Object value = slot(path).value;
         if (value == null) {
-            throw new NothingThereException(
+            throw new MissingDataException(
                     path.attributes().isEmpty()
                             ? "variable " + Spelling.quote(path.variable())
                                     + " holds nothing: the step that sets it found nothing, or did not run"
@@ -131,7 +131,7 @@ public final class Workspace {
 
     public void removeFrom(AttributePath collection, AttributePath element) {
         if (!collection(collection).remove(require(element))) {
-            throw new NothingThereException(element + " is not in " + collection);
+            throw new MissingDataException(element + " is not in " + collection);
         }
     }
 

@@ -42,20 +42,19 @@ public class Requests {
         return json.valueToTree(request.scenario()).toPrettyString();
     }
 
-    public Scenario scenario(RunRequest request) {
+    private Scenario scenario(RunRequest request, boolean allowOpen) {
         String name = requireNonNullElse(request.name(), "scenario");
-        Scenario scenario = Boolean.TRUE.equals(request.allowOpen())
-                ? ScenarioReader.readDraft(text(request), name)
-                : ScenarioReader.read(text(request), name);
+        Scenario scenario =
+                allowOpen ? ScenarioReader.readDraft(text(request), name) : ScenarioReader.read(text(request), name);
         ItemRules.check(scenario);
         return scenario;
     }
 
     /** The plan, which is cancelled when the client goes away. */
-    public Plan plan(RunRequest request, HttpServerResponse response) {
+    public Plan plan(RunRequest request, boolean allowOpen, HttpServerResponse response) {
         String limit = request.timeLimit();
         return engine.plan(
-                scenario(request),
+                scenario(request, allowOpen),
                 requireNonNullElse(request.settings(), Settings.UNSET),
                 limit == null ? null : Durations.parse("timeLimit", limit),
                 response::closed);

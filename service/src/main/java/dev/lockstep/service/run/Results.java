@@ -63,7 +63,7 @@ public final class Results {
                                 plan.unitSettings().stream()
                                         .flatMap(unit -> plan.environment().caveat(unit.isolation()).stream())
                                         .distinct(),
-                                play.notes().stream())
+                                Stream.concat(play.notes().stream(), judgement.note().stream()))
                         .toList());
         Symptom symptom = scenario.symptom();
         return symptom == null

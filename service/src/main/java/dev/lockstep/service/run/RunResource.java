@@ -30,7 +30,8 @@ public class RunResource {
     @Produces(MediaType.APPLICATION_JSON)
     @Operation(summary = "Play a scenario's steps in their order, and judge the outcome")
     public RunResult run(@Nullable RunRequest request, @Context HttpServerResponse response) {
-        Plan plan = requests.plan(Requests.require(request), response);
+        RunRequest given = Requests.require(request);
+        Plan plan = requests.plan(given, Boolean.TRUE.equals(given.allowOpen()), response);
         return engine.onStage(plan, stage -> Results.of(plan, new Judge().judge(stage, stage.playAsWritten())));
     }
 }

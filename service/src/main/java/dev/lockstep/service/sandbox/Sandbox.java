@@ -172,6 +172,12 @@ public final class Sandbox {
         }
     }
 
+    public void resetLanes() throws SQLException {
+        for (Lane lane : lanes) {
+            lane.reset();
+        }
+    }
+
     private void resetSteward() throws SQLException {
         server.product().sessions().reset(steward, schema);
     }

@@ -2,7 +2,6 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.scenario.SqlText;
 import dev.lockstep.service.database.Product;
 import dev.lockstep.service.mapping.Entities;
 import java.sql.Connection;
@@ -17,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -32,9 +30,6 @@ public final class Tables {
     private static final int MOST_DELETES = 200;
 
     private static final int MOST_REMEMBERED_STATEMENTS = 2_000;
-    private static final Pattern TABLE_OR_INDEX = Pattern.compile("(?is)\\s*create\\s+(table|(unique\\s+)?index)\\s.*");
-    private static final Pattern DEFINITION =
-            Pattern.compile("(?is)\\s*(create|alter|comment)\\s(?!\\s*(temp|sequence|materialized|event)).*");
 
     private final String schema;
     private final Product product;
@@ -45,7 +40,7 @@ public final class Tables {
     private final Set<String> filled = new HashSet<>();
     private final Set<String> used = new HashSet<>();
     private final Set<String> withOtherKeys = new HashSet<>();
-    private List<String> ddl = List.of();
+    private Definitions ddl = Definitions.NONE;
     private Object givenRows = List.of();
     private boolean unknown = true;
     private int deletes;
@@ -59,14 +54,14 @@ public final class Tables {
 
     /** Whether only a new schema can undo what was done here. */
     boolean needRebuild(List<String> nextDdl) {
-        return unknown || !definesOnly() || (!ddl.equals(nextDdl) && !plainTablesOnly());
+        return unknown || !ddl.reusable() || (!have(nextDdl) && !ddl.plainTables());
     }
 
     /** The schema has just been made, with the entities' tables in it. */
     void rebuilt(Connection steward) throws SQLException {
         Stream.of(mapped, own, facts).forEach(Map::clear);
         Stream.of(filled, used, withOtherKeys).forEach(Set::clear);
-        ddl = List.of();
+        ddl = Definitions.NONE;
         for (String table : TableShape.namesIn(steward, schema)) {
             mapped.put(Entities.plain(table), table);
             product.schemas().steady(steward, schema + "." + TableShape.quote(steward, table));
@@ -75,7 +70,7 @@ public final class Tables {
     }
 
     boolean have(List<String> nextDdl) {
-        return ddl.equals(nextDdl);
+        return ddl.statements().equals(nextDdl);
     }
 
     /** Drops the last scenario's tables. Until {@link #defined}, the state of the schema is unknown. */
@@ -92,15 +87,30 @@ public final class Tables {
     }
 
     void defined(Connection steward, List<String> nextDdl) throws SQLException {
-        ddl = nextDdl;
-        for (String table : nextDdl.isEmpty() ? List.<String>of() : TableShape.namesIn(steward, schema)) {
-            if (!mapped.containsKey(Entities.plain(table))) {
-                TableShape shape = TableShape.read(steward, schema, table);
-                own.put(Entities.plain(table), shape);
-                product.schemas().steady(steward, qualified(shape));
-            }
+        ddl = Definitions.of(nextDdl, mapped.keySet());
+        if (!nextDdl.isEmpty()) {
+            listOwn(steward);
+        }
+        for (TableShape table : own.values()) {
+            product.schemas().steady(steward, qualified(table));
         }
         unknown = false;
+    }
+
+    /** Finds the tables that given statements or steps have made or dropped. */
+    public void catchUp(Connection steward) throws SQLException {
+        if (unknown) {
+            listOwn(steward);
+        }
+    }
+
+    private void listOwn(Connection steward) throws SQLException {
+        own.clear();
+        for (String table : TableShape.namesIn(steward, schema)) {
+            if (!mapped.containsKey(Entities.plain(table))) {
+                own.put(Entities.plain(table), TableShape.read(steward, schema, table));
+            }
+        }
     }
 
     /** Empties every table, for these rows to go in next. */
@@ -137,7 +147,7 @@ public final class Tables {
         }
         StatementFacts statement = facts.computeIfAbsent(sql, text -> StatementFacts.of(text, names()));
         unknown |= statement.effect() == StatementFacts.Effect.ANYTHING;
-        if (!plainTablesOnly()) {
+        if (!ddl.plainTables()) {
             // Triggers, views and routines can make any statement write anywhere.
             Stream.of(filled, used, withOtherKeys).forEach(tables -> tables.addAll(names()));
             return true;
@@ -170,35 +180,6 @@ public final class Tables {
         return Stream.concat(mapped.keySet().stream(), own.keySet().stream()).collect(toSet());
     }
 
-    private boolean plainTablesOnly() {
-        return ddl.isEmpty() || kinds().plainTables;
-    }
-
-    private boolean definesOnly() {
-        return ddl.isEmpty() || kinds().definitions;
-    }
-
-    private record Kinds(List<String> ddl, boolean definitions, boolean plainTables) {}
-
-    private Kinds kinds = new Kinds(List.of(), true, true);
-
-    private Kinds kinds() {
-        if (!kinds.ddl.equals(ddl)) {
-            boolean definitions = true;
-            boolean plain = true;
-            for (String statement : ddl) {
-                String code = SqlText.code(statement);
-                Set<String> words = StatementFacts.of(statement, Set.of()).words();
-                boolean table = TABLE_OR_INDEX.matcher(code).matches();
-                // CREATE TABLE … AS SELECT brings rows that emptying would lose.
-                definitions &= DEFINITION.matcher(code).matches() && !(table && words.contains("select"));
-                plain &= table && Collections.disjoint(words, mapped.keySet()) && !code.contains(";");
-            }
-            kinds = new Kinds(ddl, definitions, definitions && plain);
-        }
-        return kinds;
-    }
-
     /** The scenario's own tables. */
     public Collection<TableShape> own() {
         return own.values();
@@ -214,7 +195,7 @@ public final class Tables {
         if (table != null && !mappedShapes.containsKey(plainName)) {
             TableShape shape = TableShape.read(steward, schema, table);
             // The scenario may have altered it, and other sandboxes must not inherit that.
-            if (unknown || !plainTablesOnly()) {
+            if (unknown || !ddl.plainTables()) {
                 return Optional.of(shape);
             }
             mappedShapes.put(plainName, shape);

@@ -75,6 +75,35 @@ class ExplorationTest {
     }
 
     @Test
+    void aWitnessInWhichARowWasNotFoundStillRunsAsAFile() {
+        Exploration found = explore(Map.of("settings", Map.of("isolation", "read-committed"), "scenario", """
+                given: [{Item: {id: 1}}]
+                steps:
+                - T1: flush
+                - T2: {find: Item, id: 1, as: b}
+                - T2: {persist: Item, values: {data: new}}
+                - T2: {add: {b.amount: 2}}
+                - T2: commit
+                - T3: {find: Item, id: 1, as: a}
+                - T3: {add: {a.amount: 1}}
+                - T3: commit
+                - T1: {find: Item, id: 2, as: c}
+                - T1: {add: {c.amount: 1}}
+                - T1: commit
+                """));
+        assertThat(found.witnessScenario()).contains("T1: rollback");
+        assertThat(RunApi.run(found.witnessScenario()).verdict()).isEqualTo(Verdict.ANOMALY);
+    }
+
+    @Test
+    void everyTransactionOfAnExplorationMustEnd() {
+        assertMistake(
+                post("/api/explorations", Map.of("scenario", "steps: [{T1: flush}]", "allowOpen", true)),
+                1,
+                "never ends");
+    }
+
+    @Test
     void tooManyOrdersAreRefusedAtOnceAndASampleIsRepeatableAndNeverComplete() {
         assertMistake(post("/api/explorations", Map.of("scenario", HUGE)), null, "399,072,960 orders", "--sample");
         Map<String, Object> sample = Map.of(
