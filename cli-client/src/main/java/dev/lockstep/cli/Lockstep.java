@@ -115,6 +115,11 @@ public final class Lockstep {
     private static int badUsage(ParameterException error, Terminal terminal) {
         String message =
                 error.getCause() instanceof InputException input ? input.reason() : String.valueOf(error.getMessage());
+        if (error.getCause() instanceof InputException
+                && error.getArgSpec() instanceof CommandLine.Model.OptionSpec option
+                && !message.contains(option.longestName())) {
+            message = option.longestName() + ": " + message;
+        }
         if (error instanceof UnmatchedArgumentException unmatched
                 && !unmatched.getUnmatched().isEmpty()) {
             var spec = error.getCommandLine().getCommandSpec();

@@ -216,6 +216,10 @@ public class CommandsIT {
                         suite.getElementsByTagName("failure").getLength(),
                         suite.getElementsByTagName("skipped").getLength()))
                 .containsExactly(2, 1);
+        String broken = file("broken.yaml", "steps: [{T1: {sql: selct 1}}, {T1: commit}]\nexpect: [{verdict: safe}]");
+        Output partly = Served.shared().run("check", broken, "nowait").expect(2);
+        assertThat(partly.out()).contains("4 passed, 1 failed");
+        assertThat(partly.err()).contains("broken.yaml:1");
         Served.shared().run("check", wrong).expect(1);
         Served.shared().run("check", elsewhere).expect(1);
     }

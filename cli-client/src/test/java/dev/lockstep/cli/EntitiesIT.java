@@ -1,6 +1,7 @@
 package dev.lockstep.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lockstep.cli.support.Installation;
 import dev.lockstep.cli.support.Output;
@@ -9,6 +10,7 @@ import dev.lockstep.cli.support.Shop;
 import dev.lockstep.result.RowText;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
+import dev.lockstep.scenario.Catalogue;
 import dev.lockstep.settings.Database;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Settings;
@@ -112,10 +114,36 @@ class EntitiesIT {
                 .expect(0);
     }
 
+    @Test
+    void convertedValuesAndMapEntriesCanBeWritten() {
+        RunResult run = play(Database.MARIADB, """
+                - T1: {persist: Line, values: {id: {order: 1, position: 2}, sku: A-1, delay: PT5M, currency: EUR, notes: {gift: no}}, as: line}
+                - T1: {set: {line.sku: B-2, line.notes.gift: yes}}
+                - T1: commit
+                """);
+        assertThat(rows(run, "Line")).contains("sku 'B-2', delay 'PT5M', currency 'EUR', notes {gift 'yes'}");
+    }
+
+    @Test
+    void anEntityThatRefusesAValueOnlyInASerialOrderShowsAnAnomaly() {
+        String oversell = Catalogue.get("lost-update")
+                .text()
+                .replace("Item", "Guarded")
+                .replace("data: start, amount: 100", "quantity: 1")
+                .replaceAll("amount: [12]0}", "quantity: -1}");
+        assertThat(Served.shared().play(oversell, Settings.UNSET).verdict()).isEqualTo(Verdict.ANOMALY);
+    }
+
+    @Test
+    void aTableThatTheServerRefusesStopsOnlyTheScenariosThatUseIt() {
+        assertThatThrownBy(() -> play(Database.POSTGRES, "- T1: {find: Group, id: 1}\n- T1: commit"))
+                .hasMessageContainingAll("shop.Group", "syntax error");
+    }
+
     static Stream<Arguments> entities() {
         return Stream.of(Database.values())
                 .flatMap(database -> Stream.of(
-                                "Customer", "Order", "Product", "Shelf", "Payment", "shop.CardPayment", "Item")
+                                "Customer", "Order", "Product", "Shelf", "Payment", "shop.CardPayment", "Line", "Item")
                         .map(entity -> Arguments.of(database, entity)));
     }
 

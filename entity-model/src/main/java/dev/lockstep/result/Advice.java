@@ -1,5 +1,6 @@
 package dev.lockstep.result;
 
+import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Settings;
 import java.util.List;
 import java.util.Map;
@@ -17,12 +18,14 @@ public record Advice(
         boolean usesItem,
         List<Safe> safe,
         List<Unsafe> unsafe,
-        List<Inapplicable> inapplicable) {
+        List<Inapplicable> inapplicable,
+        List<String> notes) {
 
     /**
      * Settings with no anomaly, and their price in orders with a wait and orders with a failure.
      *
      * @param code the annotations and calls that make these settings
+     * @param alsoSafeAt the other levels at which the rest of these settings is safe
      * @param redundant whether they only add to, or vary, simpler settings that are safe already
      */
     public record Safe(
@@ -32,6 +35,7 @@ public record Advice(
             long failed,
             Map<String, Long> failures,
             List<String> code,
+            List<Isolation> alsoSafeAt,
             boolean redundant) {}
 
     /** Settings with the first anomaly that was found. */

@@ -71,8 +71,20 @@ public record Step(
         return texts.map(AttributePath::parse).toList();
     }
 
+    public boolean takesDefaultLockMode() {
+        return (verb == Verb.FIND || verb == Verb.QUERY) && mode == null;
+    }
+
     public Duration pause() {
         return verb == Verb.PAUSE ? Durations.parse("pause", subject) : Duration.ZERO;
+    }
+
+    private static String text(@Nullable Object value) {
+        return value instanceof Map<?, ?> map
+                ? map.entrySet().stream()
+                        .map(entry -> entry.getKey() + ": " + text(entry.getValue()))
+                        .collect(joining(", ", "{", "}"))
+                : String.valueOf(value);
     }
 
     /** The step as a timeline shows it. */
@@ -84,11 +96,11 @@ public record Step(
         if (verb == Verb.SET || verb == Verb.ADD) {
             words.add(valuesOrNone().entrySet().stream()
                     .map(entry -> verb == Verb.SET
-                            ? entry.getKey() + " = " + entry.getValue()
-                            : entry.getValue() + " to " + entry.getKey())
+                            ? entry.getKey() + " = " + text(entry.getValue())
+                            : text(entry.getValue()) + " to " + entry.getKey())
                     .collect(joining(", ")));
         } else if (values != null || id != null) {
-            words.add(String.valueOf(values != null ? values : id));
+            words.add(text(values != null ? values : id));
         }
         Optional.ofNullable(from).ifPresent(collection -> words.add("from " + collection));
         Optional.ofNullable(as).ifPresent(variable -> words.add("as " + variable));

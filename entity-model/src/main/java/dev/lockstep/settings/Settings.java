@@ -33,7 +33,11 @@ public record Settings(
 
     /** In words, and with the versioning only where there is an {@code Item} for it to pick. */
     public String describe(boolean usesItem) {
-        return new Settings(isolation, usesItem ? versioning : null, snapshotIsolation, lockMode).describe();
+        return (usesItem ? this : withoutVersioning()).describe();
+    }
+
+    public Settings withoutVersioning() {
+        return new Settings(isolation, null, snapshotIsolation, lockMode);
     }
 
     /** The settings that are set, in words. */

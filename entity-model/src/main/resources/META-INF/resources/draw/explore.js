@@ -50,7 +50,7 @@ export function drawAdvice(advice, show) {
           "li",
           {},
           element("strong", {}, settingsText(safe.settings, advice.usesItem)),
-          element("div", { class: "quiet" }, priceText(safe)),
+          element("div", { class: "quiet" }, priceText(safe), safe.alsoSafeAt.length > 0 && ` Also safe at ${safe.alsoSafeAt.join(", ")}.`),
           safe.code.map((line) => element("code", {}, line)),
         ),
       ),
@@ -73,6 +73,7 @@ export function drawAdvice(advice, show) {
           element("button", { type: "button", click: () => show(witness) }, settingsText(settings, advice.usesItem)),
         ),
       ),
+    advice.notes.map((note) => element("p", {}, note)),
     [...new Set(advice.inapplicable.map(({ reason }) => reason))].map((reason) =>
       element("p", { class: "quiet" }, `Left out: ${reason}`),
     ),

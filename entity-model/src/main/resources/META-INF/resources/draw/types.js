@@ -21,9 +21,9 @@
  * @typedef {Price & {scenario: string, settings: Settings, environment: Environment, complete: boolean,
  *   seed: number | null, orders: string, anomalies: number, outcomes: Group[], ungrouped: number,
  *   witness: Run | null, witnessScenario: string | null}} Exploration
- * @typedef {Price & {settings: Settings, code: string[], redundant: boolean}} Safe
+ * @typedef {Price & {settings: Settings, code: string[], alsoSafeAt: string[], redundant: boolean}} Safe
  * @typedef {{scenario: string, environment: Environment, usesItem: boolean, safe: Safe[],
- *   unsafe: {settings: Settings, witness: Run}[], inapplicable: {reason: string}[]}} Advice
+ *   unsafe: {settings: Settings, witness: Run}[], inapplicable: {reason: string}[], notes: string[]}} Advice
  * @typedef {{name: string, clients: number, rows: number, commitsPerSecond: number, p50Millis: number,
  *   p99Millis: number, maxMillis: number, retries: number, gaveUp: number, lostUpdates: number}} Measurement
  * @typedef {{environment: Environment, durability: string, load: string, holdMillis: number,

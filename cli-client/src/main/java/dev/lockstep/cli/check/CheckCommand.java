@@ -16,8 +16,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -49,14 +52,27 @@ public final class CheckCommand implements Subcommand {
         List<ScenarioSource> sources = paths.isEmpty()
                 ? Catalogue.names().stream().map(ScenarioSource::ofCatalogue).toList()
                 : paths.stream().flatMap(path -> load(path, terminal)).toList();
+        Map<String, String> mistakes = Collections.synchronizedMap(new TreeMap<>());
         Checks checks;
         try (ServiceClient client = options.connect(terminal)) {
             checks = new Checker(client.server(), options.grid())
-                    .check(sources, jobs -> options.play(client, jobs, terminal));
+                    .check(
+                            sources,
+                            jobs -> PlayOptions.each(jobs, terminal, job -> {
+                                try {
+                                    return Optional.of(options.play(client, job));
+                                } catch (InputException e) {
+                                    // The other files are still worth checking.
+                                    mistakes.putIfAbsent(job.source().origin(), e.reason());
+                                    return Optional.empty();
+                                }
+                            }),
+                            mistakes);
         }
         xml.ifPresent(file -> file.write(JUnitXml.render(checks)));
         format.print(terminal, checks, () -> CheckReport.of(checks));
-        return checks.ok() ? RAN : DIFFERENCE;
+        mistakes.values().stream().distinct().forEach(terminal::error);
+        return !mistakes.isEmpty() ? BAD_INPUT : checks.ok() ? RAN : DIFFERENCE;
     }
 
     private Stream<ScenarioSource> load(String path, Terminal terminal) {

@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
@@ -35,7 +36,15 @@ final class Checker {
         this.flags = flags;
     }
 
-    Checks check(List<ScenarioSource> sources, Function<List<PlayOptions.Job>, List<RunResult>> player) {
+    /**
+     * Plays and checks.
+     *
+     * @param mistakes where the player notes, by origin, why a scenario gave no result
+     */
+    Checks check(
+            List<ScenarioSource> sources,
+            Function<List<PlayOptions.Job>, List<Optional<RunResult>>> player,
+            Map<String, String> mistakes) {
         List<List<Block>> blocks = sources.stream()
                 .map(source -> source.scenario().expect().stream()
                         .map(expectation -> block(source, expectation))
@@ -46,12 +55,16 @@ final class Checker {
                 .flatMap(block -> block.jobs.stream())
                 .distinct()
                 .toList();
-        List<RunResult> runs = player.apply(jobs);
+        List<Optional<RunResult>> runs = player.apply(jobs);
         Map<PlayOptions.Job, RunResult> results = new HashMap<>();
-        IntStream.range(0, jobs.size()).forEach(i -> results.put(jobs.get(i), runs.get(i)));
+        IntStream.range(0, jobs.size()).forEach(i -> runs.get(i).ifPresent(run -> results.put(jobs.get(i), run)));
         List<Checks.Check> checks = new ArrayList<>();
         for (int i = 0; i < sources.size(); i++) {
             blocks.get(i).forEach(block -> checks.addAll(hold(block, results)));
+            String mistake = mistakes.get(sources.get(i).origin());
+            if (mistake != null) {
+                checks.add(unmatched(sources.get(i), 1, Checks.Status.FAILED, "it cannot run: " + mistake));
+            }
             // A file of which nothing is checked must not pass for a checked one, unless flags have narrowed it away.
             if (blocks.get(i).stream().allMatch(block -> block.jobs.isEmpty())
                     && (flags.equals(SettingsGrid.OPEN) || blocks.get(i).isEmpty())) {
@@ -60,7 +73,7 @@ final class Checker {
                 checks.add(unmatched(sources.get(i), 1, Checks.Status.FAILED, "nothing was checked: " + reason));
             }
         }
-        return Checks.of(checks, runs);
+        return Checks.of(checks, runs.stream().flatMap(Optional::stream).toList());
     }
 
     /** A setting that {@code when} leaves open takes the flag's values, else the file's; else every level and versioning. */
@@ -102,12 +115,19 @@ final class Checker {
             return List.of(unmatched(source, line, Checks.Status.NOT_RUN, block.objection));
         }
         return block.jobs.stream()
+                .filter(results::containsKey)
                 .map(job -> {
                     RunResult run = requireNonNull(results.get(job));
                     List<Observation.Miss> misses = block.expectation.then().missesIn(source.scenario(), run);
                     Checks.Status status = misses.isEmpty() ? Checks.Status.PASSED : Checks.Status.FAILED;
                     return new Checks.Check(
-                            run.scenario(), source.origin(), line, status, run.settings(), misses, null);
+                            run.scenario(),
+                            source.origin(),
+                            line,
+                            status,
+                            run.usesItem() ? run.settings() : run.settings().withoutVersioning(),
+                            misses,
+                            null);
                 })
                 .toList();
     }

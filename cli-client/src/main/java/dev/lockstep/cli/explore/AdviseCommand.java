@@ -81,11 +81,17 @@ public final class AdviseCommand implements Subcommand {
             String price = "Of " + Text.count(safe.interleavings(), "order") + ", with a wait: "
                     + Text.number(safe.waits()) + "; with a failure to retry: "
                     + ExploreCommand.failures(safe.failed(), safe.failures()) + ".";
+            String others = safe.alsoSafeAt().isEmpty()
+                    ? ""
+                    : " Also safe at "
+                            + Text.list(safe.alsoSafeAt().stream()
+                                    .map(Isolation::keyword)
+                                    .toList()) + ".";
             report.say(Tone.GOOD.of(++rank + ". "
                             + (bothSwitches ? safe.settings() : withoutSwitch(safe.settings()))
                                     .describe(advice.usesItem())))
                     .details(Stream.concat(
-                                    Stream.of(Tone.PLAIN.of(price)),
+                                    Stream.of(Tone.PLAIN.of(price + others)),
                                     safe.code().stream().map(Tone.FAINT::of))
                             .toList());
         }
@@ -99,11 +105,12 @@ public final class AdviseCommand implements Subcommand {
             report.say(Tone.BAD.of("Not safe"))
                     .table(List.of("versioning", "lock mode", "isolation"), unsafeRows(advice, bothSwitches));
         }
-        return report.say(advice.inapplicable().stream()
-                .map(Advice.Inapplicable::reason)
-                .distinct()
-                .map(reason -> Tone.FAINT.of("Left out: " + reason))
-                .toList());
+        return report.say(advice.notes().stream().map(Tone.PLAIN::of).toList())
+                .say(advice.inapplicable().stream()
+                        .map(Advice.Inapplicable::reason)
+                        .distinct()
+                        .map(reason -> Tone.FAINT.of("Left out: " + reason))
+                        .toList());
     }
 
     private static List<List<List<Span>>> unsafeRows(Advice advice, boolean bothSwitches) {

@@ -31,6 +31,13 @@ final class Jvm {
                 : new ServiceException("the service did not start: " + message);
     }
 
+    static List<String> usersOptions() {
+        return Pattern.compile("\\s+")
+                .splitAsStream(requireNonNullElse(System.getenv("LOCKSTEP_SERVICE_OPTS"), ""))
+                .filter(option -> !option.isEmpty())
+                .toList();
+    }
+
     static ProcessBuilder command(Path jar, List<String> options) {
         // A native executable has no Java home of its own.
         String home =
@@ -39,10 +46,7 @@ final class Jvm {
         command.add(home.isEmpty() ? "java" : Path.of(home, "bin", "java").toString());
         command.addAll(List.of("-XX:-UsePerfData", "-Dfile.encoding=UTF-8", "-Duser.timezone=UTC"));
         command.addAll(options);
-        Pattern.compile("\\s+")
-                .splitAsStream(requireNonNullElse(System.getenv("LOCKSTEP_SERVICE_OPTS"), ""))
-                .filter(option -> !option.isEmpty())
-                .forEach(command::add);
+        command.addAll(usersOptions());
         command.addAll(List.of("-jar", jar.toString()));
         // Users run Lockstep inside their own Quarkus projects, whose .env and variables are not meant for it.
         ProcessBuilder builder =

@@ -40,7 +40,7 @@ final class ServiceBuild {
             return packaged.resolve(JAR);
         }
         Path cache = Home.fromEnvironment().cache();
-        String key = Secrets.fingerprint(identity(packaged) + database + entities.key());
+        String key = Secrets.fingerprint(identity(packaged) + database + entities.key() + Jvm.usersOptions());
         Path copy = CacheEntry.obtain(cache.resolve(PREFIX + key), directory -> {
             terminal.note("Building the service for " + database.productName()
                     + (entities.isEmpty() ? "" : " and your entities") + " (once)…");

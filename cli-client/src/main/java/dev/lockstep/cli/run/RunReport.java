@@ -72,8 +72,7 @@ public final class RunReport {
         }
         run.transactions()
                 .forEach((name, result) -> Optional.ofNullable(result.failure())
-                        .ifPresent(failure -> lines.add(
-                                Tone.PLAIN.of(name + "'s " + failure.kind().keyword() + ": " + failure.advice()))));
+                        .ifPresent(failure -> lines.add(Tone.PLAIN.of(name + "'s failure: " + failure.advice()))));
         if (anomaly && !remedy.isEmpty()) {
             lines.add(Tone.PLAIN.of("Remedy: " + remedy));
         }

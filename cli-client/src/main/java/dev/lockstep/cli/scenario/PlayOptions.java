@@ -16,6 +16,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -72,11 +73,15 @@ public class PlayOptions {
         return service.connect(terminal);
     }
 
-    /** The results in the order of the jobs. */
-    public List<RunResult> play(ServiceClient client, List<Job> jobs, Terminal terminal) {
+    public RunResult play(ServiceClient client, Job job) {
+        return job.source.run(client, job.settings, timeLimit);
+    }
+
+    /** Does something for each job, a few at a time and with progress, and gives the results in the jobs' order. */
+    public static <T> List<T> each(List<Job> jobs, Terminal terminal, Function<Job, T> task) {
         AtomicInteger done = new AtomicInteger();
         return Parallel.map(jobs, SIDE_BY_SIDE, job -> {
-            RunResult result = job.source.run(client, job.settings, timeLimit);
+            T result = task.apply(job);
             terminal.progress("Run " + Text.number(done.incrementAndGet()) + " of " + Text.number(jobs.size()));
             return result;
         });
@@ -84,7 +89,7 @@ public class PlayOptions {
 
     public List<RunResult> play(List<Job> jobs, Terminal terminal) {
         try (ServiceClient client = connect(terminal)) {
-            return play(client, jobs, terminal);
+            return each(jobs, terminal, job -> play(client, job));
         }
     }
 }

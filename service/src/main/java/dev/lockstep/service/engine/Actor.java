@@ -13,7 +13,6 @@ import dev.lockstep.service.capture.CapturingConnection;
 import dev.lockstep.service.capture.SentStatement;
 import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.database.SqlError;
-import dev.lockstep.service.mapping.MissingDataException;
 import dev.lockstep.service.mapping.Workspace;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.transaction.CauseChain;
@@ -52,7 +51,7 @@ final class Actor {
     private final int unit;
     private final Lane lane;
     private final Stage stage;
-    private final boolean lenient;
+    private final Strictness strictness;
     private final Runnable beforeSending;
     private final Connection connection;
     private final LocalResource resource;
@@ -68,14 +67,14 @@ final class Actor {
     /**
      * An actor that has not begun.
      *
-     * @param lenient whether meeting data that a step cannot work with only fails the transaction, and is no mistake
+     *
      * @param beforeSending called before each statement, commit and rollback; it may hold the actor there
      */
-    Actor(int unit, Lane lane, Stage stage, boolean lenient, Runnable beforeSending) {
+    Actor(int unit, Lane lane, Stage stage, Strictness strictness, Runnable beforeSending) {
         this.unit = unit;
         this.lane = lane;
         this.stage = stage;
-        this.lenient = lenient;
+        this.strictness = strictness;
         this.beforeSending = beforeSending;
         this.manager = stage.engine().transactionManager();
         this.workspace = stage.newWorkspace();
@@ -166,11 +165,7 @@ final class Actor {
         boolean fair = error != null
                 ? error != SqlError.MISTAKE
                 : failure.kind() != FailureKind.OTHER || FAIR_FAILURES.stream().anyMatch(chain::has);
-        // The classes 22 and 23 are values that do not fit, such as a NULL where none is allowed.
-        trace.excused = !fair
-                && lenient
-                && (exception instanceof MissingDataException
-                        || String.valueOf(failure.sqlState()).matches("2[23]..."));
+        trace.excused = !fair && strictness.excuses(exception, failure);
         if (fair || trace.excused) {
             return failure;
         }

@@ -73,6 +73,7 @@ final class Fixture {
                     .map(setup -> at(setup, () -> stage.sql(setup.subject())))
                     .toList();
             sandbox.lay(ddl, given, steward -> scenario.schema().forEach(setup -> execute(steward, setup, deadline)));
+            named.values().forEach(this::requireTables);
             Instant start = Instant.now();
             insertGiven(deadline);
             if (!surveyed) {
@@ -85,6 +86,15 @@ final class Fixture {
         } catch (RuntimeException e) {
             sandbox.spoil();
             throw e;
+        }
+    }
+
+    private void requireTables(EntityPersister entity) {
+        for (String table : entity.getPropertySpaces()) {
+            sandbox.whyUnmade(table).ifPresent(reason -> {
+                throw new InputException(
+                        "the mapping of " + entity.getEntityName() + " does not work on this server. " + reason);
+            });
         }
     }
 

@@ -83,9 +83,9 @@ final class Scheduler {
         /** It was held, is free now, and stands before its next statement. */
         boolean stopped;
 
-        Unit(int number, Lane lane, boolean lenient) {
+        Unit(int number, Lane lane, Strictness strictness) {
             this.lane = lane;
-            this.actor = new Actor(number, lane, stage, lenient, () -> awaitTurn(this));
+            this.actor = new Actor(number, lane, stage, strictness, () -> awaitTurn(this));
         }
     }
 
@@ -94,11 +94,11 @@ final class Scheduler {
      *
      * @param dwell how long to stand still after each new wait
      */
-    Scheduler(Stage stage, List<Lane> lanes, Schedule schedule, boolean lenient, Duration dwell) {
+    Scheduler(Stage stage, List<Lane> lanes, Schedule schedule, Strictness strictness, Duration dwell) {
         this.stage = stage;
         this.schedule = schedule;
         this.dwell = dwell;
-        lanes.forEach(lane -> units.add(new Unit(units.size(), lane, lenient)));
+        lanes.forEach(lane -> units.add(new Unit(units.size(), lane, strictness)));
     }
 
     /** Plays to the end. The play has no final rows yet. */

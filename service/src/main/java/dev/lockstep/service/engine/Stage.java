@@ -61,28 +61,31 @@ public final class Stage {
 
     /** Plays the steps as the file has them. Using something that was not found is a mistake in the file. */
     public Play playAsWritten() {
-        Play play = play(Schedule.fixed(plan.writtenOrder()), false, true);
+        Play play = play(Schedule.fixed(plan.writtenOrder()), Strictness.AS_WRITTEN, true);
         // A mistake must not hide behind a failure that skips it, so such a unit is also played alone.
         play.steps().values().stream()
                 .filter(trace -> trace.status == StepResult.Status.SKIPPED
                         && !trace.step.verb().bare())
                 .map(trace -> plan.unitOf(trace.index))
                 .distinct()
-                .forEach(unit -> playSerially(plan.writtenOrder().stream()
-                        .filter(step -> plan.unitOf(step) == unit
-                                && plan.steps().get(step).verb() != Verb.PAUSE)
-                        .toList()));
+                .forEach(unit -> play(
+                        Schedule.fixed(plan.writtenOrder().stream()
+                                .filter(step -> plan.unitOf(step) == unit
+                                        && plan.steps().get(step).verb() != Verb.PAUSE)
+                                .toList()),
+                        Strictness.ALONE,
+                        false));
         return play;
     }
 
     /** Plays another order, in which using something that was not found only fails that transaction. */
     public Play play(Schedule schedule) {
-        return play(schedule, true, true);
+        return play(schedule, Strictness.REORDERED, true);
     }
 
     /** Plays steps that do not overlap, and so do not depend on the clock. */
     public Play playSerially(List<Integer> steps) {
-        return play(Schedule.fixed(steps), true, false);
+        return play(Schedule.fixed(steps), Strictness.REORDERED, false);
     }
 
     /**
@@ -90,7 +93,7 @@ public final class Stage {
      * PostgreSQL picked an earlier waiter as a deadlock's victim. It picks whoever looks for the deadlock first, and each
      * waiter looks once, after deadlock_timeout; dwelling that long on each wait leaves it to the one that closes the circle.
      */
-    private Play play(Schedule schedule, boolean lenient, boolean timed) {
+    private Play play(Schedule schedule, Strictness strictness, boolean timed) {
         boolean oneSecond = timed
                 && fixture.hasWholeSecondVersions()
                 && plan.steps().stream().noneMatch(step -> step.verb() == Verb.PAUSE);
@@ -104,8 +107,8 @@ public final class Stage {
                 }
                 schedule.rewind();
                 budget.renew();
-                Play play =
-                        new Scheduler(this, sandbox.lanes(plan.units().size()), schedule, lenient, dwell).run(deadline);
+                Play play = new Scheduler(this, sandbox.lanes(plan.units().size()), schedule, strictness, dwell)
+                        .run(deadline);
                 Instant end = Instant.now();
                 firstProbeNanos =
                         play.anyWaited() ? EAGER_PROBE_NANOS : Math.min(LAZY_PROBE_NANOS, firstProbeNanos * 5 / 4);

@@ -10,19 +10,18 @@ import dev.lockstep.result.RunResult;
 import dev.lockstep.scenario.ItemRules;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
-import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.database.Server;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.OutOfTimeException;
 import dev.lockstep.service.engine.Plan;
+import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.LockMode;
-import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.SettingsGrid;
 import dev.lockstep.settings.Versioning;
 import jakarta.inject.Singleton;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -49,8 +48,12 @@ class Advisor {
     private final Engine engine;
     private final Explorer explorer;
     private final Crew crew;
+    private final Server server;
+    private final Entities entities;
 
-    Advisor(Engine engine, Explorer explorer, Crew crew) {
+    Advisor(Engine engine, Explorer explorer, Crew crew, Server server, Entities entities) {
+        this.server = server;
+        this.entities = entities;
         this.engine = engine;
         this.explorer = explorer;
         this.crew = crew;
@@ -59,8 +62,7 @@ class Advisor {
     /** The combinations that can apply, as far as can be told without running them. */
     List<Plan> candidates(Plan base, SettingsGrid asked) {
         Scenario scenario = base.scenario();
-        boolean lockable = scenario.steps().stream()
-                .anyMatch(step -> (step.verb() == Verb.FIND || step.verb() == Verb.QUERY) && step.mode() == null);
+        boolean lockable = scenario.steps().stream().anyMatch(Step::takesDefaultLockMode);
         List<Isolation> levels = Arrays.stream(Isolation.values())
                 .filter(level -> base.environment().caveat(level).isEmpty())
                 .toList();
@@ -116,90 +118,30 @@ class Advisor {
                     new InputException(
                             "none of these settings can apply: a lock mode that checks a version needs a versioning"));
         }
-        Comparator<Settings> order = Comparator.comparing(Settings::versioningOrNone)
-                .thenComparing(Settings::lockModeOrNone)
-                .thenComparing(settings -> requireNonNull(settings.isolation()))
-                .thenComparing(settings -> Boolean.TRUE.equals(settings.snapshotIsolation()));
-        Comparator<Exploration> cheapestFirst = Comparator.<Exploration>comparingInt(
-                        found -> intrusion(found.settings()))
-                .thenComparingDouble(found -> (double) found.failed() / found.interleavings())
-                .thenComparing(Exploration::settings, order);
+        Ranking ranking = new Ranking(
+                base.scenario(), requireNonNull(server.info().defaults().isolation()));
         return new Advice(
                 base.scenario().name(),
                 base.environment(),
                 base.scenario().usesItem(),
-                priced(base.scenario(), safe.stream().sorted(cheapestFirst).toList()),
+                ranking.of(safe),
                 unsafe.stream()
-                        .sorted(Comparator.comparing(Advice.Unsafe::settings, order))
+                        .sorted(Comparator.comparing(Advice.Unsafe::settings, Ranking.BY_NAME))
                         .toList(),
                 inapplicable.stream()
-                        .sorted(Comparator.comparing(Advice.Inapplicable::settings, order))
-                        .toList());
+                        .sorted(Comparator.comparing(Advice.Inapplicable::settings, Ranking.BY_NAME))
+                        .toList(),
+                unsafe.isEmpty() ? List.of() : unversioned(base.scenario()));
     }
 
-    /**
-     * A version costs least, then a lock mode, then serializable, which changes every statement. Read-uncommitted comes
-     * last: it is never a saving, and lets in dirty reads that this one scenario may not show.
-     */
-    private static int intrusion(Settings settings) {
-        return (settings.versioningOrNone() == Versioning.NONE ? 0 : 1)
-                + (settings.lockModeOrNone() == LockMode.NONE ? 0 : 2)
-                + (settings.isolation() == Isolation.SERIALIZABLE ? 4 : 0)
-                + (settings.isolation() == Isolation.READ_UNCOMMITTED ? 8 : 0);
-    }
-
-    private static List<Advice.Safe> priced(Scenario scenario, List<Exploration> ranked) {
-        List<Advice.Safe> safe = new ArrayList<>();
-        for (Exploration found : ranked) {
-            boolean redundant = safe.stream().anyMatch(simpler -> covers(simpler.settings(), found.settings()));
-            safe.add(new Advice.Safe(
-                    found.settings(),
-                    found.interleavings(),
-                    found.waits(),
-                    found.failed(),
-                    found.failures(),
-                    code(scenario, found.settings()),
-                    redundant));
-        }
-        return safe;
-    }
-
-    /** Whether the second has every protection of the first, taking one kind of version for another. */
-    private static boolean covers(Settings simpler, Settings other) {
-        Isolation needed = requireNonNull(simpler.isolation());
-        return (simpler.versioningOrNone() == Versioning.NONE || other.versioningOrNone() != Versioning.NONE)
-                && (simpler.lockModeOrNone() == LockMode.NONE || simpler.lockModeOrNone() == other.lockModeOrNone())
-                && (needed == Isolation.READ_COMMITTED || needed.compareTo(requireNonNull(other.isolation())) <= 0)
-                && (!Boolean.TRUE.equals(simpler.snapshotIsolation())
-                        || Boolean.TRUE.equals(other.snapshotIsolation()));
-    }
-
-    private static List<String> code(Scenario scenario, Settings settings) {
-        List<String> code = new ArrayList<>();
-        if (scenario.usesItem()) {
-            code.addAll(
-                    switch (settings.versioningOrNone()) {
-                        case NONE -> List.of();
-                        case INT -> List.of("@Version int version;");
-                        case TIMESTAMP -> List.of("@Version Timestamp version;");
-                        case TIMESTAMP_SECONDS -> List.of("@Version @Column(secondPrecision = 0) Timestamp version;");
-                    });
-        }
-        if (settings.lockModeOrNone() != LockMode.NONE) {
-            String mode = "LockModeType." + settings.lockModeOrNone().name();
-            scenario.steps().stream()
-                    .filter(step -> step.mode() == null && (step.verb() == Verb.FIND || step.verb() == Verb.QUERY))
-                    .map(step -> step.verb() == Verb.FIND
-                            ? "em.find(" + step.subject() + ".class, id, " + mode + ")"
-                            : "query.setLockMode(" + mode + ")")
-                    .distinct()
-                    .forEach(code::add);
-        }
-        code.add("connection.setTransactionIsolation(TRANSACTION_"
-                + requireNonNull(settings.isolation()).name() + ")");
-        if (Boolean.TRUE.equals(settings.snapshotIsolation())) {
-            code.add("SET innodb_snapshot_isolation = ON");
-        }
-        return code;
+    /** The one remedy that cannot be tried here, because a user's entity keeps its mapping. */
+    private List<String> unversioned(Scenario scenario) {
+        return scenario.mentions().stream()
+                .filter(name -> !BuiltInEntities.NAMES.contains(name))
+                .filter(name -> entities.find(name, Versioning.NONE)
+                        .filter(entity -> !entity.isVersioned())
+                        .isPresent())
+                .map(name -> name + " has no @Version, which is often the simplest remedy. Add one, and ask again.")
+                .toList();
     }
 }

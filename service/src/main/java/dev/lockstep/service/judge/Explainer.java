@@ -7,6 +7,7 @@ import dev.lockstep.result.RowText;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.StepTrace;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.StringJoiner;
@@ -53,7 +54,12 @@ public final class Explainer {
         if (sameEnd.isPresent()) {
             text.add(every + " ends at " + sameEnd.get() + ".");
         } else {
-            mismatches.stream().limit(MOST_ORDERS_IN_WORDS).forEach(mismatch -> text.add(sentence(mismatch)));
+            mismatches.stream()
+                    // The closing sentence says that much.
+                    .filter(mismatch -> mismatch.difference().step() != null
+                            || sameFinalRows().isEmpty())
+                    .limit(MOST_ORDERS_IN_WORDS)
+                    .forEach(mismatch -> text.add(sentence(mismatch)));
             text.add(sameFinalRows()
                     .map(end ->
                             every + " leaves " + end.table() + " with " + end.serial() + ", not " + end.actual() + ".")
@@ -91,7 +97,10 @@ public final class Explainer {
 
     private static String sentence(Explanation.LostUpdate update) {
         return update.overwriter() + " read " + update.attribute() + " " + RowText.value(update.read()) + " and wrote "
-                + RowText.value(update.wrote()) + ", so " + update.loser() + "'s " + RowText.value(update.lost())
+                + (Objects.equals(update.read(), update.wrote())
+                        ? "it back with the rest of the row"
+                        : RowText.value(update.wrote()))
+                + ", so " + update.loser() + "'s " + RowText.value(update.lost())
                 + " was lost.";
     }
 

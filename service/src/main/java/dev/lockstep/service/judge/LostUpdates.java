@@ -11,7 +11,7 @@ import dev.lockstep.service.mapping.Change;
 import dev.lockstep.service.mapping.Row;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,7 +26,7 @@ final class LostUpdates {
 
     static List<Explanation.LostUpdate> in(Plan plan, Play play) {
         List<Explanation.LostUpdate> lost = new ArrayList<>();
-        Map<List<Object>, Write> latest = new HashMap<>();
+        Map<List<Object>, Write> latest = new LinkedHashMap<>();
 
         for (Play.Transaction transaction : play.transactions()) {
             String unit = plan.units().get(transaction.unit());
@@ -59,11 +59,41 @@ final class LostUpdates {
                 }
             }
         }
+        List<Explanation.LostUpdate> writtenBack = writtenBack(plan, play, latest.values());
         // A change in memory may never have been flushed; the rows have the last word.
         lost.removeIf(update -> {
             Write last = requireNonNull(latest.get(Arrays.asList(update.entity(), update.id(), update.attribute())));
             return !finalValue(play, update).equals(Optional.of(RowText.value(last.change.after())));
         });
+        lost.addAll(writtenBack);
+        return lost;
+    }
+
+    /** An UPDATE writes every column, so a later change of another attribute puts back the value that it read. */
+    private static List<Explanation.LostUpdate> writtenBack(Plan plan, Play play, Collection<Write> writes) {
+        List<String> commitOrder = play.transactions().stream()
+                .map(transaction -> plan.units().get(transaction.unit()))
+                .toList();
+        List<Explanation.LostUpdate> lost = new ArrayList<>();
+        for (Write write : writes) {
+            Change change = write.change;
+            writes.stream()
+                    .filter(later -> commitOrder.lastIndexOf(later.unit) > commitOrder.lastIndexOf(write.unit))
+                    .filter(later -> later.change.entity().equals(change.entity())
+                            && Objects.equals(later.change.id(), change.id()))
+                    .map(later -> new Explanation.LostUpdate(
+                            change.entity(),
+                            change.id(),
+                            change.attribute(),
+                            write.unit,
+                            change.after(),
+                            later.unit,
+                            change.before(),
+                            change.before()))
+                    .filter(update -> finalValue(play, update).equals(Optional.of(RowText.value(change.before()))))
+                    .findFirst()
+                    .ifPresent(lost::add);
+        }
         return lost;
     }
 

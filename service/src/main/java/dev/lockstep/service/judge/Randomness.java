@@ -4,20 +4,30 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.service.engine.Play;
+import dev.lockstep.service.engine.StepTrace;
 import dev.lockstep.service.mapping.Row;
+import java.util.Arrays;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The cells in which two plays of the same serial order differ. They hold random values, and prove nothing. */
-record Randomness(Set<Cell> cells) {
-    static final Randomness NONE = new Randomness(Set.of());
+/**
+ * The cells in which two plays of the same serial order differ. One random value is as good as another there, but it is
+ * still not the NULL or the given value that the cell may have had before.
+ *
+ * @param steady the values that both plays had, each with its column
+ */
+record Randomness(Set<Cell> cells, Set<List<Object>> steady) {
+    static final Randomness NONE = new Randomness(Set.of(), Set.of());
+    private static final String RANDOM = "(random)";
 
     /**
      * A column of what a step saw, or of a table's final rows.
@@ -33,7 +43,19 @@ record Randomness(Set<Cell> cells) {
                         find(index, step.rows(), second.step(index).rows(), cells));
         first.finalRows()
                 .forEach((table, rows) -> find(table, rows, second.finalRows().get(table), cells));
-        return new Randomness(cells);
+        Set<List<Object>> steady = values(first);
+        steady.retainAll(values(second));
+        return new Randomness(cells, steady);
+    }
+
+    private static Set<List<Object>> values(Play play) {
+        return Stream.concat(
+                        play.finalRows().values().stream(),
+                        play.steps().values().stream().map(StepTrace::rows).filter(Objects::nonNull))
+                .flatMap(List::stream)
+                .flatMap(row -> row.compared().entrySet().stream())
+                .map(cell -> Arrays.<Object>asList(cell.getKey(), cell.getValue()))
+                .collect(Collectors.toCollection(HashSet::new));
     }
 
     private static void find(Object source, @Nullable List<Row> first, @Nullable List<Row> second, Set<Cell> cells) {
@@ -70,15 +92,18 @@ record Randomness(Set<Cell> cells) {
                 : String.valueOf(row.compared().values().iterator().next());
     }
 
-    /** The row as the verdict compares it, less its random cells. */
+    /** The row as the verdict compares it, with its random values blanked. */
     Map<String, @Nullable Object> comparable(Object source, Row row) {
         if (cells.isEmpty()) {
             return row.compared();
         }
         Map<String, @Nullable Object> columns = new LinkedHashMap<>(row.compared());
-        columns.keySet()
-                .removeIf(column -> cells.contains(new Cell(source, column, key(row)))
-                        || cells.contains(new Cell(source, column, null)));
+        columns.replaceAll((column, value) -> {
+            boolean inRandomCell = cells.contains(new Cell(source, column, key(row)))
+                    || cells.contains(new Cell(source, column, null));
+            boolean known = value == null || value.equals(Row.NOW) || steady.contains(List.of(column, value));
+            return inRandomCell && !known ? RANDOM : value;
+        });
         return columns;
     }
 

@@ -99,6 +99,14 @@ final class Attributes {
                         .equals(name);
     }
 
+    /** Only an entity's own attributes know their generators. */
+    static boolean isGenerated(ManagedMappingType owner, AttributeMapping attribute) {
+        return owner instanceof EntityMappingType
+                && !isVersion(owner, attribute.getAttributeName())
+                && attribute.getGenerator() != null
+                && attribute.getGenerator().generatesSometimes();
+    }
+
     static @Nullable Object read(Object owner, AttributeMapping attribute) {
         Method reader = attribute.getPropertyAccess().getGetter().getMethod();
         if (!hasPropertyAccess(attribute)) {

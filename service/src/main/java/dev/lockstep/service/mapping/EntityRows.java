@@ -50,9 +50,7 @@ public final class EntityRows {
 
     /** One element of a JPQL select list. */
     public void put(Row row, String column, @Nullable Object value) {
-        boolean entity =
-                value != null && entities.ofInstance(Hibernate.unproxy(value)).isPresent();
-        row.put(column, entity ? of(requireNonNull(value)).asCell() : Row.Cell.of(value));
+        row.put(column, isEntity(value) ? of(requireNonNull(value)).asCell() : Row.Cell.of(value));
     }
 
     public boolean isEntity(@Nullable Object value) {
@@ -129,7 +127,7 @@ public final class EntityRows {
         } else if (part instanceof EmbeddableValuedModelPart embedded) {
             return embeddable(embedded.getEmbeddableTypeDescriptor(), value, whole);
         }
-        return Row.Cell.of(value);
+        return Row.Cell.of(Scalars.plain(part, value));
     }
 
     private Row.Cell embeddable(ManagedMappingType type, Object value, boolean whole) {
@@ -172,6 +170,8 @@ public final class EntityRows {
         }
         EntityPersister persister = entity.getEntityPersister();
         boolean assigned = persister.getGenerator() instanceof org.hibernate.generator.Assigned;
-        return assigned ? Row.Cell.of(id) : givenKeys.cell(persister.getRootEntityName(), id);
+        return assigned
+                ? Row.Cell.of(Scalars.plain(entity.getIdentifierMapping(), id))
+                : givenKeys.cell(persister.getRootEntityName(), id);
     }
 }

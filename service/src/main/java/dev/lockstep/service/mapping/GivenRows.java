@@ -30,13 +30,22 @@ public final class GivenRows {
     public Object insert(EntityPersister type, Map<String, @Nullable Object> row) {
         if (row.entrySet().stream()
                 .noneMatch(column -> Attributes.isId(type, column.getKey()) && column.getValue() != null)) {
-            throw new InputException("a given row needs its " + Attributes.idName(type));
+            boolean composite =
+                    type.getIdentifierMapping() instanceof org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
+            throw new InputException("a given row needs its " + Attributes.idName(type)
+                    + (composite ? ", as a map of the key's parts" : ""));
+        }
+        for (String name : row.keySet()) {
+            if (!Attributes.isId(type, name) && Attributes.isGenerated(type, Attributes.require(type, name))) {
+                throw new InputException(name
+                        + " is generated, and would be replaced. Set it with a given `sql: update …` after this row.");
+            }
         }
         Object entity = values.entity(type, row);
         Object id = type.getIdentifier(entity, session);
         session.getFactory().getEventEngine().getCallbackRegistry().preCreate(entity);
-        // A @PrePersist method may have made up an id.
-        type.setIdentifier(entity, id, session);
+        // What is given beats what a @PrePersist method makes up.
+        values.assign(type, entity, row);
         Object[] state = type.getValues(entity);
         if (type.isVersioned()) {
             org.hibernate.engine.internal.Versioning.seedVersion(entity, state, type, session);

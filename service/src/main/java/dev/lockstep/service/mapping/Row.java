@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Object> compared) {
     static final String GENERATED = "(generated)";
-    private static final String NOW = "(now)";
+    public static final String NOW = "(now)";
 
     public static Row empty() {
         return new Row(new LinkedHashMap<>(), new LinkedHashMap<>());

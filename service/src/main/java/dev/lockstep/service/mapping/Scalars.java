@@ -1,11 +1,12 @@
 package dev.lockstep.service.mapping;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lockstep.result.RowText;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Spelling;
 import java.math.BigDecimal;
 import java.sql.Timestamp;
-import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
@@ -15,20 +16,65 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.temporal.TemporalAccessor;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.Date;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Stream;
-import org.hibernate.HibernateException;
+import org.hibernate.metamodel.mapping.BasicValuedModelPart;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.type.descriptor.converter.spi.BasicValueConverter;
 import org.hibernate.type.descriptor.java.JavaType;
 import org.jspecify.annotations.Nullable;
 
 /** Converts between a scenario's text, attributes' Java values and results' JSON values. Times with no zone are UTC. */
 public final class Scalars {
-    private static final Duration CLOCK_WINDOW = Duration.ofMinutes(10);
+    /** A little more than a run takes at most, by default. */
+    private static final Duration RECENT = Duration.ofSeconds(45);
+
+    /** A column of whole seconds may round up. */
+    private static final Duration ROUNDING = Duration.ofSeconds(2);
 
     private Scalars() {}
+
+    /** Text as the attribute's own type; or, for a type with a converter, failing that, as its column has it. */
+    static Object parse(String attribute, ModelPart part, String text) {
+        try {
+            return parse(attribute, part.getJavaType(), text);
+        } catch (InputException notOfItsType) {
+            BasicValueConverter<Object, Object> converter = converterOf(part).orElseThrow(() -> notOfItsType);
+            try {
+                return requireNonNull(
+                        converter.toDomainValue(parse(attribute, converter.getRelationalJavaType(), text)));
+            } catch (RuntimeException e) {
+                throw notOfItsType;
+            }
+        }
+    }
+
+    @SuppressWarnings("unchecked") // It is given only values of the types that it names.
+    static Optional<BasicValueConverter<Object, Object>> converterOf(ModelPart part) {
+        return part instanceof BasicValuedModelPart basic
+                ? Optional.ofNullable((BasicValueConverter<Object, Object>)
+                        basic.getJdbcMapping().getValueConverter())
+                : Optional.empty();
+    }
+
+    /** A value of a class of the user's has no text of its own to go by, so it is shown as its column has it. */
+    static @Nullable Object plain(ModelPart part, @Nullable Object value) {
+        boolean readable = value == null
+                || value instanceof Enum
+                || value.getClass().getName().startsWith("java.");
+        return readable
+                ? value
+                : converterOf(part)
+                        .map(converter -> converter.toRelationalValue(value))
+                        .orElse(value);
+    }
 
     static Object parse(String attribute, JavaType<?> javaType, String text) {
         Class<?> type = javaType.getJavaTypeClass();
@@ -50,7 +96,7 @@ public final class Scalars {
         }
         try {
             return parseOther(javaType, text.strip());
-        } catch (IllegalArgumentException | DateTimeException | HibernateException | UnsupportedOperationException e) {
+        } catch (RuntimeException e) {
             throw new InputException(attribute + " is of type " + type.getSimpleName() + ", and " + Spelling.quote(text)
                     + " is not one");
         }
@@ -66,6 +112,10 @@ public final class Scalars {
             return moment(text);
         } else if (type == ZonedDateTime.class) {
             return moment(text).toZonedDateTime();
+        } else if (type == Duration.class) {
+            return Duration.parse(text);
+        } else if (type == java.time.YearMonth.class) {
+            return java.time.YearMonth.parse(text);
         } else if (type == Timestamp.class || type == Date.class) {
             return Timestamp.from(moment(text).toInstant());
         }
@@ -94,7 +144,7 @@ public final class Scalars {
         }
     }
 
-    /** A value as results carry it: null, a Boolean, a Long, a BigDecimal or a String. */
+    /** A value as results carry it: null, a Boolean, a Long, a BigDecimal, a String, or a list or map of these. */
     @SuppressWarnings("JavaUtilDate") // Entities and drivers have them.
     public static @Nullable Object json(@Nullable Object value) {
         if (value == null || value instanceof Boolean || value instanceof Long) {
@@ -107,7 +157,13 @@ public final class Scalars {
         } else if (value instanceof Enum<?> constant) {
             return constant.name();
         } else if (value instanceof Object[] array) {
-            return Arrays.toString(array);
+            return json(Arrays.asList(array));
+        } else if (value instanceof Collection<?> collection) {
+            return collection.stream().map(Scalars::json).toList();
+        } else if (value instanceof Map<?, ?> map) {
+            Map<String, @Nullable Object> entries = new TreeMap<>();
+            map.forEach((key, element) -> entries.put(String.valueOf(key), json(element)));
+            return entries;
         }
         boolean instant = value instanceof Date && !(value instanceof java.sql.Date || value instanceof java.sql.Time);
         return instant ? ((Date) value).toInstant().toString() : value.toString();
@@ -129,7 +185,7 @@ public final class Scalars {
         } else if (value instanceof Instant || value instanceof OffsetDateTime || value instanceof ZonedDateTime) {
             readings = Stream.of(Instant.from((TemporalAccessor) value));
         }
-        return readings.anyMatch(
-                reading -> Duration.between(reading, Instant.now()).abs().compareTo(CLOCK_WINDOW) < 0);
+        return readings.anyMatch(reading -> reading.isAfter(Instant.now().minus(RECENT))
+                && reading.isBefore(Instant.now().plus(ROUNDING)));
     }
 }

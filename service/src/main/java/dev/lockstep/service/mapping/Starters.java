@@ -1,6 +1,5 @@
 package dev.lockstep.service.mapping;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.result.Verdict;
@@ -24,8 +23,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
@@ -33,13 +33,15 @@ import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
 import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
 import org.hibernate.metamodel.mapping.ManagedMappingType;
-import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a first scenario for an entity, with made-up values for all that its mapping requires. */
 @Singleton
 public class Starters {
+    /** An attribute for both transactions to change, and the embeddables on the way to it. */
+    private record Target(List<String> path, AttributeMapping attribute) {}
+
     private final Entities entities;
 
     Starters(Entities entities) {
@@ -52,22 +54,17 @@ public class Starters {
                 .filter(own -> name.equals(BuiltInEntities.ITEM))
                 .orElseGet(() -> entities.require(name, Versioning.NONE)));
         String entity = entities.nameOf(type, Versioning.NONE);
-        AttributeMapping target = Attributes.of(type).stream()
-                .filter(attribute ->
-                        attribute instanceof BasicValuedModelPart basic && basic.isUpdateable() && !basic.isFormula())
-                .filter(attribute ->
-                        !Attributes.isVersion(type, attribute.getAttributeName()) && attribute.getGenerator() == null)
-                .filter(attribute ->
-                        sample(attribute, 0) != null && !Objects.equals(sample(attribute, 0), sample(attribute, 1)))
-                .min(Comparator.comparing(attribute ->
-                        isNumber(attribute) ? 0 : attribute.getJavaType().getJavaTypeClass() == String.class ? 1 : 2))
+        Target target = targets(type, List.of())
+                .filter(candidate -> type.isMutable())
+                .min(Comparator.comparing(candidate ->
+                        Samples.isNumber(candidate.attribute) ? 0 : 4 - Samples.variety(candidate.attribute)))
                 .orElseThrow(() -> new InputException(
-                        type.getEntityName() + " has no plain attribute that two transactions could both change"));
-        Map<EntityPersister, Map<String, @Nullable Object>> rows = new LinkedHashMap<>();
-        Object id = give(type, rows, new HashSet<>());
-        requireNonNull(rows.get(type)).put(target.getAttributeName(), sample(target, 0));
+                        type.getEntityName() + " has no attribute that two transactions could both update"));
+        Rows rows = new Rows(target.attribute);
+        Object id = rows.give(type);
         List<Setup> given = new ArrayList<>();
-        rows.forEach((owner, values) -> given.add(new Setup(entities.nameOf(owner, Versioning.NONE), values, 0)));
+        rows.byEntity.forEach(
+                (owner, values) -> given.add(new Setup(entities.nameOf(owner, Versioning.NONE), values, 0)));
         List<Step> steps = List.of(
                 Step.of("T1", Verb.FIND, entity, null, id, "a"),
                 Step.of("T2", Verb.FIND, entity, null, id, "b"),
@@ -82,8 +79,9 @@ public class Starters {
                                 .replaceAll("(?<=\\p{Ll})(?=\\p{Lu})", "-")
                                 .toLowerCase(Locale.ROOT)
                         + "-lost-update",
-                "Two transactions read one " + entity + ", and each changes its " + target.getAttributeName() + ".",
-                "",
+                "Two transactions read one " + entity + ", and each changes its " + String.join(".", target.path)
+                        + ". No update may be lost.",
+                type.isVersioned() ? "" : "Add a @Version.",
                 Settings.UNSET,
                 Map.of(),
                 List.of(),
@@ -93,18 +91,40 @@ public class Starters {
                 List.of(new Expectation(SettingsGrid.OPEN, List.of(), safe, 0)));
     }
 
-    private static Step change(String tx, String variable, AttributeMapping target, int which) {
-        Object value = isNumber(target) ? Integer.toString(which) : sample(target, which);
+    private static Stream<Target> targets(ManagedMappingType type, List<String> parent) {
+        return Attributes.of(type).stream().flatMap(attribute -> {
+            List<String> path = Stream.concat(parent.stream(), Stream.of(attribute.getAttributeName()))
+                    .toList();
+            if (attribute instanceof EmbeddableValuedModelPart embedded) {
+                return targets(embedded.getEmbeddableTypeDescriptor(), path);
+            }
+            boolean naturalId = type instanceof EntityPersister entity
+                    && entity.getNaturalIdMapping() != null
+                    && entity.getNaturalIdMapping().getNaturalIdAttributes().contains(attribute);
+            boolean changeable = attribute instanceof BasicValuedModelPart basic
+                    && basic.isUpdateable()
+                    && !basic.isFormula()
+                    && !naturalId
+                    && !Attributes.isVersion(type, attribute.getAttributeName())
+                    && !Attributes.isGenerated(type, attribute)
+                    && Samples.variety(attribute) > 1;
+            return changeable ? Stream.of(new Target(path, attribute)) : Stream.empty();
+        });
+    }
+
+    private static Step change(String tx, String variable, Target target, int which) {
+        boolean number = Samples.isNumber(target.attribute);
+        Object value = number ? Integer.toString(which) : Samples.of(target.attribute, which);
         return Step.of(
                 tx,
-                isNumber(target) ? Verb.ADD : Verb.SET,
+                number ? Verb.ADD : Verb.SET,
                 "",
-                Collections.singletonMap(variable + "." + target.getAttributeName(), value),
+                Collections.singletonMap(variable + "." + String.join(".", target.path), value),
                 null,
                 null);
     }
 
-    private EntityPersister concrete(EntityPersister type) {
+    private static EntityPersister concrete(EntityPersister type) {
         return type.isAbstract()
                 ? type.getSubMappingTypes().stream()
                         .filter(subtype -> !subtype.isAbstract())
@@ -115,90 +135,71 @@ public class Starters {
                 : type;
     }
 
-    /** Adds a row of this entity after the rows that it must refer to, and gives its id. */
-    private Object give(
-            EntityPersister type,
-            Map<EntityPersister, Map<String, @Nullable Object>> rows,
-            Set<EntityPersister> visiting) {
-        Object id = type.getIdentifierMapping() instanceof CompositeIdentifierMapping composite
-                ? values(composite.getMappedIdEmbeddableTypeDescriptor(), true, rows, visiting)
-                : requireNonNullElse(sample(type.getIdentifierMapping(), 0), "1");
-        if (visiting.add(type)) {
-            Map<String, @Nullable Object> row = new LinkedHashMap<>(Map.of(Attributes.idName(type), id));
-            row.putAll(values(type, false, rows, visiting));
-            rows.put(type, row);
-        }
-        return id;
-    }
+    /** The given rows. They state only what must not be null, so that the entities' own defaults stay. */
+    private static final class Rows {
+        private final Map<EntityPersister, Map<String, @Nullable Object>> byEntity = new LinkedHashMap<>();
+        private final Set<EntityPersister> begun = new HashSet<>();
+        private final AttributeMapping target;
 
-    private Map<String, @Nullable Object> values(
-            ManagedMappingType type,
-            boolean all,
-            Map<EntityPersister, Map<String, @Nullable Object>> rows,
-            Set<EntityPersister> visiting) {
-        Map<String, @Nullable Object> values = new LinkedHashMap<>();
-        for (AttributeMapping attribute : Attributes.of(type)) {
-            String name = attribute.getAttributeName();
-            boolean required = all || !attribute.getAttributeMetadata().isNullable();
-            if (attribute instanceof EntityAssociationMapping association) {
-                boolean nullableKey = association
-                        .getForeignKeyDescriptor()
-                        .getKeyPart()
-                        .getSelectable(0)
-                        .isNullable();
-                if (association.getSideNature() == ForeignKeyDescriptor.Nature.KEY && (required || !nullableKey)) {
-                    values.put(
-                            name,
-                            give(
-                                    concrete(association
-                                            .getAssociatedEntityMappingType()
-                                            .getEntityPersister()),
-                                    rows,
-                                    visiting));
-                }
-            } else if (attribute instanceof EmbeddableValuedModelPart embedded) {
-                values.put(name, values(embedded.getEmbeddableTypeDescriptor(), all, rows, visiting));
-            } else if (attribute instanceof BasicValuedModelPart basic
-                    // Only an entity's own attributes know their generators.
-                    && (all
-                            || (basic.isInsertable()
-                                    && !(type instanceof EntityPersister && attribute.getGenerator() != null)))
-                    && !Attributes.isVersion(type, name)
-                    && sample(attribute, 0) != null) {
-                values.put(name, sample(attribute, 0));
+        Rows(AttributeMapping target) {
+            this.target = target;
+        }
+
+        /** Adds a row of this entity after the rows that it must refer to, and gives its id. */
+        Object give(EntityPersister type) {
+            boolean first = begun.add(type);
+            Object id = requireNonNullElse(Samples.of(type.getIdentifierMapping(), 0), "1");
+            if (type.getIdentifierMapping() instanceof CompositeIdentifierMapping composite) {
+                // With an @IdClass, only the entity's side of the key shows that a part of it is an association.
+                values(composite.getEmbeddableTypeDescriptor(), true);
+                id = values(composite.getMappedIdEmbeddableTypeDescriptor(), true);
             }
+            if (first) {
+                Map<String, @Nullable Object> row = new LinkedHashMap<>(Map.of(Attributes.idName(type), id));
+                row.putAll(values(type, false));
+                byEntity.put(type, row);
+            }
+            return id;
         }
-        return values;
-    }
 
-    private static boolean isNumber(ModelPart part) {
-        return Number.class.isAssignableFrom(part.getJavaType().getJavaTypeClass());
-    }
+        private Map<String, @Nullable Object> values(ManagedMappingType type, boolean all) {
+            Map<String, @Nullable Object> values = new LinkedHashMap<>();
+            for (AttributeMapping attribute : Attributes.of(type)) {
+                Optional.ofNullable(value(type, attribute, all))
+                        .ifPresent(value -> values.put(attribute.getAttributeName(), value));
+            }
+            return values;
+        }
 
-    /** The first, second or third made-up value of a type, short enough for any column; null for an unknown type. */
-    private static @Nullable String sample(ModelPart part, int which) {
-        Class<?> type = part.getJavaType().getJavaTypeClass();
-        if (isNumber(part)) {
-            return Integer.toString(which + 1);
+        private @Nullable Object value(ManagedMappingType owner, AttributeMapping attribute, boolean all) {
+            if (attribute instanceof EntityAssociationMapping association) {
+                boolean required = all
+                        || !attribute.getAttributeMetadata().isNullable()
+                        || !association
+                                .getForeignKeyDescriptor()
+                                .getKeyPart()
+                                .getSelectable(0)
+                                .isNullable();
+                return required && association.getSideNature() == ForeignKeyDescriptor.Nature.KEY
+                        ? give(concrete(
+                                association.getAssociatedEntityMappingType().getEntityPersister()))
+                        : null;
+            }
+            if (attribute instanceof EmbeddableValuedModelPart embedded) {
+                Map<String, @Nullable Object> parts = values(embedded.getEmbeddableTypeDescriptor(), all);
+                return parts.isEmpty() ? null : parts;
+            }
+            boolean required = attribute instanceof BasicValuedModelPart basic
+                    && basic.isInsertable()
+                    && !(basic.isNullable() && attribute.getAttributeMetadata().isNullable())
+                    && !attribute
+                            .getPropertyAccess()
+                            .getGetter()
+                            .getReturnTypeClass()
+                            .isPrimitive()
+                    && !Attributes.isGenerated(owner, attribute)
+                    && !Attributes.isVersion(owner, attribute.getAttributeName());
+            return all || required || attribute == target ? Samples.of(attribute, 0) : null;
         }
-        if (type.isEnum()) {
-            Object[] constants = type.getEnumConstants();
-            return ((Enum<?>) constants[Math.min(which, constants.length - 1)]).name();
-        }
-        return switch (type.getName()) {
-            case "java.lang.String", "java.lang.Character" -> "abc".substring(which, which + 1);
-            case "java.lang.Boolean" -> Boolean.toString(which > 0);
-            case "java.util.UUID" -> "00000000-0000-4000-8000-00000000000" + (which + 1);
-            case "java.time.LocalDate", "java.sql.Date" -> "2024-01-0" + (which + 1);
-            case "java.time.LocalTime", "java.sql.Time" -> "12:00:0" + which;
-            case "java.time.Duration" -> "PT" + (which + 1) + "S";
-            case "java.time.Instant",
-                    "java.time.LocalDateTime",
-                    "java.time.OffsetDateTime",
-                    "java.time.ZonedDateTime",
-                    "java.sql.Timestamp",
-                    "java.util.Date" -> "2024-01-0" + (which + 1) + "T12:00:00";
-            default -> null;
-        };
     }
 }

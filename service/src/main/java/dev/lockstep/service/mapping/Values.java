@@ -5,10 +5,14 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.scenario.AttributePath;
 import dev.lockstep.settings.InputException;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.hibernate.Session;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.AttributeMapping;
@@ -38,7 +42,10 @@ public final class Values {
             throw new InputException(
                     type.getMappedClass().getSimpleName() + " is abstract: name one of its subclasses");
         }
-        Object entity = type.getRepresentationStrategy().getInstantiator().instantiate();
+        return assign(type, type.getRepresentationStrategy().getInstantiator().instantiate(), values);
+    }
+
+    Object assign(EntityPersister type, Object entity, Map<String, @Nullable Object> values) {
         values.forEach((name, value) -> {
             if (Attributes.isId(type, name)) {
                 type.setIdentifier(
@@ -75,7 +82,14 @@ public final class Values {
         } else if (part instanceof EmbeddableValuedModelPart embedded) {
             return embeddable(embedded.getEmbeddableTypeDescriptor(), name, value);
         } else if (value instanceof String text) {
-            return Scalars.parse(name, part.getJavaType(), text);
+            return Scalars.parse(name, part, text);
+        }
+        // A list or a map in one column, as JSON or through a converter. Its elements stay text.
+        Class<?> type = part.getJavaType().getJavaTypeClass();
+        if (value instanceof List<?> list && Collection.class.isAssignableFrom(type)) {
+            return Set.class.isAssignableFrom(type) ? new LinkedHashSet<>(list) : new ArrayList<>(list);
+        } else if (value instanceof Map<?, ?> map && type == Map.class) {
+            return new LinkedHashMap<>(map);
         }
         throw new InputException(name + " takes a single value, not a list or a map");
     }

@@ -86,6 +86,13 @@ public final class Workspace {
         Object owner = Hibernate.unproxy(require(path.parent()));
         ModelPart ownerPart = slot(path.parent()).part;
         String name = path.last();
+        if (ownerPart instanceof PluralAttributeMapping plural && owner instanceof Map<?, ?> map) {
+            return new Slot(
+                    map.get(Scalars.parse(name, plural.getIndexDescriptor(), name)),
+                    plural.getElementDescriptor(),
+                    null,
+                    name);
+        }
         if (ownerPart instanceof PluralAttributeMapping plural) {
             List<?> elements = EntityRows.elements(owner);
             int index = (int) Spelling.wholeNumber("a position in " + path.parent(), name, 0, Integer.MAX_VALUE);
@@ -109,7 +116,16 @@ public final class Workspace {
     }
 
     /** Assigns a value, and tells what changed if it is an attribute of an entity. */
+    @SuppressWarnings("unchecked") // Keys and elements are converted by the mapping.
     public Optional<Change> set(AttributePath path, @Nullable Object value, Values values) {
+        Slot parent = slot(path.parent());
+        if (parent.part instanceof PluralAttributeMapping plural && parent.value instanceof Map<?, ?> map) {
+            ((Map<Object, @Nullable Object>) map)
+                    .put(
+                            Scalars.parse(path.last(), plural.getIndexDescriptor(), path.last()),
+                            values.convert(plural.getElementDescriptor(), path.last(), value));
+            return Optional.empty();
+        }
         Slot slot = writable(path);
         return assign(path, slot, values.convert(requireNonNull(slot.part), slot.name, value));
     }
@@ -176,8 +192,8 @@ public final class Workspace {
                     entities.nameOf(entity, versioning),
                     rows.id(entity, entities.idOf(owner)).shown(),
                     slot.name,
-                    Scalars.json(slot.value),
-                    Scalars.json(value)));
+                    Scalars.json(Scalars.plain(attribute, slot.value)),
+                    Scalars.json(Scalars.plain(attribute, value))));
         }
         return Optional.empty();
     }

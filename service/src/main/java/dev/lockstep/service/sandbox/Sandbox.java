@@ -1,18 +1,20 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.scenario.SqlText;
 import dev.lockstep.service.capture.SentStatement;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.database.Sql;
 import dev.lockstep.service.database.SqlError;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.transaction.CauseChain;
-import dev.lockstep.settings.InputException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongSupplier;
 
@@ -47,6 +49,7 @@ public final class Sandbox {
     private final Connection observer;
     private final Tables tables;
     private final List<Lane> lanes = new ArrayList<>();
+    private final Map<String, String> unmade = new HashMap<>();
     private Duration deadlockDelay = Duration.ZERO;
     private boolean spoiled;
     private Object lastGiven = List.of();
@@ -117,6 +120,11 @@ public final class Sandbox {
         lastGiven = given;
     }
 
+    /** Why an entity's table could not be made, if it could not. */
+    public Optional<String> whyUnmade(String table) {
+        return Optional.ofNullable(unmade.get(Entities.plain(table)));
+    }
+
     boolean lastHeld(Object given) {
         return lastGiven.equals(given);
     }
@@ -129,15 +137,24 @@ public final class Sandbox {
         server.product().schemas().create(steward, schema, Ownership.MARK);
         resetSteward();
         deadlockDelay = server.product().sessions().deadlockDelay(steward);
+        unmade.clear();
         for (String statement : entities.ddl()) {
             try {
                 Sql.execute(steward, statement);
+                steward.commit();
             } catch (SQLException e) {
                 if (server.product().read(e) == SqlError.UNAVAILABLE) {
                     throw e;
                 }
-                throw new InputException("an entity's mapping does not work on this server. `" + statement
-                        + "` failed: " + new CauseChain(e, server.product()).message());
+                steward.rollback();
+                // Only the scenarios that use this table need to hear of it.
+                SqlText.words(statement).stream()
+                        .filter(word -> statement.startsWith("create table "))
+                        .skip(2)
+                        .findFirst()
+                        .ifPresent(table -> unmade.put(
+                                Entities.plain(table),
+                                "`" + statement + "` failed: " + new CauseChain(e, server.product()).message()));
             }
         }
         // Hibernate keeps blocks of ids in memory and uses them in any sandbox, so no two may overlap, or meet a given

@@ -91,7 +91,7 @@ public final class CauseChain {
                 sql == null ? null : sql.getSQLState(),
                 sql == null || sql.getErrorCode() == 0 ? null : sql.getErrorCode(),
                 message(),
-                whatToCatch() + " " + whetherToRetry());
+                (kind() == FailureKind.OTHER ? "" : whatToCatch() + " ") + whetherToRetry());
     }
 
     private String whatToCatch() {
@@ -117,7 +117,7 @@ public final class CauseChain {
             case DEADLOCK, SNAPSHOT_CONFLICT -> "A retry of the whole transaction helps.";
             case LOCK_TIMEOUT -> "A retry helps only after the lock's holder has ended.";
             case DUPLICATE_KEY -> "A retry helps only if it first looks for the row that is now there.";
-            case OTHER -> "A retry will not help unless the data has changed.";
+            case OTHER -> "This is not a conflict to catch and retry: the code has to expect such data, or avoid it.";
         };
     }
 }

@@ -142,8 +142,9 @@ class ExplorationTest {
         Advice advice = parse(post("/api/advice", Map.of("scenario", "lost-update")), Advice.class);
         Advice.Safe first = advice.safe().get(0);
         assertThat(first.settings())
-                .isEqualTo(new Settings(Isolation.READ_COMMITTED, Versioning.INT, false, LockMode.NONE));
-        assertThat(first.code()).contains("@Version int version;");
+                .isEqualTo(new Settings(Isolation.REPEATABLE_READ, Versioning.INT, false, LockMode.NONE));
+        assertThat(first.alsoSafeAt()).contains(Isolation.READ_COMMITTED);
+        assertThat(first.code()).containsExactly("@Version int version;");
         assertThat(first.failed()).isEqualTo(4);
         assertThat(advice.safe())
                 .filteredOn(safe -> safe.settings()

@@ -37,6 +37,27 @@ class VerdictTest {
                         + counts,
                 "schema: ['create table t (id int auto_increment primary key)', 'create table u (id int auto_increment primary key)']\n"
                         + race("insert into t select count(*) + 1 from u", "insert into u select count(*) + 1 from t"),
+                """
+                schema: ['create table t (id int primary key, owner text)']
+                given: [{sql: "insert into t values (1, 'nobody')"}]
+                steps:
+                - T1: {sql: select * from t}
+                - T2: {sql: select * from t}
+                - T1: {sql: update t set owner = uuid()}
+                - T1: commit
+                - T2: {sql: update t set owner = uuid()}
+                - T2: commit
+                """,
+                """
+                schema: ['create table t (id int primary key, due datetime(6))']
+                given: [{sql: "insert into t values (1, now(6))"}]
+                steps:
+                - T1: {sql: select due into @due from t}
+                - T2: {sql: update t set due = due + interval 5 minute}
+                - T2: commit
+                - T1: {sql: update t set due = @due}
+                - T1: commit
+                """,
                 // In one serial order the second insert meets a NULL, which is no mistake in the file.
                 "schema: ['create table t (id int primary key, v int not null)']\n"
                         + race(
@@ -89,6 +110,15 @@ class VerdictTest {
             RunResult result = run(scenario);
             assertThat(result.verdict()).as(result.explanation().text()).isEqualTo(Verdict.SAFE);
         }
+    }
+
+    @Test
+    void aColumnThatWasWrittenBackIsALostUpdateToo() {
+        assertThat(run(Catalogue.get("lost-update").text().replace("{add: {b.amount: 20}}", "{set: {b.data: edited}}"))
+                        .explanation()
+                        .text())
+                .isEqualTo(
+                        "T2 read amount 100 and wrote it back with the rest of the row, so T1's 110 was lost. Either serial order ends at 110.");
     }
 
     @Test
