@@ -120,6 +120,9 @@
                 <version>2.103.0</version>
               </palantirJavaFormat>
               <removeUnusedImports />
+              <importOrder>
+                <order>\#,</order>
+              </importOrder>
             </java>
           </configuration>
         </plugin>

@@ -110,6 +110,12 @@
         <groupId>io.quarkus</groupId>
         <artifactId>quarkus-maven-plugin</artifactId>
         <extensions>true</extensions>
+        <configuration>
+          <!-- Otherwise live reload takes over the linter's arguments, which its compiler cannot run. -->
+          <compilerArgs>
+            <arg>-proc:none</arg>
+          </compilerArgs>
+        </configuration>
         <executions>
           <execution>
             <id>application</id>

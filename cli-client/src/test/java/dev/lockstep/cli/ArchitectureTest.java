@@ -11,6 +11,7 @@ import com.tngtech.archunit.core.importer.ImportOption;
 import dev.lockstep.api.Json;
 import java.io.File;
 import java.io.IOException;
+import java.lang.reflect.Modifier;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -54,8 +55,7 @@ class ArchitectureTest {
                 .findValuesAsText("name");
         assertThat(CODE.stream()
                         .filter(type -> (type.isRecord() || type.isEnum())
-                                && java.lang.reflect.Modifier.isPublic(
-                                        type.reflect().getModifiers()))
+                                && Modifier.isPublic(type.reflect().getModifiers()))
                         .filter(type -> !type.getPackageName().matches(".*\\.(text|command|remote|scenario)"))
                         .map(JavaClass::getName))
                 .containsExactlyInAnyOrderElementsOf(registered);

@@ -2,6 +2,7 @@ package dev.lockstep.scenario;
 
 import java.util.List;
 import java.util.function.UnaryOperator;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -47,10 +48,7 @@ public final class SqlText {
 
     /** The words in order. A dotted name is one word. */
     public static List<String> words(String sql) {
-        return WORD.matcher(code(sql))
-                .results()
-                .map(java.util.regex.MatchResult::group)
-                .toList();
+        return WORD.matcher(code(sql)).results().map(MatchResult::group).toList();
     }
 
     public static String replaceWords(String jpql, UnaryOperator<String> replacement) {

@@ -11,6 +11,7 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.assertj.core.groups.Tuple;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -84,9 +85,7 @@ class ScenarioReaderTest {
                 check("{\n\t\"steps\": [\n\t\t{\"T1\": {\"sql\": \"select 4\\/2\"}},\n\t\t{\"T1\":\"commit\"}\n\t]\n}");
         assertThat(scenario.steps())
                 .extracting(Step::subject, Step::line)
-                .containsExactly(
-                        org.assertj.core.groups.Tuple.tuple("select 4/2", 3),
-                        org.assertj.core.groups.Tuple.tuple("", 4));
+                .containsExactly(Tuple.tuple("select 4/2", 3), Tuple.tuple("", 4));
     }
 
     @ParameterizedTest

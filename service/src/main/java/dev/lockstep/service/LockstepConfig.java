@@ -29,7 +29,7 @@ public interface LockstepConfig {
 
     // The rest is read before Quarkus starts. It is listed so that Quarkus knows the names.
 
-    String itemsSchema();
+    Optional<String> itemsSchema();
 
     Optional<Boolean> tethered();
 

@@ -112,7 +112,7 @@ class NativeRegistrationIT {
             Directories.list(root).stream()
                     .filter(Files::isRegularFile)
                     .map(file -> root.relativize(file).toString())
-                    .filter(name -> name.matches("(catalogue|db/mariadb|META-INF/resources|META-INF/services)/.*"))
+                    .filter(name -> name.matches("(catalogue|db/mariadb|META-INF/resources)/.*"))
                     .forEach(resources::add);
         }
         assertThat(resources)

@@ -19,11 +19,9 @@ public class TestDatabase implements QuarkusTestResourceLifecycleManager {
 
     @Override
     public Map<String, String> start() {
-        setup = DatabaseSetup.prepare(new SmallRyeConfigBuilder()
-                .addSystemSources()
-                .withDefaultValues(
-                        Map.of("quarkus.datasource.db-kind", "mariadb", "lockstep.items-schema", "lockstep_items"))
-                .build());
+        setup = DatabaseSetup.prepare(
+                new SmallRyeConfigBuilder().addSystemSources().build());
+
         return setup.properties();
     }
 

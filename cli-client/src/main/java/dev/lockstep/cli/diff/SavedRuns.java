@@ -1,6 +1,7 @@
 package dev.lockstep.cli.diff;
 
 import com.fasterxml.jackson.core.JsonLocation;
+import com.fasterxml.jackson.core.JsonParseException;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -43,7 +44,7 @@ final class SavedRuns {
                 throw new InputException(file + " holds no runs");
             }
             return runs;
-        } catch (com.fasterxml.jackson.core.JsonParseException e) {
+        } catch (JsonParseException e) {
             JsonLocation place = e.getLocation();
             throw new InputException(
                             place == null ? 0 : place.getLineNr(), "not valid JSON. Save a result with --format json.")

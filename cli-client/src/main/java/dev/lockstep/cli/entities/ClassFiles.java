@@ -7,6 +7,7 @@ import java.nio.file.FileSystem;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.ProviderNotFoundException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -30,7 +31,7 @@ final class ClassFiles {
             try (FileSystem jar = FileSystems.newFileSystem(source)) {
                 return readTree(jar.getPath("/"));
             }
-        } catch (IOException | java.nio.file.ProviderNotFoundException e) {
+        } catch (IOException | ProviderNotFoundException e) {
             throw new InputException("--entities " + source + ": not a jar or a classes directory that can be read");
         }
     }

@@ -17,6 +17,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.AnnotationTarget;
+import org.jboss.jandex.AnnotationValue;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jboss.jandex.Index;
@@ -104,7 +105,7 @@ final class MappingCheck {
                 annotation.values().stream()
                         .flatMap(value ->
                                 value.value() instanceof Object[] many ? Arrays.stream(many) : Stream.of(value))
-                        .map(value -> ((org.jboss.jandex.AnnotationValue) value).value())
+                        .map(value -> ((AnnotationValue) value).value())
                         .filter(Type.class::isInstance)
                         .flatMap(value -> classesIn((Type) value))
                         .forEach(used -> follow(used, type));

@@ -17,6 +17,7 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.net.HttpURLConnection;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -144,7 +145,7 @@ public final class ServiceClient implements AutoCloseable {
         if (cause instanceof JsonProcessingException) {
             return new ServiceException(url + " did not answer as Lockstep does", cause);
         }
-        String reason = cause instanceof java.net.UnknownHostException ? "unknown host" : cause.getMessage();
+        String reason = cause instanceof UnknownHostException ? "unknown host" : cause.getMessage();
         return new ServiceException("no answer from the service at " + url + ": " + reason, cause);
     }
 

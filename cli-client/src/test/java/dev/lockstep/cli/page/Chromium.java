@@ -3,6 +3,7 @@ package dev.lockstep.cli.page;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.microsoft.playwright.Browser;
+import com.microsoft.playwright.BrowserContext;
 import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
@@ -63,7 +64,7 @@ final class Chromium implements AutoCloseable {
 
     /** Closes the pages, none of which may have had a script error or broken its content policy. */
     void finishTest() {
-        browser.contexts().forEach(com.microsoft.playwright.BrowserContext::close);
+        browser.contexts().forEach(BrowserContext::close);
         List<String> seen = List.copyOf(complaints);
         complaints.clear();
         assertThat(seen).isEmpty();

@@ -22,8 +22,11 @@ public final class DatabaseSetup implements AutoCloseable {
     }
 
     public static DatabaseSetup prepare(Config config) {
-        Database builtFor = Database.parse(config.getValue("quarkus.datasource.db-kind", String.class));
-        String itemsSchema = config.getValue("lockstep.items-schema", String.class);
+        Database builtFor = config.getOptionalValue("quarkus.datasource.db-kind", String.class)
+                .map(Database::parse)
+                .orElse(Database.MARIADB);
+        String itemsSchema =
+                config.getOptionalValue("lockstep.items-schema", String.class).orElse("lockstep_items");
         if (config.getOptionalValue("quarkus.datasource.jdbc.url", String.class).isPresent()) {
             Login service = Server.serviceLogin(config);
             Database database = service.product().database();

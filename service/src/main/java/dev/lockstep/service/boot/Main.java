@@ -4,6 +4,9 @@ import dev.lockstep.api.Listening;
 import dev.lockstep.service.LockstepConfig;
 import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.settings.InputException;
+import io.quarkus.runtime.ApplicationLifecycleManager;
+import io.quarkus.runtime.ImageMode;
+import io.quarkus.runtime.LaunchMode;
 import io.quarkus.runtime.Quarkus;
 import io.quarkus.runtime.QuarkusApplication;
 import io.quarkus.runtime.annotations.QuarkusMain;
@@ -14,6 +17,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.eclipse.microprofile.config.Config;
@@ -42,7 +46,7 @@ public final class Main {
                 Application.class,
                 (status, failure) -> {
                     stopped.countDown();
-                    io.quarkus.runtime.ApplicationLifecycleManager.getDefaultExitCodeHandler()
+                    ApplicationLifecycleManager.getDefaultExitCodeHandler()
                             .accept(failure == null ? status : FAILED, failure);
                 },
                 arguments);
@@ -54,11 +58,11 @@ public final class Main {
                 .addDefaultInterceptors()
                 .addDefaultSources()
                 .withProfile(System.getProperty(
-                        "quarkus.profile",
-                        io.quarkus.runtime.LaunchMode.current().getDefaultProfile()))
+                        "quarkus.profile", LaunchMode.current().getDefaultProfile()))
                 .build();
         Listening.requireTokenBeyondLoopback(
-                config.getValue("quarkus.http.host", String.class),
+                // A native executable has no application.properties to give the default.
+                config.getOptionalValue("quarkus.http.host", String.class).orElse("127.0.0.1"),
                 config.getOptionalValue("lockstep.token", String.class).orElse(""));
         if (config.getOptionalValue("lockstep.tethered", Boolean.class).orElse(false)) {
             daemon("lockstep-tether").execute(Main::exitWhenInputCloses);
@@ -81,7 +85,8 @@ public final class Main {
     /** Runs the half of Quarkus's start that needs no database, while the database starts. */
     private static void initializeQuarkus() {
         try {
-            if (io.quarkus.runtime.LaunchMode.current() == io.quarkus.runtime.LaunchMode.NORMAL) {
+            if (LaunchMode.current() == LaunchMode.NORMAL
+                    && !ImageMode.current().isNativeImage()) {
                 Class.forName(
                         "io.quarkus.runner.ApplicationImpl",
                         true,
@@ -116,7 +121,7 @@ public final class Main {
         }
     }
 
-    private static java.util.concurrent.Executor daemon(String name) {
+    private static Executor daemon(String name) {
         return task -> {
             Thread thread = new Thread(task, name);
             thread.setDaemon(true);

@@ -2,7 +2,6 @@ package dev.lockstep.service.capture;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.quarkus.runtime.annotations.RegisterForProxy;
 import io.quarkus.runtime.annotations.RegisterForReflection;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
@@ -20,9 +19,6 @@ import org.jspecify.annotations.Nullable;
  * Tells a listener of each statement just before it is sent. It wraps one connection for one session, so that nothing
  * else pays for the capture, as all would with a wrapped pool or Hibernate's logging.
  */
-@RegisterForProxy(targets = Connection.class)
-@RegisterForProxy(targets = Statement.class)
-@RegisterForProxy(targets = PreparedStatement.class)
 @RegisterForReflection(targets = {Connection.class, Statement.class, PreparedStatement.class})
 public final class CapturingConnection {
     private CapturingConnection() {}

@@ -15,6 +15,7 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.channels.FileChannel;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -80,7 +81,7 @@ public final class EmbeddedDatabase implements AutoCloseable {
                     ? startKept(distribution, home.data().resolve(database.keyword()))
                     : startThrowaway(distribution, home, durable);
         } catch (IOException e) {
-            String reason = e instanceof java.nio.file.FileSystemException
+            String reason = e instanceof FileSystemException
                     ? "cannot write " + e.getMessage() + ". Set LOCKSTEP_HOME to a directory that you can write."
                     : e.getMessage();
             throw new DatabaseException("the embedded " + database.productName() + " did not start: " + reason, e);

@@ -34,6 +34,7 @@ import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import org.hibernate.Hibernate;
 import org.hibernate.Session;
 import org.hibernate.persister.entity.EntityPersister;
 
@@ -210,7 +211,7 @@ final class Fixture {
                         // An entity that was not named shows only the rows that no named subclass of it shows.
                         .filter(entity -> named.containsKey(name)
                                 || named.values().stream()
-                                        .noneMatch(other -> other.isInstance(org.hibernate.Hibernate.unproxy(entity))))
+                                        .noneMatch(other -> other.isInstance(Hibernate.unproxy(entity))))
                         .map(stage.rows()::stored)
                         .toList();
                 stage.budget().spend(rows.size());

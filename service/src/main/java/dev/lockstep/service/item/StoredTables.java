@@ -1,5 +1,6 @@
 package dev.lockstep.service.item;
 
+import io.quarkus.runtime.annotations.RegisterForReflection;
 import java.util.Set;
 import org.hibernate.boot.model.relational.Namespace;
 import org.hibernate.boot.model.relational.Sequence;
@@ -8,7 +9,7 @@ import org.hibernate.tool.schema.spi.SchemaFilter;
 import org.hibernate.tool.schema.spi.SchemaFilterProvider;
 
 /** Has Hibernate validate the item tables alone. The tables of all other entities exist only in sandboxes. */
-@io.quarkus.runtime.annotations.RegisterForReflection
+@RegisterForReflection
 public class StoredTables implements SchemaFilterProvider, SchemaFilter {
     private static final Set<String> NAMES =
             Set.of("item_none", "item_int", "item_timestamp", "item_timestamp_seconds");

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import org.hibernate.Hibernate;
+import org.hibernate.generator.Assigned;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
@@ -169,7 +170,7 @@ public final class EntityRows {
             return embeddable(composite.getMappedIdEmbeddableTypeDescriptor(), id, false);
         }
         EntityPersister persister = entity.getEntityPersister();
-        boolean assigned = persister.getGenerator() instanceof org.hibernate.generator.Assigned;
+        boolean assigned = persister.getGenerator() instanceof Assigned;
         return assigned
                 ? Row.Cell.of(Scalars.plain(entity.getIdentifierMapping(), id))
                 : givenKeys.cell(persister.getRootEntityName(), id);

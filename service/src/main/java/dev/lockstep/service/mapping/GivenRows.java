@@ -8,6 +8,7 @@ import org.hibernate.Session;
 import org.hibernate.collection.spi.CollectionSemantics;
 import org.hibernate.collection.spi.PersistentCollection;
 import org.hibernate.engine.spi.SessionImplementor;
+import org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.persister.collection.CollectionPersister;
 import org.hibernate.persister.entity.EntityPersister;
@@ -30,8 +31,7 @@ public final class GivenRows {
     public Object insert(EntityPersister type, Map<String, @Nullable Object> row) {
         if (row.entrySet().stream()
                 .noneMatch(column -> Attributes.isId(type, column.getKey()) && column.getValue() != null)) {
-            boolean composite =
-                    type.getIdentifierMapping() instanceof org.hibernate.metamodel.mapping.CompositeIdentifierMapping;
+            boolean composite = type.getIdentifierMapping() instanceof CompositeIdentifierMapping;
             throw new InputException("a given row needs its " + Attributes.idName(type)
                     + (composite ? ", as a map of the key's parts" : ""));
         }

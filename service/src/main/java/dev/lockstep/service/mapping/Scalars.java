@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
+import java.time.YearMonth;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
@@ -114,8 +115,8 @@ public final class Scalars {
             return moment(text).toZonedDateTime();
         } else if (type == Duration.class) {
             return Duration.parse(text);
-        } else if (type == java.time.YearMonth.class) {
-            return java.time.YearMonth.parse(text);
+        } else if (type == YearMonth.class) {
+            return YearMonth.parse(text);
         } else if (type == Timestamp.class || type == Date.class) {
             return Timestamp.from(moment(text).toInstant());
         }

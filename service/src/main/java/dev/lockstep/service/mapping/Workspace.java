@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.hibernate.Hibernate;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.EmbeddableMappingType;
@@ -136,6 +137,10 @@ public final class Workspace {
         if (slot.part instanceof PluralAttributeMapping plural) {
             collection(path).add(values.convert(plural.getElementDescriptor(), slot.name, value));
             return Optional.empty();
+        }
+        if (slot.value instanceof Collection<?> inOneColumn) {
+            return set(
+                    path, Stream.concat(inOneColumn.stream(), Stream.of(value)).toList(), values);
         }
         String addend = String.valueOf(
                 AttributePath.referenceIn(value).map(this::require).orElse(value));

@@ -10,6 +10,7 @@ import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -177,7 +178,7 @@ public class Sandboxes {
     }
 
     /** Runs have been told to stop by now; this gives them a moment to hand their sandboxes back. */
-    @jakarta.annotation.PreDestroy
+    @PreDestroy
     void dropAll() {
         try {
             var unused = permits.tryAcquire(size, 3, TimeUnit.SECONDS);

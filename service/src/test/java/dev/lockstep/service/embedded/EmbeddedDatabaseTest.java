@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -86,8 +87,7 @@ class EmbeddedDatabaseTest {
     @Test
     void aServerFromThePathServesWhereThereAreNoBinaries(@TempDir Path directory) throws Exception {
         Optional<Path> installed = Programs.find("mariadbd");
-        org.junit.jupiter.api.Assumptions.assumeTrue(
-                installed.isPresent() || System.getenv("CI") != null, "no mariadbd is installed");
+        Assumptions.assumeTrue(installed.isPresent() || System.getenv("CI") != null, "no mariadbd is installed");
         Home home = new Home(directory.resolve("a cache"), directory.resolve("data"));
         try (EmbeddedDatabase server =
                         EmbeddedDatabase.startThrowaway(MariaDbDistribution.installed(installed), home, false);
