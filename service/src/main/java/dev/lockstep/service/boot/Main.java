@@ -64,15 +64,23 @@ public final class Main {
                 // A native executable has no application.properties to give the default.
                 config.getOptionalValue("quarkus.http.host", String.class).orElse("127.0.0.1"),
                 config.getOptionalValue("lockstep.token", String.class).orElse(""));
-        if (config.getOptionalValue("lockstep.tethered", Boolean.class).orElse(false)) {
+        boolean tethered =
+                config.getOptionalValue("lockstep.tethered", Boolean.class).orElse(false);
+        boolean embedded = config.getOptionalValue("quarkus.datasource.jdbc.url", String.class)
+                .isEmpty();
+        boolean disposable = tethered
+                && embedded
+                && !config.getOptionalValue("lockstep.embedded.keep", Boolean.class)
+                        .orElse(false);
+        if (tethered) {
             daemon("lockstep-tether").execute(Main::exitWhenInputCloses);
         }
         CompletableFuture<DatabaseSetup> setup =
                 CompletableFuture.supplyAsync(() -> DatabaseSetup.prepare(config), daemon("lockstep-database"));
-        Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(setup, stopped), "lockstep-database-stop"));
+        Runtime.getRuntime()
+                .addShutdownHook(new Thread(() -> stop(setup, stopped, disposable), "lockstep-database-stop"));
         try {
-            if (config.getOptionalValue("quarkus.datasource.jdbc.url", String.class)
-                    .isEmpty()) {
+            if (embedded) {
                 initializeQuarkus();
             }
             setup.join().properties().forEach(System::setProperty);
@@ -107,8 +115,13 @@ public final class Main {
         System.exit(0);
     }
 
-    private static void stop(CompletableFuture<DatabaseSetup> setup, CountDownLatch stopped) {
+    private static void stop(CompletableFuture<DatabaseSetup> setup, CountDownLatch stopped, boolean disposable) {
         try {
+            if (disposable) {
+                // Nothing here is worth an orderly end, which would wait for every request that is being held.
+                setup.get(SHUTDOWN_SECONDS, TimeUnit.SECONDS).close();
+                Runtime.getRuntime().halt(0);
+            }
             if (Boolean.getBoolean(PREPARED)) {
                 // Quarkus still needs the database, to drop the sandboxes.
                 var unused = stopped.await(SHUTDOWN_SECONDS, TimeUnit.SECONDS);

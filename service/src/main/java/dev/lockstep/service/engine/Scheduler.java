@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Moment;
+import dev.lockstep.result.StepResult;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.settings.InputException;
@@ -78,6 +79,8 @@ final class Scheduler {
 
         @Nullable
         StepTrace justEnded;
+
+        boolean open;
         /** The server has said that its step waits, and it has not had its turn since. */
         boolean held;
         /** It was held, is free now, and stands before its next statement. */
@@ -238,6 +241,7 @@ final class Scheduler {
         StepTrace trace = new StepTrace(index, stage.plan().steps().get(index));
         traces.put(index, trace);
         unit.inFlight = trace;
+        unit.open = true;
         moved(trace);
         unit.lane.thread().execute(() -> play(unit, trace));
     }
@@ -245,7 +249,9 @@ final class Scheduler {
     private void moved(StepTrace trace) {
         mover = trace;
         changes++;
-        probeIn(stage.firstProbeNanos());
+        // With no other transaction open, only something that outlives one, such as a named lock, could hold it up.
+        boolean alone = units.stream().filter(unit -> unit.open).count() <= 1;
+        probeIn(alone ? SLOWEST_PROBE_NANOS : stage.firstProbeNanos());
     }
 
     private void probeIn(long nanos) {
@@ -268,6 +274,7 @@ final class Scheduler {
         lock.lock();
         try {
             ended.ifPresent(transactions::add);
+            unit.open = ended.isEmpty() && trace.status != StepResult.Status.SKIPPED;
             unit.inFlight = null;
             unit.justEnded = trace;
             abort = abort == null ? failure : abort;

@@ -46,7 +46,7 @@ public final class Stage {
 
     private final Map<String, String> translations = new ConcurrentHashMap<>();
 
-    private long firstProbeNanos = EAGER_PROBE_NANOS;
+    private long firstProbeNanos = LAZY_PROBE_NANOS / 3;
 
     Stage(Engine engine, Plan plan, Sandbox sandbox) {
         this.engine = engine;
