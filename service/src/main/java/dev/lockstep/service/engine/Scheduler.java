@@ -3,8 +3,6 @@ package dev.lockstep.service.engine;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.result.FailureKind;
-import dev.lockstep.result.Moment;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.sandbox.Sandbox;
@@ -16,11 +14,9 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -42,7 +38,6 @@ import org.jspecify.annotations.Nullable;
  * only watches the clock, and asks the server when a step takes a while.
  */
 final class Scheduler {
-
     private static final long PROBE_AFTER_STEP_NANOS = 250_000;
     private static final long SLOWEST_PROBE_NANOS = 20_000_000;
     private static final long CLEAN_UP_SECONDS = 5;
@@ -54,9 +49,7 @@ final class Scheduler {
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition changed = lock.newCondition();
     private final Condition turn = lock.newCondition();
-    private final Map<Integer, StepTrace> traces = new TreeMap<>();
-    private final List<Play.Transaction> transactions = new ArrayList<>();
-    private final List<Moment> timeline = new ArrayList<>();
+    private final Minutes minutes;
 
     /** The step that was started or resumed last. Whatever has happened since is its doing. */
     private @Nullable StepTrace mover;
@@ -101,6 +94,7 @@ final class Scheduler {
         this.stage = stage;
         this.schedule = schedule;
         this.dwell = dwell;
+        this.minutes = new Minutes(stage.plan());
         lanes.forEach(lane -> units.add(new Unit(units.size(), lane, strictness)));
     }
 
@@ -132,7 +126,7 @@ final class Scheduler {
         for (Unit unit : units) {
             stage.sandbox().noteSteps(unit.lane, unit.actor.sent());
         }
-        return new Play(traces, transactions, timeline, Map.of(), List.of());
+        return minutes.play();
     }
 
     /** Moves on if everything has settled, and tells how many nanoseconds there are until the next look. */
@@ -154,7 +148,8 @@ final class Scheduler {
                 }
             }
         }
-        return finished || abort != null ? 0 : Math.min(SLOWEST_PROBE_NANOS, probeAt - System.nanoTime());
+        // No longer than a first probe takes, because a lane that starts the next step wakes nobody.
+        return finished || abort != null ? 0 : Math.min(stage.firstProbeNanos(), probeAt - System.nanoTime());
     }
 
     private boolean ask(Set<Long> running) throws SQLException {
@@ -184,21 +179,17 @@ final class Scheduler {
             if (trace == null) {
                 continue;
             }
-            boolean freed = unit.held && (unit.justEnded != null || unit.stopped);
-            if (freed && trace.releasedBy == null && mover != null && mover != trace && isWritten(mover)) {
-                trace.releasedBy = mover.index + 1;
+            if (unit.held && (unit.justEnded != null || unit.stopped)) {
+                minutes.freed(trace, mover);
             }
             if (unit.justEnded != null) {
-                trace.releasedBy = trace.failedWith(FailureKind.LOCK_TIMEOUT) ? null : trace.releasedBy;
                 unit.justEnded = null;
                 unit.held = false;
-                note(trace, Moment.Event.ENDS);
+                minutes.ended(trace);
             } else if (!unit.held) {
                 unit.held = true;
-                trace.waited = true;
-                trace.releasedBy = null;
                 newWait = true;
-                note(trace, Moment.Event.WAITS);
+                minutes.waits(trace);
             }
         }
         return newWait;
@@ -231,15 +222,14 @@ final class Scheduler {
                 return;
             }
             unit.queue.add(step);
-            note(new StepTrace(step, stage.plan().steps().get(step)), Moment.Event.QUEUED);
+            minutes.queued(step);
         }
         finished = firstInFlight() == null;
         changed.signal();
     }
 
     private void start(Unit unit, int index) {
-        StepTrace trace = new StepTrace(index, stage.plan().steps().get(index));
-        traces.put(index, trace);
+        StepTrace trace = minutes.begin(index);
         unit.inFlight = trace;
         unit.open = true;
         moved(trace);
@@ -273,7 +263,7 @@ final class Scheduler {
         }
         lock.lock();
         try {
-            ended.ifPresent(transactions::add);
+            ended.ifPresent(minutes::ended);
             unit.open = ended.isEmpty() && trace.status != StepResult.Status.SKIPPED;
             unit.inFlight = null;
             unit.justEnded = trace;
@@ -309,18 +299,6 @@ final class Scheduler {
         changes++;
         probeIn(PROBE_AFTER_STEP_NANOS);
         changed.signal();
-    }
-
-    private void note(StepTrace trace, Moment.Event event) {
-        // Lockstep's own rollback is worth a line only if there was something to roll back.
-        if (isWritten(trace) || trace.done()) {
-            timeline.add(
-                    new Moment(trace.step.tx(), isWritten(trace) ? trace.index + 1 : null, event, trace.sent.size()));
-        }
-    }
-
-    private boolean isWritten(StepTrace trace) {
-        return trace.index < stage.plan().scenario().steps().size();
     }
 
     private @Nullable StepTrace firstInFlight() {
