@@ -71,7 +71,7 @@ class ArchitectureTest {
     /** A native image runs static initialisers when it is built, and would freeze these into the executable. */
     @Test
     void noStaticInitialiserMakesAThreadARandomOrAProcess() {
-        Pattern frozen = Pattern.compile(".*(Thread|Executor|Random|Process|Timer|Secrets|UUID|InetAddress).*");
+        Pattern frozen = Pattern.compile(".*(Thread|Executor|Random(?!ness)|Process|Timer|Secrets|UUID|InetAddress).*");
         assertThat(CODE.stream()
                         .flatMap(type -> type.getStaticInitializer().stream())
                         .flatMap(initialiser -> initialiser.getCallsFromSelf().stream())

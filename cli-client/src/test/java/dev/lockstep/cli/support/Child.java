@@ -49,6 +49,11 @@ public final class Child implements AutoCloseable {
                         () -> process.descendants()
                                 .filter(child ->
                                         child.info().command().orElse("").endsWith("/" + program))
+                                // Not the short-lived server that installs a data directory.
+                                .filter(child -> child.info()
+                                        .commandLine()
+                                        .filter(line -> !line.contains("--bootstrap"))
+                                        .isPresent())
                                 .findFirst(),
                         Optional::isPresent)
                 .orElseThrow();

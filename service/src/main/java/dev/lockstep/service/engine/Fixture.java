@@ -68,15 +68,18 @@ final class Fixture {
     }
 
     /** Lays everything anew, and tells when the given rows were made. */
-    Instant lay(long deadline) throws SQLException {
+    Instant lay() throws SQLException {
         try {
             List<String> ddl = scenario.schema().stream()
                     .map(setup -> at(setup, () -> stage.sql(setup.subject())))
                     .toList();
-            sandbox.lay(ddl, given, steward -> scenario.schema().forEach(setup -> execute(steward, setup, deadline)));
+            sandbox.lay(ddl, given, steward -> {
+                long deadline = stage.deadline();
+                scenario.schema().forEach(setup -> execute(steward, setup, deadline));
+            });
             named.values().forEach(this::requireTables);
             Instant start = Instant.now();
-            insertGiven(deadline);
+            insertGiven(stage.deadline());
             if (!surveyed) {
                 sandbox.tables().catchUp(sandbox.steward());
                 new KeySurvey(stage, givenKeys).take(named.values());

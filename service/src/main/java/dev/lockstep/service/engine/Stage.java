@@ -8,6 +8,7 @@ import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.mapping.EntityRows;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.Workspace;
+import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.InputException;
@@ -100,15 +101,15 @@ public final class Stage {
         Duration dwell = Duration.ZERO;
         try {
             for (int attempt = 1; ; attempt++) {
-                long deadline = System.nanoTime() + plan.timeLimit().toNanos();
-                Instant start = fixture.lay(deadline);
+                Instant start = fixture.lay();
+                // After that, because a lane starts in the sandbox's schema, which may only just have been made.
+                List<Lane> lanes = sandbox.lanes(plan.units().size());
                 if (readsLastId) {
                     sandbox.resetLanes();
                 }
                 schedule.rewind();
                 budget.renew();
-                Play play = new Scheduler(this, sandbox.lanes(plan.units().size()), schedule, strictness, dwell)
-                        .run(deadline);
+                Play play = new Scheduler(this, lanes, schedule, strictness, dwell).run(deadline());
                 Instant end = Instant.now();
                 firstProbeNanos =
                         play.anyWaited() ? EAGER_PROBE_NANOS : Math.min(LAZY_PROBE_NANOS, firstProbeNanos * 5 / 4);
@@ -152,6 +153,11 @@ public final class Stage {
         while (Instant.now().isBefore(next)) {
             LockSupport.parkNanos(Duration.between(Instant.now(), next).toNanos());
         }
+    }
+
+    /** The schema, the given rows and the steps each get the time limit. Making a sandbox is not the scenario's time. */
+    long deadline() {
+        return System.nanoTime() + plan.timeLimit().toNanos();
     }
 
     void requireTime(long deadline, Supplier<@Nullable StepTrace> running) {

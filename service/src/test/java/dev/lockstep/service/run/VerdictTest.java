@@ -160,6 +160,6 @@ class VerdictTest {
                 .forEach(
                         i -> yaml.append("- T%d: {sql: \"insert into t select %<d, count(*) from t\"}\n".formatted(i)));
         IntStream.rangeClosed(1, 8).forEach(i -> yaml.append("- T%d: commit\n".formatted(i)));
-        assertMistake(post("/api/runs", Map.of("scenario", yaml.toString(), "timeLimit", "1s")), null, "no verdict");
+        assertMistake(post("/api/runs", Map.of("scenario", yaml.toString(), "timeLimit", "2s")), null, "no verdict");
     }
 }
