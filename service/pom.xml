@@ -14,6 +14,7 @@
     <mariadb.version>11.4.5</mariadb.version>
     <postgres.version>17.5.0</postgres.version>
     <binaries.scope>runtime</binaries.scope>
+    <service.jvm>${test.jvm}</service.jvm>
     <argLine />
   </properties>
 
@@ -140,6 +141,7 @@
         <configuration>
           <argLine>@{argLine} ${test.jvm}</argLine>
           <systemPropertyVariables>
+            <quarkus.test.arg-line>${service.jvm}</quarkus.test.arg-line>
             <java.util.logging.manager>org.jboss.logmanager.LogManager</java.util.logging.manager>
           </systemPropertyVariables>
         </configuration>
@@ -240,6 +242,7 @@
         <quarkus.native.enabled>true</quarkus.native.enabled>
         <quarkus.package.jar.enabled>false</quarkus.package.jar.enabled>
         <binaries.scope>test</binaries.scope>
+        <service.jvm>-Xmx512m</service.jvm>
       </properties>
     </profile>
   </profiles>

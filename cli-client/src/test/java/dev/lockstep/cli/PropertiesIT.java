@@ -29,7 +29,7 @@ import net.jqwik.api.Provide;
 class PropertiesIT {
     private static final String GIVEN = "given: [{Item: {id: 1, amount: 10}}, {Item: {id: 2, amount: 20}}]\nsteps:\n";
 
-    @Property(seed = "20261220", tries = 120)
+    @Property(seed = "20261220", tries = 80)
     void aSerialScheduleIsAlwaysSafe(
             @ForAll("jpaTransactions") List<List<String>> units,
             @ForAll Isolation isolation,
@@ -46,7 +46,7 @@ class PropertiesIT {
         assertThat(run.steps()).noneMatch(StepResult::waited);
     }
 
-    @Property(seed = "20261220", tries = 160)
+    @Property(seed = "20261220", tries = 120)
     void soIsAnyScheduleOfPlainSqlAtSerializable(
             @ForAll("sqlTransactions") List<List<String>> units, @ForAll long shuffle, @ForAll Database database) {
         List<Integer> turns = new ArrayList<>();

@@ -15,6 +15,7 @@ public final class Terminal {
     private final boolean colour;
     private final boolean live;
     private boolean progressShown;
+    private volatile boolean interrupted;
 
     /**
      * Writes to the given streams.
@@ -31,11 +32,13 @@ public final class Terminal {
     public static Terminal ofProcess() {
         boolean dumb = "dumb".equals(System.getenv("TERM"));
         boolean noColour = !requireNonNullElse(System.getenv("NO_COLOR"), "").isEmpty();
-        return new Terminal(
+        Terminal terminal = new Terminal(
                 new PrintWriter(System.out, false, UTF_8),
                 new PrintWriter(System.err, true, UTF_8),
                 isTerminal("out") && !dumb && !noColour,
                 isTerminal("err") && !dumb);
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> terminal.interrupted = true, "lockstep-interrupt"));
+        return terminal;
     }
 
     /** Java cannot ask about one stream alone, so the launcher does. */
@@ -64,7 +67,10 @@ public final class Terminal {
     }
 
     public void error(String message) {
-        note("lockstep: " + Secrets.redact(message));
+        // After Ctrl-C, requests fail because the service is being stopped, which is no news.
+        if (!interrupted) {
+            note("lockstep: " + Secrets.redact(message));
+        }
     }
 
     /** A line that the next one replaces. Shown on a terminal only. */

@@ -48,13 +48,19 @@ public final class Installation {
         builder.environment().keySet().removeIf(name -> name.startsWith("LOCKSTEP_"));
         builder.environment()
                 .putAll(Map.of(
-                        "JAVA_HOME", System.getProperty("java.home"),
-                        "LOCKSTEP_HOME", home.toString(),
-                        "LOCKSTEP_JAR", TARGET.resolve("lockstep-cli.jar").toString(),
+                        "JAVA_HOME",
+                        System.getProperty("java.home"),
+                        // No service lives long enough here for the optimising compiler to pay.
+                        "LOCKSTEP_SERVICE_OPTS",
+                        "-XX:TieredStopAtLevel=1",
+                        "LOCKSTEP_HOME",
+                        home.toString(),
+                        "LOCKSTEP_JAR",
+                        TARGET.resolve("lockstep-cli.jar").toString(),
                         "LOCKSTEP_SERVICE",
-                                TARGET.resolve("../../service/target/quarkus-app")
-                                        .normalize()
-                                        .toString()));
+                        TARGET.resolve("../../service/target/quarkus-app")
+                                .normalize()
+                                .toString()));
         builder.environment().putAll(environment);
         return new Child(builder, home);
     }

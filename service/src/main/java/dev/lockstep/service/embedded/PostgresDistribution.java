@@ -74,6 +74,7 @@ final class PostgresDistribution implements Distribution {
                 program(
                         data,
                         "initdb",
+                        "--pgdata=" + data,
                         "-U",
                         "postgres",
                         "-A",
@@ -88,7 +89,18 @@ final class PostgresDistribution implements Distribution {
         Files.writeString(
                 data.resolve("pg_hba.conf"),
                 "host postgres " + Accounts.SERVICE + "," + Accounts.SCENARIOS + " 127.0.0.1/32 scram-sha-256\n");
-        Programs.run(program(data, "postgres", "-F", "-c", "exit_on_error=on", "postgres"), """
+        Programs.run(
+                program(
+                        data,
+                        "postgres",
+                        "--single",
+                        "-D",
+                        data.toString(),
+                        "-F",
+                        "-c",
+                        "exit_on_error=on",
+                        "postgres"),
+                """
                 create role %1$s login password '%2$s'
                 create role %3$s login password '%4$s'
                 grant create on database postgres to %1$s, %3$s
@@ -102,6 +114,8 @@ final class PostgresDistribution implements Distribution {
         return program(
                 data,
                 "postgres",
+                "-D",
+                data.toString(),
                 "--port=" + port,
                 "--listen_addresses=127.0.0.1",
                 "--unix_socket_directories=",
@@ -118,11 +132,7 @@ final class PostgresDistribution implements Distribution {
             command.addAll(List.of("sh", "-c", AS_NOBODY, data.toString()));
         }
         command.add(base.resolve("bin").resolve(name).toString());
-        if (arguments[arguments.length - 1].equals("postgres")) {
-            // A database as the last argument means single-user mode, whose flag has to come first.
-            command.add("--single");
-        }
-        command.addAll(List.of("-D", data.toString()));
+
         command.addAll(List.of(arguments));
         return command;
     }
