@@ -45,6 +45,10 @@ final class Jvm {
         List<String> command = new ArrayList<>();
         command.add(home.isEmpty() ? "java" : Path.of(home, "bin", "java").toString());
         command.addAll(List.of("-XX:-UsePerfData", "-Dfile.encoding=UTF-8", "-Duser.timezone=UTC"));
+        if (Runtime.version().feature() >= 24) {
+            // Its warnings about Netty would stand before each of the service's own messages.
+            command.addAll(List.of("--sun-misc-unsafe-memory-access=allow", "--enable-native-access=ALL-UNNAMED"));
+        }
         command.addAll(options);
         command.addAll(usersOptions());
         command.addAll(List.of("-jar", jar.toString()));
