@@ -261,6 +261,7 @@ public class CommandsIT {
                 .contains("Safe in every order");
         assertThat(Served.shared()
                         .run("explore", "on-call", "--isolation", "serializable", "--sample", "500")
+                        .expect(0)
                         .out())
                 .contains("sample")
                 .doesNotContain("every order");

@@ -18,7 +18,7 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
 import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.StreamingOutput;
+import jakarta.ws.rs.core.Response;
 import java.util.List;
 import org.eclipse.microprofile.openapi.annotations.Operation;
 import org.eclipse.microprofile.openapi.annotations.media.Content;
@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
 
 @Path("/api")
 @Consumes(MediaType.APPLICATION_JSON)
-@Produces(ProgressStream.MEDIA_TYPE)
+// Clients that send JSON often accept only JSON, as curl --json does.
+@Produces({ProgressStream.MEDIA_TYPE, MediaType.APPLICATION_JSON})
 public class ExplorationResource {
     private static final String LINES =
             "Lines of JSON: {\"progress\": …} now and then, and last this summary or {\"problem\": …}";
@@ -52,17 +53,18 @@ public class ExplorationResource {
             responseCode = "200",
             description = LINES,
             content = @Content(schema = @Schema(implementation = Exploration.class)))
-    public StreamingOutput explore(@Nullable RunRequest request, @Context HttpServerResponse response) {
+    public Response explore(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
         Plan plan = requests.plan(given, false, response);
         Integer sample = given.sample();
         new Orders(plan.scenario()).requirePlayable(sample);
         explorer.rehearse(plan);
         return new ProgressStream(
-                json,
-                progress -> sample == null
-                        ? explorer.all(plan, progress)
-                        : explorer.sample(plan, sample, requireNonNullElse(given.seed(), 1L), progress));
+                        json,
+                        progress -> sample == null
+                                ? explorer.all(plan, progress)
+                                : explorer.sample(plan, sample, requireNonNullElse(given.seed(), 1L), progress))
+                .response();
     }
 
     @POST
@@ -72,7 +74,7 @@ public class ExplorationResource {
             responseCode = "200",
             description = LINES,
             content = @Content(schema = @Schema(implementation = Advice.class)))
-    public StreamingOutput advise(@Nullable RunRequest request, @Context HttpServerResponse response) {
+    public Response advise(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
         Plan base = requests.plan(given, false, response);
         new Orders(base.scenario()).requirePlayable(null);
@@ -80,6 +82,6 @@ public class ExplorationResource {
                 base,
                 requireNonNullElse(given.grid(), SettingsGrid.OPEN)
                         .or(SettingsGrid.of(requireNonNullElse(given.settings(), Settings.UNSET))));
-        return new ProgressStream(json, progress -> advisor.advise(base, candidates, progress));
+        return new ProgressStream(json, progress -> advisor.advise(base, candidates, progress)).response();
     }
 }

@@ -3,6 +3,7 @@ package dev.lockstep.service.explore;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.lockstep.api.Progress;
 import dev.lockstep.service.http.Problems;
+import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.StreamingOutput;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -24,6 +25,10 @@ final class ProgressStream implements StreamingOutput {
     ProgressStream(ObjectMapper json, Function<Consumer<Progress>, Object> job) {
         this.json = json;
         this.job = job;
+    }
+
+    Response response() {
+        return Response.ok(this, MEDIA_TYPE).build();
     }
 
     @Override

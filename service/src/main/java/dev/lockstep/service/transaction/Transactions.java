@@ -87,8 +87,10 @@ public class Transactions {
         CauseChain chain = new CauseChain(exception, server.product());
         if (chain.sqlError() == SqlError.UNAVAILABLE) {
             metrics.count(isolation, "unavailable");
-            // The pool's own timeout has no SQLState; an error of the server's or the driver's has one.
+            // The pool's own errors have no SQLState, whether it is full or its connections are dead. This throws if
+            // they are.
             if (isolation == null && chain.failure().sqlState() == null) {
+                server.refresh();
                 return new BusyException("every database connection is in use; try again in a moment");
             }
             return new DatabaseException(

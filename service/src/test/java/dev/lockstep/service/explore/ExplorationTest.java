@@ -63,6 +63,13 @@ class ExplorationTest {
     }
 
     @Test
+    void sandboxesThatTruncateTheirTablesAtTheSameTimeDoNotFailEachOther() {
+        Exploration found = explore(Map.of(
+                "scenario", "lock-then-insert", "sample", 300, "settings", Map.of("isolation", "read-committed")));
+        assertThat(List.of(found.interleavings(), found.failed())).containsExactly(20L, 0L);
+    }
+
+    @Test
     void failuresAreCountedByKind() {
         Exploration found = explore(Map.of("scenario", "lost-update", "settings", Map.of("versioning", "int")));
         assertThat(found.failures()).isEqualTo(Map.of("stale-version", 4L));

@@ -20,6 +20,7 @@ public final class RunApi {
 
     public static Response post(String path, Object request) {
         return given().contentType("application/json; charset=UTF-8")
+                .accept("application/json")
                 .body(JSON.valueToTree(request).toString())
                 .post(path);
     }
