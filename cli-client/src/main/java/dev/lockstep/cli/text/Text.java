@@ -52,10 +52,6 @@ public final class Text {
         return wide ? 2 : 1;
     }
 
-    public static String pad(String text, int columns) {
-        return text + " ".repeat(Math.max(0, columns - width(text)));
-    }
-
     /** Makes text printable, and breaks it after spaces and commas where it can. */
     public static List<String> wrap(String text, int columns) {
         List<String> lines = new ArrayList<>();
