@@ -13,7 +13,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.lockstep</groupId>
-      <artifactId>entity-model</artifactId>
+      <artifactId>scenario</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

@@ -66,8 +66,8 @@
     <dependency>
       <groupId>dev.failsafe</groupId>
       <artifactId>failsafe</artifactId>
-      <version>3.3.2</version>
     </dependency>
+    <!-- For dev mode and tests, which run the core before these two are relocated into its jar. -->
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
@@ -75,7 +75,6 @@
     <dependency>
       <groupId>org.tukaani</groupId>
       <artifactId>xz</artifactId>
-      <version>1.10</version>
     </dependency>
     <!-- The PostgreSQL driver's annotations, without which javac warns. -->
     <dependency>
@@ -107,6 +106,27 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-resources-plugin</artifactId>
+        <executions>
+          <!-- The page draws with the core's scripts, which lie where no user's web framework would serve them. -->
+          <execution>
+            <id>drawings</id>
+            <phase>process-resources</phase>
+            <goals>
+              <goal>copy-resources</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.outputDirectory}/META-INF/resources/draw</outputDirectory>
+              <resources>
+                <resource>
+                  <directory>../libraries/core/src/main/resources/dev/lockstep/core/draw</directory>
+                </resource>
+              </resources>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <groupId>io.quarkus</groupId>
         <artifactId>quarkus-maven-plugin</artifactId>

@@ -9,7 +9,7 @@ import dev.lockstep.cli.bench.Bench;
 import dev.lockstep.cli.run.AnomalyTable;
 import dev.lockstep.cli.support.Output;
 import dev.lockstep.cli.support.Served;
-import dev.lockstep.cli.text.Text;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.result.Advice;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;

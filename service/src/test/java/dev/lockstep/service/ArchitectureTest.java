@@ -28,7 +28,7 @@ class ArchitectureTest {
     void onlyTheDatabasePackageKnowsADriver() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("..service.database")
+                .resideOutsideOfPackage("..core.database")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.mariadb..", "org.postgresql..")

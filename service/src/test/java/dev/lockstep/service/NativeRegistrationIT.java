@@ -41,7 +41,7 @@ class NativeRegistrationIT {
     @BeforeAll
     static void readConfiguration() throws IOException {
         for (Path jar : Directories.list(SOURCES)) {
-            if (jar.toString().matches(".*(-runner|entity-model.*)\\.jar")) {
+            if (jar.toString().matches(".*(-runner|entity-model.*|dev\\.lockstep\\.scenario.*)\\.jar")) {
                 try (ZipFile zip = new ZipFile(jar.toFile())) {
                     for (ZipEntry entry : zip.stream()
                             .filter(file -> file.getName().matches("META-INF/native-image/.*\\.json"))
@@ -108,7 +108,7 @@ class NativeRegistrationIT {
     @Test
     void theCatalogueTheMigrationsAndThePageAreIncluded() throws IOException {
         List<String> resources = new ArrayList<>();
-        for (Path root : List.of(Path.of("src/main/resources"), Path.of("../entity-model/src/main/resources"))) {
+        for (Path root : List.of(Path.of("target/classes"), Path.of("../libraries/scenario/src/main/resources"))) {
             Directories.list(root).stream()
                     .filter(Files::isRegularFile)
                     .map(file -> root.relativize(file).toString())

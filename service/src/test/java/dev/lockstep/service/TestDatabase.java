@@ -1,9 +1,9 @@
 package dev.lockstep.service;
 
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.service.boot.DatabaseSetup;
-import dev.lockstep.service.database.Login;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.database.Sql;
 import io.quarkus.test.common.QuarkusTestResource;
 import io.quarkus.test.common.QuarkusTestResourceLifecycleManager;
 import io.smallrye.config.SmallRyeConfigBuilder;

@@ -3,7 +3,7 @@ package dev.lockstep.cli.bench;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.api.Strategy;
-import dev.lockstep.cli.text.Text;
+import dev.lockstep.core.text.Text;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;

@@ -3,7 +3,7 @@ package dev.lockstep.cli.bench;
 import dev.lockstep.api.Strategy;
 import dev.lockstep.cli.remote.ItemClient;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.cli.text.Text;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.settings.Settings;
 import java.time.Duration;
 import java.util.ArrayList;

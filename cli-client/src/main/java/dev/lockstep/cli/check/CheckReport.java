@@ -2,10 +2,10 @@ package dev.lockstep.cli.check;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.cli.text.Report;
-import dev.lockstep.cli.text.Span;
-import dev.lockstep.cli.text.Text;
-import dev.lockstep.cli.text.Tone;
+import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.core.text.Tone;
 import dev.lockstep.settings.Settings;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

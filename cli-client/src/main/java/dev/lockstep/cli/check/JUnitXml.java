@@ -1,6 +1,6 @@
 package dev.lockstep.cli.check;
 
-import dev.lockstep.cli.text.Text;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.settings.Settings;
 import java.io.StringWriter;
 import java.util.List;

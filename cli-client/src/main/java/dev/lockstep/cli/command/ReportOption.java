@@ -1,8 +1,8 @@
 package dev.lockstep.cli.command;
 
 import dev.lockstep.cli.text.HtmlReport;
-import dev.lockstep.cli.text.Report;
 import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.core.text.Report;
 import java.util.function.Supplier;
 import picocli.CommandLine.Option;
 

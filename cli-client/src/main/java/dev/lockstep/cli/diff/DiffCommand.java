@@ -2,10 +2,10 @@ package dev.lockstep.cli.diff;
 
 import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.Subcommand;
-import dev.lockstep.cli.text.Report;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.cli.text.Text;
-import dev.lockstep.cli.text.Tone;
+import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.core.text.Tone;
 import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine.Command;

@@ -2,7 +2,7 @@ package dev.lockstep.cli.explore;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.cli.text.Text;
+import dev.lockstep.core.text.Text;
 import java.util.function.Consumer;
 
 /** Shows how far the service has come, and how long the rest should take. */

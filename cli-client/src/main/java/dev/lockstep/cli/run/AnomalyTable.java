@@ -2,11 +2,11 @@ package dev.lockstep.cli.run;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.cli.text.Report;
 import dev.lockstep.cli.text.SettingsTable;
-import dev.lockstep.cli.text.Span;
-import dev.lockstep.cli.text.Text;
-import dev.lockstep.cli.text.Tone;
+import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.settings.Settings;
 import java.util.ArrayList;

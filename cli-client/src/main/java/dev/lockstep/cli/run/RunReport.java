@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.cli.text.FailureText;
-import dev.lockstep.cli.text.Report;
-import dev.lockstep.cli.text.Span;
-import dev.lockstep.cli.text.Text;
-import dev.lockstep.cli.text.Tone;
+import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.Moment;
 import dev.lockstep.result.RowText;

@@ -2,8 +2,8 @@ package dev.lockstep.cli.scenario;
 
 import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.Subcommand;
-import dev.lockstep.cli.text.Report;
 import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.core.text.Report;
 import dev.lockstep.scenario.Catalogue;
 import java.util.LinkedHashMap;
 import java.util.List;

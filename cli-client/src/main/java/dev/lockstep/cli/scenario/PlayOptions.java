@@ -7,7 +7,7 @@ import dev.lockstep.cli.entities.UserEntities;
 import dev.lockstep.cli.launch.ServiceOptions;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.cli.text.Text;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.Settings;

@@ -1,5 +1,7 @@
 package dev.lockstep.cli.text;
 
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.Failure;
 import java.util.ArrayList;
 import java.util.List;

@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
  * with.
  */
 public final class HtmlReport {
-    private static final String DRAW = "/META-INF/resources/draw/";
+    private static final String DRAW = "/dev/lockstep/core/draw/";
 
     /** Each after those that it imports. */
     private static final List<String> MODULES =

@@ -2,6 +2,9 @@ package dev.lockstep.cli.text;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.Environment;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.Versioning;

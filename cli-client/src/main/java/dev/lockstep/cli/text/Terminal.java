@@ -3,6 +3,7 @@ package dev.lockstep.cli.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.core.text.Text;
 import dev.lockstep.home.Secrets;
 import java.io.PrintWriter;
 

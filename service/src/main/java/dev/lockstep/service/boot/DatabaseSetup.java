@@ -1,11 +1,12 @@
 package dev.lockstep.service.boot;
 
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.embedded.EmbeddedDatabase;
 import dev.lockstep.home.Home;
-import dev.lockstep.service.database.DatabaseException;
-import dev.lockstep.service.database.Login;
 import dev.lockstep.service.database.Preflight;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.embedded.EmbeddedDatabase;
 import dev.lockstep.settings.Database;
 import java.util.HashMap;
 import java.util.Map;
@@ -29,7 +30,7 @@ public final class DatabaseSetup implements AutoCloseable {
                 config.getOptionalValue("lockstep.items-schema", String.class).orElse("lockstep_items");
         if (config.getOptionalValue("quarkus.datasource.jdbc.url", String.class).isPresent()) {
             Login service = Server.serviceLogin(config);
-            Database database = service.product().database();
+            Database database = Database.parse(service.product().scheme());
             if (database != builtFor) {
                 throw new DatabaseException("this service is built for " + builtFor.productName() + ", not for "
                         + service + ". Start it with `lockstep serve --db-url`, or build and run it with"
@@ -38,7 +39,7 @@ public final class DatabaseSetup implements AutoCloseable {
             return new DatabaseSetup(null).use(service, Server.scenarioLogin(config), itemsSchema);
         }
         EmbeddedDatabase embedded = EmbeddedDatabase.start(
-                builtFor,
+                Product.named(builtFor.kind()).orElseThrow(),
                 Home.fromEnvironment(),
                 config.getOptionalValue("lockstep.embedded.keep", Boolean.class).orElse(false),
                 config.getOptionalValue("lockstep.embedded.durable", Boolean.class)

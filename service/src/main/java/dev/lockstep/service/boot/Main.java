@@ -1,8 +1,8 @@
 package dev.lockstep.service.boot;
 
 import dev.lockstep.api.Listening;
+import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.service.LockstepConfig;
-import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.settings.InputException;
 import io.quarkus.runtime.ApplicationLifecycleManager;
 import io.quarkus.runtime.ImageMode;

@@ -1,5 +1,8 @@
 package dev.lockstep.service.database;
 
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Product;
 import dev.lockstep.home.Secrets;
 import java.sql.Connection;
 import java.sql.SQLException;

@@ -1,5 +1,6 @@
 package dev.lockstep.service.database;
 
+import dev.lockstep.core.database.DatabaseException;
 import jakarta.inject.Singleton;
 import org.eclipse.microprofile.health.HealthCheck;
 import org.eclipse.microprofile.health.HealthCheckResponse;

@@ -1,8 +1,12 @@
 package dev.lockstep.service.database;
 
 import dev.lockstep.api.ServerInfo;
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.ServerFacts;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.result.Environment;
-import dev.lockstep.settings.Database;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.LockMode;
@@ -56,20 +60,16 @@ public class Server {
                 .orElse(service);
     }
 
-    static ServerInfo info(
-            Database database,
-            String version,
-            String isolation,
-            @Nullable Boolean snapshotIsolation,
-            boolean snapshotSwitch,
-            String durabilitySetting,
-            boolean durable) {
+    private ServerInfo info(ServerFacts facts) {
         return new ServerInfo(
-                new Environment(database.productName(), version, org.hibernate.Version.getVersionString()),
-                new Settings(Isolation.parse(isolation), Versioning.NONE, snapshotIsolation, LockMode.NONE),
-                snapshotSwitch,
-                durabilitySetting
-                        + (durable ? " (each commit waits for the disk)" : " (commits do not wait for the disk)"));
+                new Environment(product.name(), facts.version(), org.hibernate.Version.getVersionString()),
+                new Settings(
+                        Isolation.parse(facts.isolation()), Versioning.NONE, facts.snapshotIsolation(), LockMode.NONE),
+                facts.snapshotSwitch(),
+                facts.durabilitySetting()
+                        + (facts.durable()
+                                ? " (each commit waits for the disk)"
+                                : " (commits do not wait for the disk)"));
     }
 
     public Product product() {
@@ -86,7 +86,7 @@ public class Server {
 
     /** What the server says now. */
     public ServerInfo refresh() {
-        ServerInfo info = ask(product::describe);
+        ServerInfo info = info(ask(product::describe));
         lastSeen = info;
         return info;
     }

@@ -2,6 +2,10 @@ package dev.lockstep.service.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.jdbc.CapturingConnection;
+import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Outcome;
@@ -9,10 +13,6 @@ import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
-import dev.lockstep.service.capture.CapturingConnection;
-import dev.lockstep.service.capture.SentStatement;
-import dev.lockstep.service.database.DatabaseException;
-import dev.lockstep.service.database.SqlError;
 import dev.lockstep.service.mapping.Workspace;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.transaction.CauseChain;

@@ -3,11 +3,11 @@ package dev.lockstep.service.engine;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.ServerInfo;
+import dev.lockstep.core.database.Product;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.LockstepConfig;
-import dev.lockstep.service.database.Product;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.sandbox.Sandboxes;

@@ -2,12 +2,12 @@ package dev.lockstep.service.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.jdbc.CapturingConnection;
+import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
-import dev.lockstep.service.capture.CapturingConnection;
-import dev.lockstep.service.capture.SentStatement;
-import dev.lockstep.service.database.DatabaseException;
-import dev.lockstep.service.database.SqlError;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.GivenRows;

@@ -1,10 +1,10 @@
 package dev.lockstep.service.engine;
 
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
 import dev.lockstep.scenario.SqlText;
 import dev.lockstep.scenario.Verb;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.sandbox.TableShape;

@@ -1,6 +1,6 @@
 package dev.lockstep.service.engine;
 
-import dev.lockstep.service.database.Product;
+import dev.lockstep.core.database.Product;
 import java.sql.Connection;
 import java.sql.SQLException;
 import javax.transaction.xa.XAException;

@@ -1,10 +1,10 @@
 package dev.lockstep.service.engine;
 
+import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.SqlText;
 import dev.lockstep.scenario.Verb;
-import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.mapping.EntityRows;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.Workspace;

@@ -1,10 +1,10 @@
 package dev.lockstep.service.engine;
 
+import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.Step;
-import dev.lockstep.service.capture.SentStatement;
 import dev.lockstep.service.mapping.Change;
 import dev.lockstep.service.mapping.Row;
 import java.util.ArrayList;

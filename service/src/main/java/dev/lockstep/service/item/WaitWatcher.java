@@ -1,6 +1,6 @@
 package dev.lockstep.service.item;
 
-import dev.lockstep.service.database.Product;
+import dev.lockstep.core.database.Product;
 import dev.lockstep.service.database.Server;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;

@@ -2,9 +2,9 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.service.database.Login;
-import dev.lockstep.service.database.Product;
-import dev.lockstep.service.database.Sql;
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.settings.Settings;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -58,7 +58,8 @@ public final class Lane {
     /** Sets the isolation of the next transactions, unless the connection has it already. */
     public void configure(Settings settings) throws SQLException {
         if (!settings.equals(configured)) {
-            sessions.configure(connection, requireNonNull(settings.isolation()), settings.snapshotIsolation());
+            sessions.configure(
+                    connection, requireNonNull(settings.isolation()).jdbcLevel(), settings.snapshotIsolation());
             configured = settings;
         }
     }

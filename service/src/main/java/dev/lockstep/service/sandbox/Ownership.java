@@ -1,10 +1,10 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.home.Secrets;
-import dev.lockstep.service.database.Login;
 import dev.lockstep.service.database.Preflight;
-import dev.lockstep.service.database.Product;
-import dev.lockstep.service.database.Sql;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.HashSet;

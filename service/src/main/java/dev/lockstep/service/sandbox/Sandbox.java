@@ -1,10 +1,10 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.scenario.SqlText;
-import dev.lockstep.service.capture.SentStatement;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.database.Sql;
-import dev.lockstep.service.database.SqlError;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.transaction.CauseChain;
 import java.sql.Connection;

@@ -1,11 +1,11 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.service.LockstepConfig;
 import dev.lockstep.service.database.BusyException;
-import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
 import io.micrometer.core.instrument.Gauge;

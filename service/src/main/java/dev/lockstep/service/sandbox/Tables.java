@@ -2,7 +2,7 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.service.database.Product;
+import dev.lockstep.core.database.Product;
 import dev.lockstep.service.mapping.Entities;
 import java.sql.Connection;
 import java.sql.SQLException;

@@ -2,11 +2,11 @@ package dev.lockstep.service.transaction;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.SqlError;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.service.database.Preflight;
-import dev.lockstep.service.database.Product;
-import dev.lockstep.service.database.SqlError;
 import jakarta.persistence.LockTimeoutException;
 import jakarta.persistence.OptimisticLockException;
 import jakarta.transaction.RollbackException;
@@ -62,7 +62,13 @@ public final class CauseChain {
 
     public FailureKind kind() {
         if (error != null) {
-            return error.kind();
+            return switch (error) {
+                case DEADLOCK -> FailureKind.DEADLOCK;
+                case SNAPSHOT_CONFLICT -> FailureKind.SNAPSHOT_CONFLICT;
+                case LOCK_TIMEOUT -> FailureKind.LOCK_TIMEOUT;
+                case DUPLICATE_KEY -> FailureKind.DUPLICATE_KEY;
+                case REFUSED, UNAVAILABLE, MISTAKE -> FailureKind.OTHER;
+            };
         }
         if (has(StaleStateException.class)
                 || has(OptimisticEntityLockException.class)

@@ -2,9 +2,9 @@ package dev.lockstep.service.transaction;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.lockstep.service.database.Product;
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.settings.Isolation;
 import io.agroal.api.AgroalDataSource;
 import io.agroal.api.AgroalPoolInterceptor;

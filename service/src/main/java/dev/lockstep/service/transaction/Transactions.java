@@ -1,11 +1,11 @@
 package dev.lockstep.service.transaction;
 
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.SqlError;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.service.database.BusyException;
-import dev.lockstep.service.database.DatabaseException;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.database.SqlError;
 import dev.lockstep.settings.Isolation;
 import io.agroal.api.AgroalDataSource;
 import jakarta.inject.Singleton;

@@ -72,7 +72,7 @@ class ExplorationBenchmark {
 
     private Optional<Path> isolationTester() throws IOException {
         Path versions = Path.of("/usr/lib/postgresql");
-        if (server.product().database() != Database.POSTGRES || !Files.isDirectory(versions)) {
+        if (server.info().environment().product() != Database.POSTGRES || !Files.isDirectory(versions)) {
             return Optional.empty();
         }
         return Directories.list(versions).stream()

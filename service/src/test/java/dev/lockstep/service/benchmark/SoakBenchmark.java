@@ -5,11 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.scenario.Catalogue;
 import dev.lockstep.scenario.ScenarioReader;
 import dev.lockstep.service.database.Preflight;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.sandbox.Sandboxes;
@@ -125,7 +125,7 @@ class SoakBenchmark {
         await().until(() ->
                 given().accept("text/plain").get("/q/metrics").asString().contains("lockstep_sandboxes_busy 0"));
         fill(sandboxes.size());
-        boolean mariaDb = server.product().database() == Database.MARIADB;
+        boolean mariaDb = server.info().environment().product() == Database.MARIADB;
         String sessions = mariaDb
                 ? "select id from information_schema.processlist where user = 'lockstep_scenarios'"
                 : "select pid from pg_stat_activity where usename = 'lockstep_scenarios'";

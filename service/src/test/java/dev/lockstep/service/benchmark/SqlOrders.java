@@ -4,13 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.core.database.Login;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.SqlText;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
-import dev.lockstep.service.database.Login;
-import dev.lockstep.service.database.Sql;
-import dev.lockstep.settings.Isolation;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
@@ -42,7 +41,7 @@ final class SqlOrders implements AutoCloseable {
         for (int i = 0; i <= scenario.units().size(); i++) {
             connections.add(login.connect());
             login.product().sessions().reset(connections.get(i), SCHEMA);
-            login.product().sessions().configure(connections.get(i), Isolation.READ_COMMITTED, null);
+            login.product().sessions().configure(connections.get(i), Connection.TRANSACTION_READ_COMMITTED, null);
         }
         Sql.execute(steward(), scenario.schema().get(0).subject());
         steward().commit();

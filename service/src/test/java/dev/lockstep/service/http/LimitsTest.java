@@ -4,9 +4,9 @@ import static io.restassured.RestAssured.given;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.scenario.ScenarioReader;
 import dev.lockstep.service.TestDatabase;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.settings.Settings;

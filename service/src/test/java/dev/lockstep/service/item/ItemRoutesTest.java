@@ -8,8 +8,8 @@ import static io.restassured.RestAssured.get;
 import static io.restassured.RestAssured.given;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.service.TestDatabase;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Versioning;
 import io.quarkus.test.junit.QuarkusTest;

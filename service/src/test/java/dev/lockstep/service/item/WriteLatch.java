@@ -2,8 +2,8 @@ package dev.lockstep.service.item;
 
 import static org.awaitility.Awaitility.await;
 
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.service.TestDatabase;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.settings.Versioning;
 import io.restassured.response.Response;
 import java.sql.Connection;

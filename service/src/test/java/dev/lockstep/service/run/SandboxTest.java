@@ -9,11 +9,11 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.service.TestDatabase;
 import dev.lockstep.service.database.Server;
-import dev.lockstep.service.database.Sql;
 import io.quarkus.test.junit.QuarkusTest;
 import io.restassured.RestAssured;
 import io.restassured.response.Response;

@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lockstep.api.Problem;
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.Sql;
 import dev.lockstep.service.TestDatabase;
-import dev.lockstep.service.database.DatabaseException;
-import dev.lockstep.service.database.Sql;
 import dev.lockstep.settings.Isolation;
 import io.agroal.api.AgroalDataSource;
 import io.quarkus.test.junit.QuarkusTest;

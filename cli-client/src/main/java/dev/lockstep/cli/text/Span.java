@@ -1,4 +1,0 @@
-package dev.lockstep.cli.text;
-
-/** Text in one tone. It can be a user's: renderers escape it. */
-public record Span(String text, Tone tone) {}

@@ -1,0 +1,35 @@
+package dev.lockstep.core.database;
+
+import dev.lockstep.home.Secrets;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Properties;
+
+/** An account on a server. */
+public record Login(String url, String user, String password) {
+    public Product product() {
+        return Product.ofUrl(url)
+                .orElseThrow(() -> new DatabaseException("unsupported database URL " + url
+                        + ": Lockstep needs jdbc:mariadb://host:port/ or jdbc:postgresql://host:port/database"));
+    }
+
+    /** A connection that belongs to no pool. */
+    public Connection connect() throws SQLException {
+        Properties properties = new Properties();
+        if (!user.isEmpty()) {
+            properties.setProperty("user", user);
+        }
+        properties.setProperty("password", password);
+        return product().connect(driverUrl(), properties);
+    }
+
+    /** The URL with Lockstep's driver options last, where they beat the user's. */
+    public String driverUrl() {
+        return url + (url.contains("?") ? "&" : "?") + product().driverOptions();
+    }
+
+    @Override
+    public String toString() {
+        return Secrets.redact(url) + (user.isEmpty() ? "" : " as " + user);
+    }
+}

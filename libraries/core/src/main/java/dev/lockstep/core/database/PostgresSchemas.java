@@ -1,0 +1,85 @@
+package dev.lockstep.core.database;
+
+import static java.util.stream.Collectors.joining;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+final class PostgresSchemas implements Product.Schemas {
+    @Override
+    public void create(Connection connection, String schema, String comment) throws SQLException {
+        // Statements that are sent together share one transaction.
+        Sql.execute(connection, "create schema " + schema + "; comment on schema " + schema + " is '" + comment + "'");
+    }
+
+    @Override
+    public void drop(Connection connection, String schema) throws SQLException {
+        Sql.execute(
+                connection,
+                "select set_config('lock_timeout', '5s', true); drop schema if exists " + schema + " cascade");
+    }
+
+    @Override
+    public Map<String, String> comments(Connection connection) throws SQLException {
+        return Sql.pairs(
+                connection,
+                "select nspname, obj_description(oid, 'pg_namespace') from pg_namespace where nspname like 'lockstep%'");
+    }
+
+    @Override
+    public boolean claim(Connection connection, String name) throws SQLException {
+        Sql.execute(connection, "set idle_session_timeout = 0");
+        return Sql.row(connection, "select pg_try_advisory_lock(hashtextextended('" + name + "', 0))")
+                .get(0)
+                .equals("t");
+    }
+
+    @Override
+    public void release(Connection connection, String name) throws SQLException {
+        Sql.execute(connection, "select pg_advisory_unlock(hashtextextended('" + name + "', 0))");
+    }
+
+    @Override
+    public void steady(Connection connection, String table) throws SQLException {
+        // Fresh statistics can change a plan, and with it the predicate locks of a serializable transaction.
+        String kind = "select relkind from pg_class where oid = '" + table.replace("'", "''") + "'::regclass";
+        if (Sql.row(connection, kind).get(0).equals("r")) {
+            Sql.execute(connection, "alter table " + table + " set (autovacuum_enabled = false)");
+        }
+    }
+
+    @Override
+    public void empty(Connection connection, Collection<String> delete, Collection<String> truncate)
+            throws SQLException {
+        if (!truncate.isEmpty()) {
+            Sql.execute(connection, "truncate " + String.join(", ", truncate) + " restart identity cascade");
+        }
+        if (!delete.isEmpty()) {
+            // In one statement, foreign keys are checked after all the deletes.
+            List<String> tables = List.copyOf(delete);
+            String others = IntStream.range(1, tables.size())
+                    .mapToObj(i -> "d" + i + " as (delete from " + tables.get(i) + ")")
+                    .collect(joining(", "));
+            Sql.execute(connection, (others.isEmpty() ? "" : "with " + others + " ") + "delete from " + tables.get(0));
+        }
+    }
+
+    @Override
+    public void advanceIdentity(Connection connection, String table, String column) throws SQLException {
+        String name = column.startsWith("\"") ? column.replace("\"", "") : column.toLowerCase(Locale.ROOT);
+        Sql.execute(
+                connection,
+                "select setval(pg_get_serial_sequence('" + table + "', '" + name + "'), greatest(1, max(" + column
+                        + "))) from " + table);
+    }
+
+    @Override
+    public void dropTables(Connection connection, Collection<String> tables) throws SQLException {
+        Sql.execute(connection, "drop table " + String.join(", ", tables) + " cascade");
+    }
+}

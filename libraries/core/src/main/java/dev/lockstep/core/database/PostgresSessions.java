@@ -1,0 +1,103 @@
+package dev.lockstep.core.database;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
+
+final class PostgresSessions implements Product.Sessions {
+    private static final String NOT_PERMITTED = "42501";
+
+    @Override
+    public String itemSessionSql(String schema) {
+        // PostgreSQL would wait for ever; this is InnoDB's default.
+        return "set search_path = " + schema + "; set lock_timeout = '50s'";
+    }
+
+    @Override
+    public long id(Connection connection) throws SQLException {
+        return connection.unwrap(PGConnection.class).getBackendPID();
+    }
+
+    @Override
+    public void reset(Connection connection, String schema) throws SQLException {
+        if (!connection.getAutoCommit()) {
+            connection.rollback();
+            connection.setAutoCommit(true);
+        }
+        Sql.execute(connection, "discard all");
+        // Nothing in a sandbox needs to survive a crash.
+        Sql.execute(connection, "set search_path = " + schema + "; set time zone 'UTC'; set synchronous_commit = off");
+        try {
+            Sql.execute(connection, "set deadlock_timeout = '5ms'");
+        } catch (SQLException error) {
+            if (!NOT_PERMITTED.equals(error.getSQLState())) {
+                throw error;
+            }
+        }
+        connection.setAutoCommit(false);
+    }
+
+    @Override
+    public void configure(Connection connection, int isolation, @Nullable Boolean snapshotIsolation)
+            throws SQLException {
+        connection.setTransactionIsolation(isolation);
+    }
+
+    @Override
+    public void setSnapshotIsolation(Connection connection, @Nullable Boolean on) {
+        throw new IllegalStateException("PostgreSQL has no switch for snapshot isolation");
+    }
+
+    @Override
+    public boolean doomed(Connection connection) throws SQLException {
+        return connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED;
+    }
+
+    @Override
+    public Duration deadlockDelay(Connection connection) throws SQLException {
+        String millis = Sql.row(connection, "select setting from pg_settings where name = 'deadlock_timeout'")
+                .get(0);
+        connection.commit();
+        return Duration.ofMillis(Long.parseLong(millis));
+    }
+
+    @Override
+    public boolean allWaiting(Connection observer, Set<Long> sessions) throws SQLException {
+        Map<Long, Set<Long>> blockers = new HashMap<>();
+        String query = "select s, unnest(pg_blocking_pids(s) || pg_safe_snapshot_blocking_pids(s)) from unnest(array["
+                + Sql.list(sessions) + "]) s";
+        for (List<String> edge : Sql.rows(observer, query)) {
+            blockers.computeIfAbsent(Long.valueOf(edge.get(0)), session -> new HashSet<>())
+                    .add(Long.valueOf(edge.get(1)));
+        }
+        return blockers.size() == sessions.size() && !hasCycle(blockers);
+    }
+
+    /** Strikes out those who wait only for sessions that can go on. Whoever is left waits in a circle. */
+    private static boolean hasCycle(Map<Long, Set<Long>> blockers) {
+        Set<Long> stuck = new HashSet<>(blockers.keySet());
+        for (int round = 0; round < blockers.size(); round++) {
+            blockers.forEach((session, ahead) -> {
+                if (Collections.disjoint(ahead, stuck)) {
+                    stuck.remove(session);
+                }
+            });
+        }
+        return !stuck.isEmpty();
+    }
+
+    @Override
+    public void kill(Connection connection, long session) throws SQLException {
+        Sql.execute(connection, "select pg_terminate_backend(" + session + ")");
+    }
+}

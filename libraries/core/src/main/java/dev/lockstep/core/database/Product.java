@@ -1,0 +1,110 @@
+package dev.lockstep.core.database;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that differs between database products. Schema names are Lockstep's own, and need no quoting. */
+public interface Product {
+    /** The product with this name in a JDBC URL. */
+    static Optional<Product> named(String scheme) {
+        return Stream.of(new MariaDb(), new Postgres())
+                .filter(product -> product.scheme().equals(scheme))
+                .findFirst();
+    }
+
+    static Optional<Product> ofUrl(String url) {
+        String[] parts = url.split(":", 3);
+        return parts.length == 3 && parts[0].equals("jdbc") ? named(parts[1]) : Optional.empty();
+    }
+
+    /** Its name in prose. */
+    String name();
+
+    /** Its name in a JDBC URL. */
+    String scheme();
+
+    String driverOptions();
+
+    Connection connect(String url, Properties properties) throws SQLException;
+
+    /** The server's version and defaults. Refuses a server that Lockstep does not support. */
+    ServerFacts describe(Connection connection) throws SQLException;
+
+    /** The GRANT statements that this account lacks to work in such schemas, and to see lock waits if it watches. */
+    List<String> missingGrants(Connection connection, String schema, String pattern, boolean watches)
+            throws SQLException;
+
+    /** What an error means. */
+    SqlError read(SQLException error);
+
+    Sessions sessions();
+
+    Schemas schemas();
+
+    /** One connection's state on the server. */
+    interface Sessions {
+        /** What each connection of the item pool starts with. */
+        String itemSessionSql(String schema);
+
+        long id(Connection connection) throws SQLException;
+
+        /** Forgets all that the session has set or held, and puts it in a schema with auto-commit off. */
+        void reset(Connection connection, String schema) throws SQLException;
+
+        /** Sets what the session's next transactions run with. The level is one of JDBC's. */
+        void configure(Connection connection, int isolation, @Nullable Boolean snapshotIsolation) throws SQLException;
+
+        /** Null goes back to the server's default. */
+        void setSnapshotIsolation(Connection connection, @Nullable Boolean on) throws SQLException;
+
+        /** Whether an error has doomed the open transaction, so that a COMMIT would silently roll it back. */
+        boolean doomed(Connection connection) throws SQLException;
+
+        /** How long a session waits before it looks for a deadlock; zero if it looks at once. */
+        Duration deadlockDelay(Connection connection) throws SQLException;
+
+        /**
+         * Whether the server says that each of these sessions waits for a lock, and not in a deadlock that it has yet
+         * to break.
+         */
+        boolean allWaiting(Connection observer, Set<Long> sessions) throws SQLException;
+
+        void kill(Connection connection, long session) throws SQLException;
+    }
+
+    /** Schemas and the tables in them. */
+    interface Schemas {
+        /** Creates a schema and its comment in one step, so that no crash leaves it unmarked. */
+        void create(Connection connection, String schema, String comment) throws SQLException;
+
+        void drop(Connection connection, String schema) throws SQLException;
+
+        /** The comment of each schema whose name starts with {@code lockstep}. */
+        Map<String, String> comments(Connection connection) throws SQLException;
+
+        /** Takes a named lock, unless another session has it. It ends with this session. */
+        boolean claim(Connection connection, String name) throws SQLException;
+
+        void release(Connection connection, String name) throws SQLException;
+
+        /** Keeps the server's background work from changing how statements on a new table lock. */
+        void steady(Connection connection, String table) throws SQLException;
+
+        /** Deletes the rows of some tables and truncates others, whatever refers to them. */
+        void empty(Connection connection, Collection<String> delete, Collection<String> truncate) throws SQLException;
+
+        /** Has an identity column go on after the ids that were inserted explicitly. */
+        void advanceIdentity(Connection connection, String table, String column) throws SQLException;
+
+        void dropTables(Connection connection, Collection<String> tables) throws SQLException;
+    }
+}

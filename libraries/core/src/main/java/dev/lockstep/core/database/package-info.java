@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.database;
+
+import org.jspecify.annotations.NullMarked;

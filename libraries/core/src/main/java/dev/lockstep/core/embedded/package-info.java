@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.embedded;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.jdbc;
+
+import org.jspecify.annotations.NullMarked;

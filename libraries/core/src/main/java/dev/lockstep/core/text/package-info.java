@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.text;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.lockstep.service.capture;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,4 +1,0 @@
-@NullMarked
-package dev.lockstep.service.embedded;
-
-import org.jspecify.annotations.NullMarked;
