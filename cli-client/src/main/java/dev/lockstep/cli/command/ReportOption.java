@@ -1,7 +1,8 @@
 package dev.lockstep.cli.command;
 
-import dev.lockstep.cli.text.HtmlReport;
+import dev.lockstep.api.Json;
 import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.core.text.HtmlReport;
 import dev.lockstep.core.text.Report;
 import java.util.function.Supplier;
 import picocli.CommandLine.Option;
@@ -22,7 +23,9 @@ public class ReportOption {
      */
     public void print(Terminal terminal, String kind, Object data, Supplier<Report> report) {
         if (format == Format.HTML) {
-            terminal.out().print(HtmlReport.render(kind, data));
+            terminal.out()
+                    .print(HtmlReport.render(
+                            kind, Json.newMapper().valueToTree(data).toString()));
         } else {
             FormatOption.print(format, terminal, data, report);
         }

@@ -7,6 +7,7 @@ import dev.lockstep.result.Moment;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.result.TransactionResult;
 import dev.lockstep.service.mapping.Row;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -26,7 +27,9 @@ public record Play(
         List<Transaction> transactions,
         List<Moment> timeline,
         Map<String, List<Row>> finalRows,
-        List<String> notes) {
+        List<String> notes,
+        Instant start,
+        Instant end) {
 
     /** One transaction of a unit of work, with the steps that ran in it. */
     public record Transaction(

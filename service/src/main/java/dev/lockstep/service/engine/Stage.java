@@ -1,6 +1,8 @@
 package dev.lockstep.service.engine;
 
 import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.schedule.ProbePace;
+import dev.lockstep.core.schedule.Scheduler;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.SqlText;
@@ -28,10 +30,6 @@ import org.jspecify.annotations.Nullable;
 /** A plan in a sandbox, where it can be played any number of times, in any order. */
 public final class Stage {
     private static final int MOST_ATTEMPTS = 5;
-    private static final Duration DEADLOCK_CHECK_MARGIN = Duration.ofMillis(20);
-
-    private static final long EAGER_PROBE_NANOS = 700_000;
-    private static final long LAZY_PROBE_NANOS = 10_000_000;
 
     private final Engine engine;
     private final Plan plan;
@@ -47,7 +45,7 @@ public final class Stage {
 
     private final Map<String, String> translations = new ConcurrentHashMap<>();
 
-    private long firstProbeNanos = LAZY_PROBE_NANOS / 3;
+    private final ProbePace pace = new ProbePace();
 
     Stage(Engine engine, Plan plan, Sandbox sandbox) {
         this.engine = engine;
@@ -91,8 +89,7 @@ public final class Stage {
 
     /**
      * Plays again if chance had a say: if a second ended in the middle of a run on whole-second versions, or if
-     * PostgreSQL picked an earlier waiter as a deadlock's victim. It picks whoever looks for the deadlock first, and each
-     * waiter looks once, after deadlock_timeout; dwelling that long on each wait leaves it to the one that closes the circle.
+     * PostgreSQL picked an earlier waiter as a deadlock's victim.
      */
     private Play play(Schedule schedule, Strictness strictness, boolean timed) {
         boolean oneSecond = timed
@@ -109,10 +106,9 @@ public final class Stage {
                 }
                 schedule.rewind();
                 budget.renew();
-                Play play = new Scheduler(this, lanes, schedule, strictness, dwell).run(deadline());
+                Play play = new StepDispatcher(this, lanes, schedule, strictness, dwell).run();
                 Instant end = Instant.now();
-                firstProbeNanos =
-                        play.anyWaited() ? EAGER_PROBE_NANOS : Math.min(LAZY_PROBE_NANOS, firstProbeNanos * 5 / 4);
+
                 boolean crossed = oneSecond && start.getEpochSecond() != end.getEpochSecond();
                 boolean hopeless = attempt > 1 && Duration.between(start, end).toSeconds() > 0;
                 boolean earlyVictim = !sandbox.deadlockDelay().isZero()
@@ -123,10 +119,11 @@ public final class Stage {
                             ? List.of(
                                     "This run did not fit into one clock second, so a whole-second version may have moved.")
                             : List.of();
-                    return new Play(play.steps(), play.transactions(), play.timeline(), fixture.finalRows(), notes);
+                    return new Play(
+                            play.steps(), play.transactions(), play.timeline(), fixture.finalRows(), notes, start, end);
                 }
                 if (earlyVictim) {
-                    dwell = sandbox.deadlockDelay().plus(DEADLOCK_CHECK_MARGIN.multipliedBy(attempt));
+                    dwell = Scheduler.dwellPast(sandbox.deadlockDelay(), attempt);
                 } else if (attempt > 1) {
                     awaitNextSecond();
                 }
@@ -140,12 +137,8 @@ public final class Stage {
         }
     }
 
-    /**
-     * How long a step runs before the server is asked about it. Asking costs more than most statements, so it is put off
-     * while plays have no waits. It changes only when a wait is noticed, never whether it is.
-     */
-    long firstProbeNanos() {
-        return firstProbeNanos;
+    ProbePace pace() {
+        return pace;
     }
 
     public static void awaitNextSecond() {

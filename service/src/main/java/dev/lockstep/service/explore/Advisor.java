@@ -47,16 +47,16 @@ class Advisor {
 
     private final Engine engine;
     private final Explorer explorer;
-    private final Crew crew;
+    private final ExplorerThreads threads;
     private final Server server;
     private final Entities entities;
 
-    Advisor(Engine engine, Explorer explorer, Crew crew, Server server, Entities entities) {
+    Advisor(Engine engine, Explorer explorer, ExplorerThreads threads, Server server, Entities entities) {
         this.server = server;
         this.entities = entities;
         this.engine = engine;
         this.explorer = explorer;
-        this.crew = crew;
+        this.threads = threads;
     }
 
     /** The combinations that can apply, as far as can be told without running them. */
@@ -111,7 +111,7 @@ class Advisor {
                 }
             }
         };
-        crew.run(crew.sizeFor(base.scenario()), work, waiting::clear);
+        threads.run(threads.sizeFor(base.scenario()), work, waiting::clear);
         if (safe.isEmpty() && unsafe.isEmpty()) {
             throw requireNonNullElse(
                     mistake.get(),

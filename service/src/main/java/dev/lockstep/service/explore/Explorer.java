@@ -29,12 +29,12 @@ public class Explorer {
 
     private final Engine engine;
     private final Sandboxes sandboxes;
-    private final Crew crew;
+    private final ExplorerThreads threads;
 
-    Explorer(Engine engine, Sandboxes sandboxes, Crew crew) {
+    Explorer(Engine engine, Sandboxes sandboxes, ExplorerThreads threads) {
         this.engine = engine;
         this.sandboxes = sandboxes;
-        this.crew = crew;
+        this.threads = threads;
     }
 
     /** Finds what is wrong with the scenario itself, which in another order could pass for a failed transaction. */
@@ -44,45 +44,45 @@ public class Explorer {
 
     public Exploration all(Plan plan, Consumer<Progress> progress) {
         Orders orders = new Orders(plan.scenario());
-        return explore(plan, orders, new Frontier.All(orders), null, progress);
+        return explore(plan, orders, new OrderSource.All(orders), null, progress);
     }
 
     public Exploration sample(Plan plan, int size, long seed, Consumer<Progress> progress) {
         Orders orders = new Orders(plan.scenario());
-        return explore(plan, orders, new Frontier.Sample(orders, size, seed), seed, progress);
+        return explore(plan, orders, new OrderSource.Sample(orders, size, seed), seed, progress);
     }
 
     private Exploration explore(
-            Plan plan, Orders orders, Frontier frontier, @Nullable Long seed, Consumer<Progress> progress) {
+            Plan plan, Orders orders, OrderSource source, @Nullable Long seed, Consumer<Progress> progress) {
         Tally tally = new Tally(plan);
         Judge judge = new Judge();
-        Runnable afterEach = () -> progress.accept(new Progress(tally.played(), frontier.fractionDone()));
-        crew.run(crew.sizeFor(plan.scenario()), () -> work(plan, frontier, judge, tally, afterEach), frontier::close);
+        Runnable afterEach = () -> progress.accept(new Progress(tally.played(), source.fractionDone()));
+        threads.run(threads.sizeFor(plan.scenario()), () -> work(plan, source, judge, tally, afterEach), source::close);
         return summary(plan, orders, tally, seed);
     }
 
     /** In one sandbox, so that the first anomaly is always the same one. */
     Exploration untilAnomaly(Plan plan, Runnable afterEach) {
         Orders orders = new Orders(plan.scenario());
-        Frontier frontier = new Frontier.All(orders);
+        OrderSource source = new OrderSource.All(orders);
         Tally tally = new Tally(plan);
-        work(plan, frontier, new Judge(), tally, () -> {
+        work(plan, source, new Judge(), tally, () -> {
             afterEach.run();
-            tally.witness().ifPresent(found -> frontier.close());
+            tally.witness().ifPresent(found -> source.close());
         });
         return summary(plan, orders, tally, null);
     }
 
-    private void work(Plan plan, Frontier frontier, Judge judge, Tally tally, Runnable afterEach) {
+    private void work(Plan plan, OrderSource source, Judge judge, Tally tally, Runnable afterEach) {
         boolean more = true;
         while (more) {
             more = engine.onStage(plan, stage -> {
                 long since = System.nanoTime();
-                for (Optional<Walk> next = frontier.take(); next.isPresent(); next = frontier.take()) {
-                    Walk walk = next.get();
-                    Judge.Judgement judgement = judge.judge(stage, stage.play(walk));
-                    if (frontier.played(walk)) {
-                        tally.add(walk, judgement);
+                for (Optional<StepInterleaving> next = source.take(); next.isPresent(); next = source.take()) {
+                    StepInterleaving order = next.get();
+                    Judge.Judgement judgement = judge.judge(stage, stage.play(order));
+                    if (source.played(order)) {
+                        tally.add(order, judgement);
                     }
                     afterEach.run();
                     if (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS) {

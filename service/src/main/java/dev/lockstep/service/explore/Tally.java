@@ -51,7 +51,7 @@ final class Tally {
         this.plan = plan;
     }
 
-    synchronized void add(Walk walk, Judge.Judgement judgement) {
+    synchronized void add(StepInterleaving order, Judge.Judgement judgement) {
         Play play = judgement.play();
         played++;
         waits += play.anyWaited() ? 1 : 0;
@@ -63,7 +63,7 @@ final class Tally {
         failed += kinds.isEmpty() ? 0 : 1;
         if (judgement.verdict() == Verdict.ANOMALY) {
             anomalies++;
-            Witness candidate = new Witness(walk.switches(), play.writable(plan, walk.steps()));
+            Witness candidate = new Witness(order.moves().switches(), play.writable(plan, order.steps()));
             witness = witness == null || Witness.SIMPLEST_FIRST.compare(candidate, witness) < 0 ? candidate : witness;
         }
         Map<String, String> endings = new LinkedHashMap<>();

@@ -26,7 +26,7 @@ public final class Explainer {
 
     public static Explanation explain(Plan plan, Judge.Judgement judgement) {
         Explainer explainer = new Explainer(plan, judgement);
-        Serial match = judgement.match();
+        SerialOrder match = judgement.match();
         return match == null ? explainer.anomaly() : explainer.safe(explainer.names(match));
     }
 
@@ -83,7 +83,7 @@ public final class Explainer {
         return agreed ? ends.iterator().next() : Optional.empty();
     }
 
-    private Optional<Comparison.Difference> sameFinalRows() {
+    private Optional<Differences.Difference> sameFinalRows() {
         List<Judge.Mismatch> mismatches = judgement.mismatches();
         boolean agreed = judgement.exhaustive()
                 && mismatches.size() > 1
@@ -112,7 +112,7 @@ public final class Explainer {
             case 2 -> "Had " + order.get(0) + " run before " + order.get(1);
             default -> "In the order " + String.join(", ", order);
         };
-        Comparison.Difference difference = mismatch.difference();
+        Differences.Difference difference = mismatch.difference();
         StepTrace step = difference.step();
         return step == null
                 ? condition + ", " + difference.table() + " would have ended with " + difference.serial() + "; it has "
@@ -122,7 +122,7 @@ public final class Explainer {
     }
 
     private Explanation.Contradiction contradiction(Judge.Mismatch mismatch) {
-        Comparison.Difference difference = mismatch.difference();
+        Differences.Difference difference = mismatch.difference();
         StepTrace step = difference.step();
         return new Explanation.Contradiction(
                 names(mismatch.order()),
@@ -132,7 +132,7 @@ public final class Explainer {
                 difference.serial());
     }
 
-    private List<String> names(Serial order) {
+    private List<String> names(SerialOrder order) {
         return order.units().stream().map(plan.units()::get).toList();
     }
 }

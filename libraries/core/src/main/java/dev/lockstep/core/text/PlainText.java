@@ -127,7 +127,8 @@ public final class PlainText {
         row(names, heads, new boolean[heads.length]);
         row(rules, heads, new boolean[heads.length]);
         for (Report.Entry entry : lanes.entries()) {
-            String label = " ".repeat(LABEL - GAP - entry.label().length()) + entry.label() + " ".repeat(GAP);
+            String label =
+                    " ".repeat(Math.max(0, LABEL - GAP - entry.label().length())) + entry.label() + " ".repeat(GAP);
             String indent = " ".repeat(entry.lane() * stride);
             boolean first = true;
             for (Span span : entry.lines()) {
@@ -142,7 +143,9 @@ public final class PlainText {
 
     private static List<Span> wrap(List<Span> spans, int columns) {
         return spans.stream()
-                .flatMap(span -> Text.wrap(span.text(), columns).stream().map(span.tone()::of))
+                .flatMap(span ->
+                        Text.wrap(span.text(), span.tone() == Tone.VERBATIM ? Integer.MAX_VALUE : columns).stream()
+                                .map(span.tone()::of))
                 .toList();
     }
 

@@ -5,6 +5,8 @@ public enum Tone {
     PLAIN("0"),
     STRONG("1"),
     FAINT("2"),
+    /** Never wrapped, so that an IDE can link it and a user can paste it. */
+    VERBATIM("2"),
     GOOD("32"),
     BAD("1;31"),
     WARNING("33");

@@ -1,14 +1,12 @@
-package dev.lockstep.cli.text;
+package dev.lockstep.core.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.api.Json;
 import dev.lockstep.home.Resources;
 import dev.lockstep.home.Secrets;
 import java.util.Base64;
 import java.util.List;
-import java.util.Map;
 import java.util.regex.Pattern;
 
 /**
@@ -26,16 +24,14 @@ public final class HtmlReport {
 
     private HtmlReport() {}
 
-    public static String render(String kind, Object data) {
+    /** The kind names a drawing in report.js, and the JSON is what that drawing takes. */
+    public static String render(String kind, String data) {
         String script = MODULES.stream()
                 .map(module -> IMPORT.matcher(resource(module)).replaceAll(""))
                 .collect(joining("\n"));
         String style = resource("draw.css");
         // With no < in it, nothing in the data can end its element.
-        String json = Json.newMapper()
-                .valueToTree(Map.of("kind", kind, "result", data))
-                .toString()
-                .replace("<", "\\u003c");
+        String json = ("{\"kind\":\"" + kind + "\",\"result\":" + data + "}").replace("<", "\\u003c");
         return """
                 <!doctype html>
                 <html lang="en">

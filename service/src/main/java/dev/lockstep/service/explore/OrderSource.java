@@ -1,37 +1,34 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.search.Frontier;
+import dev.lockstep.core.search.Prefix;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.scenario.Orders;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashSet;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SplittableRandom;
-import java.util.concurrent.CancellationException;
 
 /** The orders that are still to be played, for several sandboxes to take from. */
-interface Frontier {
+interface OrderSource {
     /** Waits while others may still turn up more. Empty when there are no more. */
-    Optional<Walk> take();
+    Optional<StepInterleaving> take();
 
-    /** Takes back a walk that has been played, and tells whether it is an order not seen before. */
-    boolean played(Walk walk);
+    /** Takes back an order that has been played, and tells whether it is one not seen before. */
+    boolean played(StepInterleaving order);
 
     void close();
 
     double fractionDone();
 
     /** Every possible order, depth first, so that what is held does not grow with their number. */
-    final class All implements Frontier {
+    final class All implements OrderSource {
         private final Orders orders;
         private final double total;
-        private final Deque<List<Integer>> prefixes = new ArrayDeque<>(List.of(List.of()));
-        private int outstanding;
+        private final Frontier frontier = Frontier.depthFirst();
         private long settled;
-        private boolean closed;
 
         All(Orders orders) {
             this.orders = orders;
@@ -39,35 +36,20 @@ interface Frontier {
         }
 
         @Override
-        public synchronized Optional<Walk> take() {
-            try {
-                while (!closed && prefixes.isEmpty() && outstanding > 0) {
-                    wait();
-                }
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                throw new CancellationException();
-            }
-            if (closed || prefixes.isEmpty()) {
-                return Optional.empty();
-            }
-            outstanding++;
-            return Optional.of(new Walk(orders, prefixes.pop(), Walk::steady));
+        public Optional<StepInterleaving> take() {
+            return frontier.take().map(prefix -> new StepInterleaving(orders, prefix, OptionalLong.empty()));
         }
 
         @Override
-        public synchronized boolean played(Walk walk) {
-            walk.branches().forEach(prefixes::push);
-            settled += walk.ordersSettled();
-            outstanding--;
-            notifyAll();
+        public synchronized boolean played(StepInterleaving order) {
+            settled += order.ordersSettled();
+            frontier.played(order.moves().branches());
             return true;
         }
 
         @Override
-        public synchronized void close() {
-            closed = true;
-            notifyAll();
+        public void close() {
+            frontier.close();
         }
 
         @Override
@@ -77,7 +59,7 @@ interface Frontier {
     }
 
     /** A number of draws, each with a seed of its own, so that the sample does not depend on who plays which. */
-    final class Sample implements Frontier {
+    final class Sample implements OrderSource {
         private final Orders orders;
         private final int size;
         private final SplittableRandom seeds;
@@ -91,19 +73,19 @@ interface Frontier {
         }
 
         @Override
-        public synchronized Optional<Walk> take() {
+        public synchronized Optional<StepInterleaving> take() {
             if (drawn >= size) {
                 return Optional.empty();
             }
             drawn++;
             long seed = seeds.nextLong();
-            return Optional.of(new Walk(orders, List.of(), () -> Walk.random(seed)));
+            return Optional.of(new StepInterleaving(orders, Prefix.EMPTY, OptionalLong.of(seed)));
         }
 
         @Override
-        public synchronized boolean played(Walk walk) {
+        public synchronized boolean played(StepInterleaving order) {
             return seen.add(HexFormat.fromHexDigitsToLong(
-                    Secrets.fingerprint(walk.units().toString())));
+                    Secrets.fingerprint(order.moves().workers().toString())));
         }
 
         @Override

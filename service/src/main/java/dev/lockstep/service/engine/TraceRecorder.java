@@ -2,6 +2,7 @@ package dev.lockstep.service.engine;
 
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Moment;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -9,13 +10,14 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The record of one play as it goes. */
-final class Minutes {
+final class TraceRecorder {
     private final Plan plan;
+    private final Instant start = Instant.now();
     private final Map<Integer, StepTrace> traces = new TreeMap<>();
     private final List<Play.Transaction> transactions = new ArrayList<>();
     private final List<Moment> timeline = new ArrayList<>();
 
-    Minutes(Plan plan) {
+    TraceRecorder(Plan plan) {
         this.plan = plan;
     }
 
@@ -55,7 +57,7 @@ final class Minutes {
 
     /** The play, with no final rows yet. */
     Play play() {
-        return new Play(traces, transactions, timeline, Map.of(), List.of());
+        return new Play(traces, transactions, timeline, Map.of(), List.of(), start, Instant.now());
     }
 
     private void note(StepTrace trace, Moment.Event event) {

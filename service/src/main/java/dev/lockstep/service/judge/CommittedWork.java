@@ -16,7 +16,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** What there is to replay of each unit of a play. */
-final class Work {
+final class CommittedWork {
     /** For each unit that committed anything, its steps up to its last commit, in the order of those commits. */
     private final Map<Integer, List<Integer>> committed = new LinkedHashMap<>();
 
@@ -25,7 +25,7 @@ final class Work {
 
     private final List<StepTrace> committedSteps = new ArrayList<>();
 
-    Work(Plan plan, Play play) {
+    CommittedWork(Plan plan, Play play) {
         for (Play.Transaction transaction : play.transactions()) {
             int unit = transaction.unit();
             boolean commits = transaction.outcome() == Outcome.COMMITTED;
@@ -54,8 +54,10 @@ final class Work {
         return committed.keySet();
     }
 
-    List<Integer> stepsOf(int unit) {
-        return requireNonNull(committed.get(unit));
+    SerialOrder inOrder(List<Integer> units) {
+        return new SerialOrder(
+                units,
+                units.stream().map(unit -> requireNonNull(committed.get(unit))).toList());
     }
 
     /** The steps whose observations a serial order has to repeat. */
@@ -63,16 +65,16 @@ final class Work {
         return committedSteps;
     }
 
-    Serial inCommitOrder() {
+    SerialOrder inCommitOrder() {
         return serial(committed);
     }
 
     /** The units with the transactions that did not commit too, if there are any. */
-    Optional<Serial> withRolledBack() {
+    Optional<SerialOrder> withRolledBack() {
         return all.equals(committed) ? Optional.empty() : Optional.of(serial(all));
     }
 
-    private static Serial serial(Map<Integer, List<Integer>> steps) {
-        return new Serial(List.copyOf(steps.keySet()), List.copyOf(steps.values()));
+    private static SerialOrder serial(Map<Integer, List<Integer>> steps) {
+        return new SerialOrder(List.copyOf(steps.keySet()), List.copyOf(steps.values()));
     }
 }

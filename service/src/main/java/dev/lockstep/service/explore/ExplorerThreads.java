@@ -14,13 +14,13 @@ import org.jspecify.annotations.Nullable;
 
 /** The threads on which one exploration uses several sandboxes at once. */
 @Singleton
-class Crew {
+class ExplorerThreads {
     private final ExecutorService threads =
             Executors.newCachedThreadPool(task -> new Thread(task, "lockstep-explorer"));
     private final int size;
 
     /** One sandbox stays free for single runs. A play mostly waits for answers, so one more than there are cores pays. */
-    Crew(Sandboxes sandboxes) {
+    ExplorerThreads(Sandboxes sandboxes) {
         size = Math.max(1, Math.min(sandboxes.size() - 1, Runtime.getRuntime().availableProcessors() + 1));
     }
 

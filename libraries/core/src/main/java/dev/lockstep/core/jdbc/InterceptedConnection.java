@@ -1,0 +1,63 @@
+package dev.lockstep.core.jdbc;
+
+import static java.util.Objects.requireNonNull;
+
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Shows a listener what goes through a connection and its statements, and lets it decide when. */
+public final class InterceptedConnection {
+    /** The call as the driver would have got it. */
+    public interface Call {
+        @Nullable
+        Object proceed() throws SQLException;
+    }
+
+    /** What stands between the caller and the driver. */
+    public interface Listener {
+        /** While this is false no values or batches are remembered, which keeps a call as cheap as it can be. */
+        default boolean wantsValues() {
+            return true;
+        }
+
+        /**
+         * One of a statement's {@code execute} methods.
+         *
+         * @param sent one statement, or those of a batch
+         */
+        @Nullable
+        Object execute(Statement target, String method, List<SentStatement> sent, Call call) throws SQLException;
+
+        /** Any method of the connection, other than those that make statements. */
+        default @Nullable Object onConnection(String method, @Nullable Object[] arguments, Call call)
+                throws SQLException {
+            return call.proceed();
+        }
+
+        /** What {@code getResultSet} or {@code getGeneratedKeys} gives the caller. */
+        default ResultSet onResult(ResultSet result, boolean keys) {
+            return result;
+        }
+    }
+
+    private InterceptedConnection() {}
+
+    public static Connection around(Connection target, Listener listener) {
+        return Proxies.of(Connection.class, target, (proxy, method, arguments) -> switch (method.getName()) {
+            case "createStatement", "prepareStatement", "prepareCall" -> {
+                Statement statement = (Statement) requireNonNull(Proxies.call(target, method, arguments));
+                String sql = arguments.length > 0 && arguments[0] instanceof String prepared ? prepared : "";
+                yield Proxies.of(
+                        method.getReturnType(),
+                        statement,
+                        new InterceptedStatement((Connection) proxy, statement, sql, listener));
+            }
+            default ->
+                listener.onConnection(method.getName(), arguments, () -> Proxies.call(target, method, arguments));
+        });
+    }
+}

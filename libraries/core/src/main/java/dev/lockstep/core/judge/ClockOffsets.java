@@ -1,0 +1,29 @@
+package dev.lockstep.core.judge;
+
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Names a time by its distance from the clock, so that "now" equals a later "now", and not "in thirty days". */
+final class ClockOffsets {
+    /** A whole-second column cuts or rounds, by up to a second either way. */
+    private static final Duration SLACK = Duration.ofMillis(1_500);
+
+    private record Range(Duration least, Duration most) {}
+
+    private final List<Range> known = new ArrayList<>();
+
+    /** The same number for all times that can have been equally far from the clock, which was read between the two. */
+    int classOf(Instant time, Instant start, Instant end) {
+        Range offset = new Range(Duration.between(end, time), Duration.between(start, time));
+        for (int i = 0; i < known.size(); i++) {
+            if (offset.least.minus(SLACK).compareTo(known.get(i).most) <= 0
+                    && offset.most.plus(SLACK).compareTo(known.get(i).least) >= 0) {
+                return i;
+            }
+        }
+        known.add(offset);
+        return known.size() - 1;
+    }
+}

@@ -1,0 +1,219 @@
+package dev.lockstep.core.judge;
+
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Learns from two plays of one order which values are generated, and compares plays without being misled by them.
+ * Nothing is masked for its name or its type: only a place that has been seen to vary is.
+ */
+public final class GeneratedValues {
+    /** Stands for {@link Observations#drawn} among the places that hold new ids. */
+    static final Place DRAWN = Place.of("", "");
+
+    private static final String NULL = "\0null";
+
+    /** What is known of the rows that every play starts from. */
+    public interface Given {
+        Given NOTHING = new Given() {};
+
+        /** Whether a counter can fill this column: a key, a unique column, or one with a sequence. */
+        default boolean isKey(Place place) {
+            return false;
+        }
+
+        /** The column that this one's foreign key refers to. */
+        default Optional<Place> referent(Place place) {
+            return Optional.empty();
+        }
+
+        /** When the rows were read, if one of them holds this value. */
+        default Optional<Instant> held(String value) {
+            return Optional.empty();
+        }
+    }
+
+    /** A place that varies in a way that no id, time or random value explains. Null is no value there. */
+    public record Unexplained(
+            Place place, @Nullable String first, @Nullable String second) {}
+
+    private record Change(List<String> first, List<String> second) {}
+
+    private final Given given;
+    private final Map<Place, Rule> rules = new LinkedHashMap<>();
+
+    /** For each place, the values that both plays of a pair had there, and the first of those plays. */
+    private final Map<Place, Map<String, Observations>> steady = new HashMap<>();
+
+    private final Set<Place> texts = new HashSet<>();
+
+    public GeneratedValues(Given given) {
+        this.given = given;
+    }
+
+    /** Learns from two plays of the same order, and tells what is left to explain. */
+    public synchronized List<Unexplained> learn(Observations first, Observations second) {
+        Map<Place, Change> changes = changes(first, second);
+        changes.put(DRAWN, new Change(List.copyOf(first.drawn()), List.copyOf(second.drawn())));
+        Map<Place, Unexplained> unexplained = new LinkedHashMap<>();
+        changes.forEach((place, change) -> {
+            Optional<Rule> rule = place.equals(DRAWN) ? Optional.empty() : ruleFor(place, change, changes);
+            if (rule.isPresent()) {
+                rules.merge(place, rule.get(), GeneratedValues::narrower);
+            } else if (!place.equals(DRAWN) && !rules.containsKey(place) && !rules.containsKey(place.whole())) {
+                unexplained.putIfAbsent(
+                        place.whole(), new Unexplained(place.whole(), head(change.first), head(change.second)));
+            }
+        });
+        // A time with a random delay keeps no distance, and a value made from the clock recurs by chance.
+        for (Class<? extends Rule> kind : List.of(Rule.Time.class, Rule.Token.class)) {
+            if (unexplained.isEmpty()) {
+                Set<Object> sources = compare(first, second).differing();
+                rules.replaceAll((place, rule) ->
+                        kind.isInstance(rule) && changes.containsKey(place) && sources.contains(place.source())
+                                ? new Rule.Any()
+                                : rule);
+            }
+        }
+        return List.copyOf(unexplained.values());
+    }
+
+    /** From now on, any value there is as good as another, unless it is null or has been steady. */
+    public synchronized void leaveOut(Place place) {
+        rules.put(place, new Rule.Any());
+    }
+
+    public synchronized Comparison compare(Observations one, Observations other) {
+        return rules.isEmpty() ? new Comparison(one, other) : Masking.compare(this, one, other);
+    }
+
+    /** The places that are not compared as they stand, by how they are compared instead. */
+    public synchronized Map<String, Set<Place>> masked() {
+        Map<String, Set<Place>> masked = new LinkedHashMap<>();
+        rules.forEach((place, rule) -> masked.computeIfAbsent(rule.describe(), how -> new LinkedHashSet<>())
+                .add(place.whole()));
+        return masked;
+    }
+
+    Map<Place, Rule> rules() {
+        return rules;
+    }
+
+    /** When a value was first known, if it is given or steady. Otherwise it is new in the play that has it. */
+    Optional<List<Instant>> knownSince(Place place, String value) {
+        return given.held(value)
+                .map(time -> List.of(time, time))
+                .or(() -> Optional.ofNullable(
+                                steady.getOrDefault(place, Map.of()).get(value))
+                        .map(play -> List.of(play.start(), play.end())));
+    }
+
+    private Map<Place, Change> changes(Observations first, Observations second) {
+        Map<Place, Map<String, Integer>> ours = tally(first);
+        Map<Place, Map<String, Integer>> theirs = tally(second);
+        Set<Place> places = new LinkedHashSet<>(ours.keySet());
+        places.addAll(theirs.keySet());
+        Map<Place, Change> changes = new LinkedHashMap<>();
+        for (Place place : places) {
+            Map<String, Integer> surplus = new TreeMap<>(ours.getOrDefault(place, Map.of()));
+            theirs.getOrDefault(place, Map.of()).forEach((value, count) -> {
+                if (surplus.containsKey(value)) {
+                    steady.computeIfAbsent(place, key -> new HashMap<>()).putIfAbsent(value, first);
+                }
+                surplus.merge(value, -count, Integer::sum);
+            });
+            Change change = new Change(new ArrayList<>(), new ArrayList<>());
+            surplus.forEach((value, count) ->
+                    (count > 0 ? change.first : change.second).addAll(Collections.nCopies(Math.abs(count), value)));
+            if (!change.first.isEmpty() || !change.second.isEmpty()) {
+                changes.put(place, change);
+            }
+        }
+        return changes;
+    }
+
+    private Map<Place, Map<String, Integer>> tally(Observations play) {
+        Map<Place, Map<String, Integer>> tally = new LinkedHashMap<>();
+        for (Observations.Fact fact : play.facts()) {
+            Place.map(fact, (whole, value) -> {
+                if (value instanceof String) {
+                    texts.add(whole);
+                }
+                (value == null ? Map.of(whole, NULL) : whole.words(value))
+                        .forEach((place, word) -> tally.computeIfAbsent(place, key -> new HashMap<>())
+                                .merge(word, fact.removed() ? -1 : 1, Integer::sum));
+                return value;
+            });
+        }
+        return tally;
+    }
+
+    private Optional<Rule> ruleFor(Place place, Change change, Map<Place, Change> changes) {
+        List<String> values =
+                Stream.concat(change.first.stream(), change.second.stream()).toList();
+        if (change.first.size() != change.second.size() || values.contains(NULL)) {
+            return Optional.empty();
+        }
+        if (values.stream().allMatch(Words::isNumber)) {
+            Optional<Rule> id = idRule(place, change, changes);
+            if (id.isPresent()) {
+                return id;
+            }
+        }
+        if (values.stream().allMatch(value -> Words.time(value).isPresent())) {
+            return Optional.of(new Rule.Time(new ClockOffsets()));
+        }
+        boolean random = IntStream.range(0, change.first.size())
+                .anyMatch(i -> Words.lookRandom(change.first.get(i), change.second.get(i), texts.contains(place)));
+        return random ? Optional.of(new Rule.Token(values.get(0).length())) : Optional.empty();
+    }
+
+    /** The keys that took these same numbers in both plays: the one that a foreign key names, if one does. */
+    private Optional<Rule> idRule(Place place, Change change, Map<Place, Change> changes) {
+        Place root = place;
+        Set<Place> followed = new HashSet<>();
+        while (followed.add(root)) {
+            root = given.referent(root).filter(changes::containsKey).orElse(root);
+        }
+        if (given.isKey(root)) {
+            return Optional.of(new Rule.Id(List.of(root)));
+        }
+        List<Place> keys = changes.entrySet().stream()
+                .filter(key -> key.getKey().equals(DRAWN)
+                        || (given.isKey(key.getKey())
+                                && given.referent(key.getKey()).isEmpty()))
+                .filter(key -> Set.copyOf(key.getValue().first).containsAll(change.first)
+                        && Set.copyOf(key.getValue().second).containsAll(change.second))
+                .map(Map.Entry::getKey)
+                .toList();
+        // A number that names a row is compared by that row; having been drawn says less.
+        List<Place> rows = keys.stream().filter(key -> !key.equals(DRAWN)).toList();
+        return keys.isEmpty() ? Optional.empty() : Optional.of(new Rule.Id(rows.isEmpty() ? keys : rows));
+    }
+
+    private static Rule narrower(Rule known, Rule next) {
+        if (known instanceof Rule.Id before && next instanceof Rule.Id now) {
+            List<Place> both =
+                    before.keys().stream().filter(now.keys()::contains).toList();
+            return both.isEmpty() ? new Rule.Any() : new Rule.Id(both);
+        }
+        return known;
+    }
+
+    private static @Nullable String head(List<String> values) {
+        return values.isEmpty() || values.get(0).equals(NULL) ? null : values.get(0);
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.judge;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.schedule;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,77 @@
+package dev.lockstep.core.search;
+
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
+import java.util.function.ToIntFunction;
+
+/** The prefixes whose orders are still to be played. Several threads can take from it. */
+public final class Frontier {
+    /** Up to this many workers, their serial orders are few enough to come before every preemption. */
+    private static final int FEW_WORKERS = 4;
+
+    private final ToIntFunction<Prefix> cost;
+    private final TreeMap<Integer, Deque<Prefix>> byCost = new TreeMap<>();
+    private int outstanding;
+    private boolean closed;
+
+    private Frontier(ToIntFunction<Prefix> cost) {
+        this.cost = cost;
+        add(Prefix.EMPTY);
+    }
+
+    /** What is held does not grow with the number of orders. */
+    public static Frontier depthFirst() {
+        return new Frontier(prefix -> 0);
+    }
+
+    /**
+     * Most races need one or two preemptions, so these come first. With many workers, starting them out of turn counts
+     * as one too: eight have 40,320 serial orders, behind which no overlap would be reached.
+     */
+    public static Frontier fewestSwitchesFirst(int workers) {
+        return new Frontier(
+                workers <= FEW_WORKERS ? Prefix::preemptions : prefix -> prefix.preemptions() + prefix.reorderings());
+    }
+
+    /** Waits while others may still turn up more. Empty when there are no more. */
+    public synchronized Optional<Prefix> take() {
+        try {
+            while (!closed && byCost.isEmpty() && outstanding > 0) {
+                wait();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new CancellationException();
+        }
+        if (closed || byCost.isEmpty()) {
+            return Optional.empty();
+        }
+        outstanding++;
+        Deque<Prefix> cheapest = byCost.firstEntry().getValue();
+        if (cheapest.size() == 1) {
+            byCost.pollFirstEntry();
+        }
+        return Optional.of(cheapest.pop());
+    }
+
+    /** A prefix that was taken has been played, and these part from it. */
+    public synchronized void played(List<Prefix> branches) {
+        branches.forEach(this::add);
+        outstanding--;
+        notifyAll();
+    }
+
+    private void add(Prefix prefix) {
+        byCost.computeIfAbsent(cost.applyAsInt(prefix), key -> new ArrayDeque<>())
+                .push(prefix);
+    }
+
+    public synchronized void close() {
+        closed = true;
+        notifyAll();
+    }
+}

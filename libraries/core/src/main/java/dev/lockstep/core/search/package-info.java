@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.search;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,97 @@
+package dev.lockstep.core.text;
+
+import static java.util.Objects.requireNonNullElse;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What happened in a play, in the order in which it did, with one lane for each worker.
+ *
+ * @param titles what stands above each lane
+ */
+public record Timeline(List<String> lanes, List<String> titles, List<Step> steps, List<Event> events) {
+    /**
+     * A step of a scenario, or a statement of a call. Steps are numbered from 1.
+     *
+     * @param sql the statements that it sent, with their values
+     * @param source the line of the user's code that sent it, as a stack trace has it
+     * @param waitsFor what it waited for, if it did
+     */
+    public record Step(
+            String text,
+            List<String> sql,
+            @Nullable String source,
+            String waitsFor,
+            @Nullable Integer releasedBy,
+            boolean skipped,
+            List<Span> ending) {}
+
+    /**
+     * One entry.
+     *
+     * @param step null for the rollback of a transaction that was left open
+     * @param statements how many of the step's statements had been sent by then
+     */
+    public record Event(String lane, @Nullable Integer step, Kind kind, int statements) {}
+
+    public enum Kind {
+        QUEUED,
+        WAITS,
+        ENDS
+    }
+
+    public static List<Span> saw(List<? extends Map<?, ?>> rows) {
+        return Rows.lines(rows).stream().map(row -> Tone.PLAIN.of("→ " + row)).toList();
+    }
+
+    public static List<Span> changed(long rows) {
+        return List.of(Tone.PLAIN.of("→ " + Text.count(rows, "row") + " changed"));
+    }
+
+    public static List<Span> failed(String how) {
+        return List.of(Tone.BAD.of("✗ " + how));
+    }
+
+    public static List<Span> committed() {
+        return List.of(Tone.GOOD.of("✓ committed"));
+    }
+
+    public Report addTo(Report report) {
+        Map<Integer, Integer> shown = new HashMap<>();
+        return report.lanes(
+                titles, events.stream().map(event -> entry(event, shown)).toList());
+    }
+
+    /** The map has, for each step that has been shown, how many of its statements have. */
+    private Report.Entry entry(Event event, Map<Integer, Integer> shown) {
+        int lane = lanes.indexOf(event.lane);
+        Integer number = event.step;
+        // Lanes overlap when there are many, so each entry then says whose it is.
+        String owner = lanes.size() > 2 ? event.lane + ": " : "";
+        if (number == null) {
+            return new Report.Entry("", lane, List.of(Tone.WARNING.of(owner + "left open, so rolled back")));
+        }
+        Step step = steps.get(number - 1);
+        if (event.kind == Kind.QUEUED || step.skipped) {
+            String why = event.kind == Kind.QUEUED ? " (queued behind the wait)" : " (skipped)";
+            return new Report.Entry(number.toString(), lane, List.of(Tone.FAINT.of(owner + step.text + why)));
+        }
+        Integer before = shown.put(number, event.statements);
+        String resumed = step.releasedBy == null ? "its wait is over" : "released by step " + step.releasedBy;
+        List<Span> lines = new ArrayList<>();
+        lines.add(before == null ? Tone.STRONG.of(owner + step.text) : Tone.WARNING.of(owner + resumed));
+        step.sql.subList(requireNonNullElse(before, 0), event.statements).stream()
+                .map(sql -> sql.replaceAll("\\s*\\R\\s*", " "))
+                .filter(sql -> !step.text.startsWith("sql " + sql))
+                .forEach(sql -> lines.add(Tone.FAINT.of(sql)));
+        if (before == null && step.source != null) {
+            lines.add(Tone.VERBATIM.of(step.source));
+        }
+        lines.addAll(event.kind == Kind.WAITS ? List.of(Tone.WARNING.of("… waits for " + step.waitsFor)) : step.ending);
+        return new Report.Entry(number.toString(), lane, lines);
+    }
+}
