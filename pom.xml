@@ -12,6 +12,7 @@
   <modules>
     <module>libraries/core</module>
     <module>libraries/scenario</module>
+    <module>libraries/testkit</module>
     <module>entity-model</module>
     <module>service</module>
     <module>cli-client</module>
@@ -25,6 +26,12 @@
     <!-- Same sources, same bytes: the CLI keys its caches by the content of the service. -->
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <quarkus.version>3.33.2</quarkus.version>
+    <mariadb.version>11.4.5</mariadb.version>
+    <mariadb.platform>linux64</mariadb.platform>
+    <postgres.platform>linux-amd64</postgres.platform>
+    <skipTests>false</skipTests>
+    <skipExamples>${skipTests}</skipExamples>
+    <test.quiet>true</test.quiet>
     <surefire.version>3.5.4</surefire.version>
     <test.jvm>-XX:TieredStopAtLevel=1</test.jvm>
     <errorprone.flags>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/.*</errorprone.flags>
@@ -166,6 +173,44 @@
   </build>
 
   <profiles>
+    <!-- The server binaries that the test kit's tests and the examples take. -->
+    <profile>
+      <id>linux-arm64</id>
+      <activation>
+        <os>
+          <name>linux</name>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <postgres.platform>linux-arm64v8</postgres.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>macos-arm64</id>
+      <activation>
+        <os>
+          <family>mac</family>
+          <arch>aarch64</arch>
+        </os>
+      </activation>
+      <properties>
+        <mariadb.platform>macos-arm64</mariadb.platform>
+        <postgres.platform>darwin-arm64v8</postgres.platform>
+      </properties>
+    </profile>
+    <profile>
+      <id>macos-x64</id>
+      <activation>
+        <os>
+          <family>mac</family>
+          <arch>x86_64</arch>
+        </os>
+      </activation>
+      <properties>
+        <postgres.platform>darwin-amd64</postgres.platform>
+      </properties>
+    </profile>
     <!-- What ./lockstep builds with: the product alone. -->
     <profile>
       <id>quick</id>
@@ -192,6 +237,7 @@
         <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
         <failsafe.failIfNoSpecifiedTests>false</failsafe.failIfNoSpecifiedTests>
         <skipNativeBuild>true</skipNativeBuild>
+        <skipExamples>true</skipExamples>
       </properties>
     </profile>
     <!-- ./mvnw -q test -Dbenchmark=NAME runs the class NAMEBenchmark and no tests; see docs/performance.md. -->
@@ -206,6 +252,7 @@
         <test>${benchmark}Benchmark</test>
         <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
         <test.jvm>-XX:+UseSerialGC -Xms512m</test.jvm>
+        <test.quiet>false</test.quiet>
       </properties>
     </profile>
     <profile>
@@ -215,6 +262,9 @@
           <name>!quick</name>
         </property>
       </activation>
+      <modules>
+        <module>examples</module>
+      </modules>
       <build>
         <plugins>
           <plugin>

@@ -11,7 +11,6 @@
   <name>Lockstep service</name>
 
   <properties>
-    <mariadb.version>11.4.5</mariadb.version>
     <postgres.version>17.5.0</postgres.version>
     <binaries.scope>runtime</binaries.scope>
     <service.jvm>${test.jvm}</service.jvm>
@@ -85,6 +84,11 @@
     <dependency>
       <groupId>io.quarkus</groupId>
       <artifactId>quarkus-junit5</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.lockstep</groupId>
+      <artifactId>testkit</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>

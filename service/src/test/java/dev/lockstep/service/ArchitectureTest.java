@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
     private static final JavaClasses CODE = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
+            .withImportOption(location -> !location.matches(Pattern.compile(".*/dev/lockstep/(shaded|testkit)/.*")))
             .importPackages("dev.lockstep");
 
     @Test

@@ -82,8 +82,7 @@ public final class RunReport {
                 run.steps().stream()
                         .map(step -> new Timeline.Step(
                                 step.text(),
-                                step.sql(),
-                                null,
+                                step.sql(), List.of(),
                                 "a lock",
                                 step.releasedBy(),
                                 step.status() == StepResult.Status.SKIPPED,

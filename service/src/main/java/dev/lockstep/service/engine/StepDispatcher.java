@@ -65,7 +65,7 @@ final class StepDispatcher implements Scheduler.Policy {
             this.lane = lane;
             this.actor = new Actor(number, lane, stage, strictness, () -> {
                 if (scheduler.hasWaited(number)) {
-                    scheduler.pause(number);
+                    scheduler.pause(number, () -> stopped = true);
                 }
             });
         }
@@ -124,7 +124,7 @@ final class StepDispatcher implements Scheduler.Policy {
         if (afterWait) {
             recorder.freed(trace, mover);
         }
-        unit.stopped = unit.justEnded == null;
+
         if (unit.justEnded != null) {
             unit.justEnded = null;
             recorder.ended(trace);

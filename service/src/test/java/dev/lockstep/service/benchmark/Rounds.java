@@ -51,7 +51,7 @@ final class Rounds {
                 .mapToObj(i -> millis.get(name).get(i) / millis.get(other).get(i)));
         return String.format(
                 Locale.ROOT,
-                "%.2fx (%.2f to %.2f)",
+                "%.3fx (%.3f to %.3f)",
                 ratios.get(ratios.size() / 2),
                 ratios.get(0),
                 ratios.get(ratios.size() - 1));

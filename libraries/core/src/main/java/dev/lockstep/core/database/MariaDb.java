@@ -6,6 +6,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -17,7 +18,7 @@ final class MariaDb implements Product {
     private static final Set<Integer> ACCESS_DENIED = Set.of(1044, 1142, 1227);
 
     private final Sessions sessions = new MariaDbSessions();
-    private final Schemas schemas = new MariaDbSchemas();
+    private final MariaDbSchemas schemas = new MariaDbSchemas();
 
     @Override
     public String name() {
@@ -64,8 +65,7 @@ final class MariaDb implements Product {
     @Override
     public List<String> missingGrants(Connection connection, String schema, String pattern, boolean watches)
             throws SQLException {
-        String account =
-                "'" + Sql.row(connection, "select current_user()").get(0).replace("@", "'@'") + "'";
+
         String table = schema + ".t" + Secrets.randomHex(12);
         List<String> grants = new ArrayList<>();
         if (anyDenied(
@@ -77,12 +77,24 @@ final class MariaDb implements Product {
                 "alter table " + table + " add x int",
                 "create table " + table + "_copy like " + table,
                 "drop table " + table)) {
-            grants.add("GRANT ALL PRIVILEGES ON `" + pattern.replace("_", "\\_") + "`.* TO " + account + ";");
+            grants.add(
+                    "GRANT ALL PRIVILEGES ON `" + pattern.replace("_", "\\_") + "`.* TO " + account(connection) + ";");
         }
-        if (watches && anyDenied(connection, "show engine innodb status")) {
-            grants.add("GRANT PROCESS ON *.* TO " + account + ";");
+        if (watches) {
+            missingWatchGrant(connection).ifPresent(grants::add);
         }
         return grants;
+    }
+
+    @Override
+    public Optional<String> missingWatchGrant(Connection connection) throws SQLException {
+        return anyDenied(connection, "show engine innodb status")
+                ? Optional.of("GRANT PROCESS ON *.* TO " + account(connection) + ";")
+                : Optional.empty();
+    }
+
+    private static String account(Connection connection) throws SQLException {
+        return "'" + Sql.row(connection, "select current_user()").get(0).replace("@", "'@'") + "'";
     }
 
     private boolean anyDenied(Connection connection, String... statements) throws SQLException {
@@ -127,5 +139,10 @@ final class MariaDb implements Product {
     @Override
     public Schemas schemas() {
         return schemas;
+    }
+
+    @Override
+    public Contents contents(Connection connection, String database) throws SQLException {
+        return new MariaDbContents(connection, database, schemas);
     }
 }

@@ -83,7 +83,7 @@ final class MariaDbSchemas implements Product.Schemas {
         persistently(connection, "set statement foreign_key_checks = 0 for " + sql);
     }
 
-    private void persistently(Connection connection, String sql) throws SQLException {
+    void persistently(Connection connection, String sql) throws SQLException {
         try {
             Failsafe.with(whileBusy).run(() -> Sql.execute(connection, sql));
         } catch (FailsafeException e) {

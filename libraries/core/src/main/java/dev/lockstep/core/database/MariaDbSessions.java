@@ -25,7 +25,11 @@ final class MariaDbSessions implements Product.Sessions {
 
     @Override
     public long id(Connection connection) throws SQLException {
-        return connection.unwrap(org.mariadb.jdbc.Connection.class).getThreadId();
+        try {
+            return connection.unwrap(org.mariadb.jdbc.Connection.class).getThreadId();
+        } catch (SQLException | NoClassDefFoundError anotherDriver) {
+            return Long.parseLong(Sql.row(connection, "select connection_id()").get(0));
+        }
     }
 
     @Override
@@ -136,6 +140,29 @@ final class MariaDbSessions implements Product.Sessions {
 
     private static Map<String, String> counters(Connection observer) throws SQLException {
         return Sql.pairs(observer, "show global status like 'Innodb\\_row\\_lock\\_%waits'");
+    }
+
+    @Override
+    public Map<Long, Set<Long>> blockers(Connection observer, Set<Long> sessions) throws SQLException {
+        LockSupport.parkNanos(TRANSACTION_CACHE_IDLE.toNanos());
+        return Sql.edges(observer, """
+                select waiter.trx_mysql_thread_id, holder.trx_mysql_thread_id from information_schema.innodb_lock_waits w
+                join information_schema.innodb_trx waiter on waiter.trx_id = w.requesting_trx_id
+                join information_schema.innodb_trx holder on holder.trx_id = w.blocking_trx_id
+                where holder.trx_mysql_thread_id <> waiter.trx_mysql_thread_id and holder.trx_lock_structs > 0
+                  and waiter.trx_state = 'LOCK WAIT' and waiter.trx_mysql_thread_id in (%s)""".formatted(Sql.list(sessions)));
+    }
+
+    @Override
+    public void waitWithoutLimit(Connection connection) throws SQLException {
+        Sql.execute(connection, """
+                set innodb_lock_wait_timeout =
+                    if(@@innodb_lock_wait_timeout = @@global.innodb_lock_wait_timeout, 86400, @@innodb_lock_wait_timeout)""");
+    }
+
+    @Override
+    public boolean batchIsAtomic() {
+        return false;
     }
 
     @Override

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import java.util.Properties;
 
 /** PostgreSQL. */
@@ -86,5 +87,16 @@ final class Postgres implements Product {
     @Override
     public Schemas schemas() {
         return schemas;
+    }
+
+    /** Every account can ask who blocks whom. */
+    @Override
+    public Optional<String> missingWatchGrant(Connection connection) {
+        return Optional.empty();
+    }
+
+    @Override
+    public Contents contents(Connection connection, String database) throws SQLException {
+        return new PostgresContents(connection, database);
     }
 }

@@ -4,9 +4,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -67,20 +65,34 @@ final class PostgresSessions implements Product.Sessions {
     public Duration deadlockDelay(Connection connection) throws SQLException {
         String millis = Sql.row(connection, "select setting from pg_settings where name = 'deadlock_timeout'")
                 .get(0);
-        connection.commit();
+        if (!connection.getAutoCommit()) {
+            connection.commit();
+        }
         return Duration.ofMillis(Long.parseLong(millis));
     }
 
     @Override
     public boolean allWaiting(Connection observer, Set<Long> sessions) throws SQLException {
-        Map<Long, Set<Long>> blockers = new HashMap<>();
-        String query = "select s, unnest(pg_blocking_pids(s) || pg_safe_snapshot_blocking_pids(s)) from unnest(array["
-                + Sql.list(sessions) + "]) s";
-        for (List<String> edge : Sql.rows(observer, query)) {
-            blockers.computeIfAbsent(Long.valueOf(edge.get(0)), session -> new HashSet<>())
-                    .add(Long.valueOf(edge.get(1)));
-        }
+        Map<Long, Set<Long>> blockers = blockers(observer, sessions);
         return blockers.size() == sessions.size() && !hasCycle(blockers);
+    }
+
+    @Override
+    public Map<Long, Set<Long>> blockers(Connection observer, Set<Long> sessions) throws SQLException {
+        return Sql.edges(
+                observer,
+                "select s, unnest(pg_blocking_pids(s) || pg_safe_snapshot_blocking_pids(s)) from unnest(array["
+                        + Sql.list(sessions) + "]) s");
+    }
+
+    @Override
+    public void waitWithoutLimit(Connection connection) {
+        // That is the default.
+    }
+
+    @Override
+    public boolean batchIsAtomic() {
+        return true;
     }
 
     /** Strikes out those who wait only for sessions that can go on. Whoever is left waits in a circle. */

@@ -50,6 +50,12 @@ public interface Product {
 
     Schemas schemas();
 
+    /** The GRANT statement that this account lacks to see lock waits. */
+    Optional<String> missingWatchGrant(Connection connection) throws SQLException;
+
+    /** Reads the data dictionary of a database. The connection must have auto-commit on, and keeps serving the result. */
+    Contents contents(Connection connection, String database) throws SQLException;
+
     /** One connection's state on the server. */
     interface Sessions {
         /** What each connection of the item pool starts with. */
@@ -77,6 +83,15 @@ public interface Product {
          * to break.
          */
         boolean allWaiting(Connection observer, Set<Long> sessions) throws SQLException;
+
+        /** For each of these sessions that waits, those that the server says it waits for. This can be slow. */
+        Map<Long, Set<Long>> blockers(Connection observer, Set<Long> sessions) throws SQLException;
+
+        /** Has the session wait for locks for as long as a breakpoint may last, unless it has set a limit of its own. */
+        void waitWithoutLimit(Connection connection) throws SQLException;
+
+        /** Whether a batch under auto-commit is one transaction, and not one for each entry. */
+        boolean batchIsAtomic();
 
         void kill(Connection connection, long session) throws SQLException;
     }

@@ -10,8 +10,10 @@ import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Lockstep's own statements to a server. */
@@ -20,6 +22,14 @@ public final class Sql {
 
     public static void execute(Connection connection, String sql) throws SQLException {
         try (Statement statement = connection.createStatement()) {
+            statement.execute(sql);
+        }
+    }
+
+    /** For SQL with users' text in it, where the driver must not take braces for its own escapes. */
+    static void verbatim(Connection connection, String sql) throws SQLException {
+        try (Statement statement = connection.createStatement()) {
+            statement.setEscapeProcessing(false);
             statement.execute(sql);
         }
     }
@@ -50,6 +60,16 @@ public final class Sql {
         Map<String, String> pairs = new HashMap<>();
         rows(connection, sql).forEach(row -> pairs.put(row.get(0), row.get(1)));
         return pairs;
+    }
+
+    /** Two columns of numbers, as the second ones that go with each first. */
+    static Map<Long, Set<Long>> edges(Connection connection, String sql) throws SQLException {
+        Map<Long, Set<Long>> edges = new HashMap<>();
+        for (List<String> edge : rows(connection, sql)) {
+            edges.computeIfAbsent(Long.valueOf(edge.get(0)), from -> new HashSet<>())
+                    .add(Long.valueOf(edge.get(1)));
+        }
+        return edges;
     }
 
     public static String list(Collection<Long> numbers) {

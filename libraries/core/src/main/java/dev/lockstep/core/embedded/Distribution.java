@@ -5,6 +5,7 @@ import dev.lockstep.home.Home;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 
 /** The programs of one database product, and how to run them. */
 interface Distribution {
@@ -14,14 +15,25 @@ interface Distribution {
                 : MariaDbDistribution.locate(home);
     }
 
+    /** The Maven coordinates of the binaries, if this platform has some and the class path lacks them. */
+    static Optional<String> missingArtifact(Product product) {
+        return product.scheme().equals("postgresql")
+                ? PostgresDistribution.missingArtifact()
+                : MariaDbDistribution.missingArtifact();
+    }
+
     /** Names the directory of the data that is kept, whichever version made it. */
     String keptName();
 
     /** Names these programs in the cache. */
     String id();
 
-    /** Makes a new data directory with the two accounts and no others. */
-    void install(Path data, Accounts accounts) throws IOException;
+    /**
+     * Makes a new data directory with the two accounts and no others.
+     *
+     * @param forApplication whether the first account may do anything, as an application's migrations may need to
+     */
+    void install(Path data, Accounts accounts, boolean forApplication) throws IOException;
 
     List<String> command(Path data, int port, boolean durable);
 
@@ -33,5 +45,8 @@ interface Distribution {
 
     Path pidFile(Path data);
 
-    String url(int port);
+    String url(int port, String database);
+
+    /** The database to connect to when no other has been made. */
+    String firstDatabase();
 }

@@ -26,6 +26,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -54,11 +55,19 @@ public final class EmbeddedDatabase implements AutoCloseable {
             """;
 
     private final WatchedProcess process;
+    private final UnaryOperator<String> urls;
     private final Login service;
     private final Login scenarios;
     private final @Nullable FileChannel dataLock;
 
-    private EmbeddedDatabase(WatchedProcess process, String url, Accounts accounts, @Nullable FileChannel dataLock) {
+    private EmbeddedDatabase(
+            WatchedProcess process,
+            Distribution distribution,
+            int port,
+            Accounts accounts,
+            @Nullable FileChannel dataLock) {
+        this.urls = database -> distribution.url(port, database);
+        String url = urls.apply(distribution.firstDatabase());
         this.process = process;
         this.service = new Login(url, Accounts.SERVICE, accounts.servicePassword());
         this.scenarios = new Login(url, Accounts.SCENARIOS, accounts.scenarioPassword());
@@ -76,17 +85,37 @@ public final class EmbeddedDatabase implements AutoCloseable {
             Distribution distribution = Distribution.of(product, home);
             return keep
                     ? startKept(distribution, home.data().resolve(distribution.keptName()))
-                    : startThrowaway(distribution, home, durable);
+                    : startThrowaway(distribution, home, durable, false);
         } catch (IOException e) {
-            String reason = e instanceof FileSystemException
-                    ? "cannot write " + e.getMessage() + ". Set LOCKSTEP_HOME to a directory that you can write."
-                    : e.getMessage();
-            throw new DatabaseException("the embedded " + product.name() + " did not start: " + reason, e);
+            throw didNotStart(product, e);
         }
     }
 
-    static EmbeddedDatabase startThrowaway(Distribution distribution, Home home, boolean durable) throws IOException {
-        Path template = template(distribution, home);
+    /** A throwaway server for an application's tests, on which the {@link #service} account may do anything. */
+    public static EmbeddedDatabase startForApplication(Product product, Home home) {
+        Distribution.missingArtifact(product).ifPresent(artifact -> {
+            throw new DatabaseException(
+                    "an embedded " + product.name() + " needs its binaries. Add the test dependency " + artifact);
+        });
+        try {
+            return startThrowaway(Distribution.of(product, home), home, false, true);
+        } catch (IOException e) {
+            throw didNotStart(product, e);
+        }
+    }
+
+    private static DatabaseException didNotStart(Product product, IOException cause) {
+        String reason = cause instanceof FileSystemException
+                ? "cannot write " + cause.getMessage() + ". Set LOCKSTEP_HOME to a directory that you can write."
+                : cause.getMessage();
+        return new DatabaseException("the embedded " + product.name() + " did not start: " + reason, cause);
+    }
+
+    static EmbeddedDatabase startThrowaway(
+            Distribution distribution, Home home, boolean durable, boolean forApplication) throws IOException {
+        Path template = CacheEntry.obtain(
+                home.cache().resolve(distribution.id() + (forApplication ? "-application" : "") + "-template-1"),
+                directory -> install(distribution, directory, forApplication));
         Path scratch = Directories.createPrivate(home.cache().resolve("scratch"));
         sweep(scratch);
         Path data = scratch.resolve(ProcessHandle.current().pid() + "-" + Secrets.randomHex(4));
@@ -109,7 +138,7 @@ public final class EmbeddedDatabase implements AutoCloseable {
         if (!Files.exists(directory)) {
             Path draft = directory.resolveSibling(directory.getFileName() + ".part");
             Directories.delete(draft);
-            install(distribution, Directories.createPrivate(draft));
+            install(distribution, Directories.createPrivate(draft), false);
             Files.move(draft, directory, StandardCopyOption.ATOMIC_MOVE);
         }
         Path data = directory.resolve(DATA);
@@ -118,13 +147,9 @@ public final class EmbeddedDatabase implements AutoCloseable {
         return launch(distribution, tether, data, true, Accounts.read(directory), lock);
     }
 
-    private static Path template(Distribution distribution, Home home) throws IOException {
-        return CacheEntry.obtain(
-                home.cache().resolve(distribution.id() + "-template-1"), directory -> install(distribution, directory));
-    }
-
-    private static void install(Distribution distribution, Path directory) throws IOException {
-        distribution.install(Directories.createPrivate(directory.resolve(DATA)), Accounts.create(directory));
+    private static void install(Distribution distribution, Path directory, boolean forApplication) throws IOException {
+        distribution.install(
+                Directories.createPrivate(directory.resolve(DATA)), Accounts.create(directory), forApplication);
     }
 
     private static EmbeddedDatabase launch(
@@ -143,7 +168,7 @@ public final class EmbeddedDatabase implements AutoCloseable {
             WatchedProcess process =
                     WatchedProcess.start(new ProcessBuilder(command), distribution.readyLine(), line -> {});
             if (process.awaitReady(PATIENCE).isPresent()) {
-                return new EmbeddedDatabase(process, distribution.url(port), accounts, lock);
+                return new EmbeddedDatabase(process, distribution, port, accounts, lock);
             }
             process.close();
             // Another program can take the port between the look and the bind.
@@ -193,6 +218,10 @@ public final class EmbeddedDatabase implements AutoCloseable {
 
     public Login service() {
         return service;
+    }
+
+    public String url(String database) {
+        return urls.apply(database);
     }
 
     public Login scenarios() {

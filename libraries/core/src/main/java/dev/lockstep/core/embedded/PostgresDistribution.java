@@ -8,8 +8,10 @@ import java.io.IOException;
 import java.net.URL;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
@@ -20,7 +22,7 @@ import org.tukaani.xz.XZInputStream;
  * and its server outlives a JVM that is killed.
  */
 final class PostgresDistribution implements Distribution {
-    private static final String ID = "postgres-17.5";
+    private static final String SUGGESTED_VERSION = "17.12.0";
 
     /**
      * PostgreSQL refuses to run as root. As nobody it could not enter root's home, so it keeps the one capability that
@@ -38,11 +40,23 @@ final class PostgresDistribution implements Distribution {
     }
 
     static PostgresDistribution locate(Home home) throws IOException {
-        URL archive = Programs.resource(Stream.of("linux-x86_64", "linux-arm_64", "darwin-arm_64", "darwin-x86_64")
-                        .map(platform -> "postgres-" + platform + ".txz"))
+        URL archive = bundled()
                 .orElseThrow(() -> new DatabaseException("this build holds no PostgreSQL for this platform."
                         + " Install one, and name it with --db-url jdbc:postgresql://host:port/database."));
-        return new PostgresDistribution(CacheEntry.obtain(home.cache().resolve(ID), to -> unpack(archive, to)));
+        // Every version has the same file name, and projects that share a cache can each bring another.
+        String id = "postgres-" + archive.openConnection().getContentLengthLong();
+        return new PostgresDistribution(CacheEntry.obtain(home.cache().resolve(id), to -> unpack(archive, to)));
+    }
+
+    private static Optional<URL> bundled() {
+        return Programs.resource(Stream.of("postgres-" + Platform.current().postgresArchive + ".txz"));
+    }
+
+    static Optional<String> missingArtifact() {
+        return bundled().isPresent()
+                ? Optional.empty()
+                : Optional.of("io.zonky.test.postgres:embedded-postgres-binaries-" + Platform.current().postgresArtifact
+                        + ":" + SUGGESTED_VERSION);
     }
 
     private static void unpack(URL archive, Path directory) throws IOException {
@@ -70,11 +84,11 @@ final class PostgresDistribution implements Distribution {
 
     @Override
     public String id() {
-        return ID;
+        return base.getFileName().toString();
     }
 
     @Override
-    public void install(Path data, Accounts accounts) throws IOException {
+    public void install(Path data, Accounts accounts, boolean forApplication) throws IOException {
         Programs.run(
                 program(
                         data,
@@ -93,7 +107,8 @@ final class PostgresDistribution implements Distribution {
         // The superuser has no password and no line here, so nobody can log in as it.
         Files.writeString(
                 data.resolve("pg_hba.conf"),
-                "host postgres " + Accounts.SERVICE + "," + Accounts.SCENARIOS + " 127.0.0.1/32 scram-sha-256\n");
+                "host " + (forApplication ? "all " : "postgres ") + Accounts.SERVICE + "," + Accounts.SCENARIOS
+                        + " 127.0.0.1/32 scram-sha-256\n");
         Programs.run(
                 program(
                         data,
@@ -109,9 +124,22 @@ final class PostgresDistribution implements Distribution {
                 create role %1$s login password '%2$s'
                 create role %3$s login password '%4$s'
                 grant create on database postgres to %1$s, %3$s
-                grant set on parameter deadlock_timeout to %1$s, %3$s
                 """.formatted(
-                        Accounts.SERVICE, accounts.servicePassword(), Accounts.SCENARIOS, accounts.scenarioPassword()));
+                                        Accounts.SERVICE,
+                                        accounts.servicePassword(),
+                                        Accounts.SCENARIOS,
+                                        accounts.scenarioPassword())
+                        + (forApplication
+                                ? "alter role " + Accounts.SERVICE + " superuser\n"
+                                : "grant set on parameter deadlock_timeout to " + Accounts.SERVICE + ", "
+                                        + Accounts.SCENARIOS + "\n"));
+        if (forApplication) {
+            // A deadlock would take a second to be found, and fresh statistics could change a plan between two orders.
+            Files.writeString(
+                    data.resolve("postgresql.conf"),
+                    "deadlock_timeout = 10ms\nautovacuum = off\nsynchronous_commit = off\n",
+                    StandardOpenOption.APPEND);
+        }
     }
 
     @Override
@@ -158,7 +186,12 @@ final class PostgresDistribution implements Distribution {
     }
 
     @Override
-    public String url(int port) {
-        return "jdbc:postgresql://127.0.0.1:" + port + "/postgres?sslmode=disable";
+    public String url(int port, String database) {
+        return "jdbc:postgresql://127.0.0.1:" + port + "/" + database + "?sslmode=disable";
+    }
+
+    @Override
+    public String firstDatabase() {
+        return "postgres";
     }
 }

@@ -1,7 +1,5 @@
 package dev.lockstep.core.jdbc;
 
-import static java.util.Objects.requireNonNull;
-
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -22,6 +20,11 @@ public final class InterceptedConnection {
         /** While this is false no values or batches are remembered, which keeps a call as cheap as it can be. */
         default boolean wantsValues() {
             return true;
+        }
+
+        /** Whether each entry of a batch is to be an execution of its own. */
+        default boolean splitsBatches() {
+            return false;
         }
 
         /**
@@ -49,12 +52,10 @@ public final class InterceptedConnection {
     public static Connection around(Connection target, Listener listener) {
         return Proxies.of(Connection.class, target, (proxy, method, arguments) -> switch (method.getName()) {
             case "createStatement", "prepareStatement", "prepareCall" -> {
-                Statement statement = (Statement) requireNonNull(Proxies.call(target, method, arguments));
                 String sql = arguments.length > 0 && arguments[0] instanceof String prepared ? prepared : "";
-                yield Proxies.of(
-                        method.getReturnType(),
-                        statement,
-                        new InterceptedStatement((Connection) proxy, statement, sql, listener));
+                var statement = new InterceptedStatement(
+                        (Connection) proxy, () -> Proxies.call(target, method, arguments), sql, listener);
+                yield Proxies.of(method.getReturnType(), statement.target(), statement);
             }
             default ->
                 listener.onConnection(method.getName(), arguments, () -> Proxies.call(target, method, arguments));

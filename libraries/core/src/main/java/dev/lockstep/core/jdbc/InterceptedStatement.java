@@ -1,5 +1,7 @@
 package dev.lockstep.core.jdbc;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -7,54 +9,108 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Timestamp;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Remembers a statement's values and batch, and hands its executions to the listener. */
 final class InterceptedStatement implements Proxies.Handler {
     private final Connection connection;
+    private final InterceptedConnection.Call maker;
     private final Statement target;
     private final String prepared;
     private final InterceptedConnection.Listener listener;
     private final List<@Nullable Object> values = new ArrayList<>();
-    private final List<SentStatement> batch = new ArrayList<>();
+    private final Map<Object, SplitBatch.Setter> setters = new HashMap<>();
+    private final List<SplitBatch.Entry> batch = new ArrayList<>();
+    private @Nullable SplitBatch split;
+
+    /** False once a value or an entry went by while the listener wanted none. */
+    private boolean sawAll = true;
 
     InterceptedStatement(
-            Connection connection, Statement target, String prepared, InterceptedConnection.Listener listener) {
+            Connection connection,
+            InterceptedConnection.Call maker,
+            String prepared,
+            InterceptedConnection.Listener listener)
+            throws SQLException {
         this.connection = connection;
-        this.target = target;
+        this.maker = maker;
+        this.target = (Statement) requireNonNull(maker.proceed());
         this.prepared = prepared;
         this.listener = listener;
+    }
+
+    Statement target() {
+        return target;
     }
 
     @Override
     public @Nullable Object handle(Object proxy, Method method, @Nullable Object[] arguments) throws SQLException {
         String name = method.getName();
+        if (split != null && name.equals("getGeneratedKeys")) {
+            return listener.onResult(split.generatedKeys(), true);
+        }
+        if (split != null && (name.equals("close") || name.startsWith("execute"))) {
+            split.close();
+            split = null;
+        }
         if (name.startsWith("execute")) {
-            List<SentStatement> sent =
-                    name.endsWith("Batch") && !batch.isEmpty() ? List.copyOf(batch) : List.of(sent(arguments));
-            if (name.endsWith("Batch")) {
-                batch.clear();
-            }
-            return listener.execute(target, name, sent, () -> Proxies.call(target, method, arguments));
+            InterceptedConnection.Call call = () -> Proxies.call(target, method, arguments);
+            return name.endsWith("Batch")
+                    ? executeBatch(name, call)
+                    : listener.execute(target, name, List.of(sent(arguments)), call);
         }
         Object result = Proxies.call(target, method, arguments);
         if (name.equals("getConnection")) {
             return connection;
         }
-        return listener.wantsValues() ? note(name, arguments, result) : result;
+        if (listener.wantsValues()) {
+            return note(method, arguments, result);
+        }
+        sawAll = false;
+        return result;
     }
 
-    private @Nullable Object note(String name, @Nullable Object[] arguments, @Nullable Object result) {
-        if (name.startsWith("set") && arguments.length >= 2 && arguments[0] instanceof Integer index) {
-            while (values.size() < index) {
-                values.add(null);
+    private @Nullable Object executeBatch(String name, InterceptedConnection.Call call) throws SQLException {
+        List<SplitBatch.Entry> entries = List.copyOf(batch);
+        batch.clear();
+        if (entries.isEmpty()) {
+            return sawAll
+                    ? call.proceed()
+                    : listener.execute(target, name, List.of(new SentStatement(prepared, List.of())), call);
+        }
+        if (entries.size() == 1
+                || !sawAll
+                || !entries.stream().allMatch(SplitBatch.Entry::repeatable)
+                || !listener.splitsBatches()) {
+            return listener.execute(
+                    target, name, entries.stream().map(SplitBatch.Entry::sent).toList(), call);
+        }
+        split = new SplitBatch();
+        long[] counts = split.send(target, entries, maker, listener);
+        return name.contains("Large")
+                ? counts
+                : Arrays.stream(counts).mapToInt(Math::toIntExact).toArray();
+    }
+
+    private @Nullable Object note(Method method, @Nullable Object[] arguments, @Nullable Object result) {
+        String name = method.getName();
+        if (name.startsWith("set") && arguments.length >= 2) {
+            setters.put(requireNonNull(arguments[0]), new SplitBatch.Setter(method, Arrays.asList(arguments)));
+            if (arguments[0] instanceof Integer index) {
+                while (values.size() < index) {
+                    values.add(null);
+                }
+                // With no calendar, a timestamp goes to the server in the JVM's zone, as its text shows it.
+                boolean local = arguments.length == 2 && arguments[1] instanceof Timestamp;
+                values.set(
+                        index - 1, name.equals("setNull") ? null : local ? String.valueOf(arguments[1]) : arguments[1]);
             }
-            // With no calendar, a timestamp goes to the server in the JVM's zone, as its text shows it.
-            boolean local = arguments.length == 2 && arguments[1] instanceof Timestamp;
-            values.set(index - 1, name.equals("setNull") ? null : local ? String.valueOf(arguments[1]) : arguments[1]);
         } else if (name.equals("addBatch")) {
-            batch.add(sent(arguments));
+            batch.add(new SplitBatch.Entry(sent(arguments), List.copyOf(setters.values())));
         } else if (name.equals("clearBatch")) {
             batch.clear();
         } else if (result instanceof ResultSet rows) {

@@ -4,6 +4,7 @@ import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -22,5 +23,9 @@ public record Comparison(Observations one, Observations other) {
                 .filter(fact -> !Objects.equals(ours.get(fact), theirs.get(fact)))
                 .map(Observations.Fact::source)
                 .collect(Collectors.toCollection(LinkedHashSet::new));
+    }
+
+    public Comparison only(Predicate<Observations.Fact> wanted) {
+        return new Comparison(one.only(wanted), other.only(wanted));
     }
 }

@@ -100,6 +100,11 @@ public final class GeneratedValues {
         return rules.isEmpty() ? new Comparison(one, other) : Masking.compare(this, one, other);
     }
 
+    /** With all new ids of a table alike, for plays that have not got equally far, and so have other rows. */
+    public synchronized Comparison roughly(Observations one, Observations other) {
+        return Masking.roughly(this, one, other);
+    }
+
     /** The places that are not compared as they stand, by how they are compared instead. */
     public synchronized Map<String, Set<Place>> masked() {
         Map<String, Set<Place>> masked = new LinkedHashMap<>();

@@ -91,6 +91,12 @@ final class Masking {
         return requireNonNull(plainest);
     }
 
+    static Comparison roughly(GeneratedValues generated, Observations one, Observations other) {
+        Map<Place, Place> reading = readings(generated.rules()).get(0);
+        return new Comparison(
+                new Masking(generated, one, reading).labelled(), new Masking(generated, other, reading).labelled());
+    }
+
     /** The ways to say, for each place of ids, whose ids they are. */
     private static List<Map<Place, Place>> readings(Map<Place, Rule> rules) {
         List<Map<Place, Place>> readings = List.of(Map.of());

@@ -58,7 +58,7 @@ public record Observations(List<Fact> facts, Set<String> drawn, Instant start, I
     }
 
     /** How often each fact is there. A row that was removed and is there again cancels out. */
-    Map<Fact, Integer> net() {
+    public Map<Fact, Integer> net() {
         Map<Fact, Integer> net = new HashMap<>();
         for (Fact fact : facts) {
             net.merge(new Fact(fact.source, fact.values, false), fact.removed ? -1 : 1, Integer::sum);

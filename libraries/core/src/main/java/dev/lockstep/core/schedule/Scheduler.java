@@ -124,16 +124,16 @@ public final class Scheduler {
         }
     }
 
-    /** On a worker's thread: arrives, and stands until its next turn. False if the play has ended instead. */
-    public boolean pause(int worker) {
+    /** Arrives, and stands until the worker's next turn or the end of the play. */
+    public void pause(int worker, Runnable update) {
         lock.lock();
         try {
-            arrive(worker, () -> {});
+            arrive(worker, update);
             Worker own = workers.get(worker);
             while (!own.moving && !finished) {
                 own.turn.awaitUninterruptibly();
             }
-            return !finished;
+
         } finally {
             lock.unlock();
         }

@@ -11,30 +11,33 @@ import java.util.function.ToIntFunction;
 /** The prefixes whose orders are still to be played. Several threads can take from it. */
 public final class Frontier {
     /** Up to this many workers, their serial orders are few enough to come before every preemption. */
-    private static final int FEW_WORKERS = 4;
+    public static final int FEW_WORKERS = 4;
 
     private final ToIntFunction<Prefix> cost;
     private final TreeMap<Integer, Deque<Prefix>> byCost = new TreeMap<>();
+    private final boolean newestFirst;
     private int outstanding;
     private boolean closed;
 
-    private Frontier(ToIntFunction<Prefix> cost) {
+    private Frontier(ToIntFunction<Prefix> cost, boolean newestFirst) {
+        this.newestFirst = newestFirst;
         this.cost = cost;
         add(Prefix.EMPTY);
     }
 
     /** What is held does not grow with the number of orders. */
     public static Frontier depthFirst() {
-        return new Frontier(prefix -> 0);
+        return new Frontier(prefix -> 0, true);
     }
 
     /**
-     * Most races need one or two preemptions, so these come first. With many workers, starting them out of turn counts
+     * Most races need one or two preemptions, so these come first, and early ones, which meet the fewest locks, before late ones. With many workers, starting them out of turn counts
      * as one too: eight have 40,320 serial orders, behind which no overlap would be reached.
      */
     public static Frontier fewestSwitchesFirst(int workers) {
         return new Frontier(
-                workers <= FEW_WORKERS ? Prefix::preemptions : prefix -> prefix.preemptions() + prefix.reorderings());
+                workers <= FEW_WORKERS ? Prefix::preemptions : prefix -> prefix.preemptions() + prefix.reorderings(),
+                false);
     }
 
     /** Waits while others may still turn up more. Empty when there are no more. */
@@ -55,7 +58,7 @@ public final class Frontier {
         if (cheapest.size() == 1) {
             byCost.pollFirstEntry();
         }
-        return Optional.of(cheapest.pop());
+        return Optional.of(newestFirst ? cheapest.removeLast() : cheapest.removeFirst());
     }
 
     /** A prefix that was taken has been played, and these part from it. */
@@ -67,7 +70,7 @@ public final class Frontier {
 
     private void add(Prefix prefix) {
         byCost.computeIfAbsent(cost.applyAsInt(prefix), key -> new ArrayDeque<>())
-                .push(prefix);
+                .add(prefix);
     }
 
     public synchronized void close() {

@@ -56,10 +56,10 @@ public final class Interleaving {
             int picked = picker.pick(able, played.worker());
             for (int other : able) {
                 if (other != picked) {
-                    branches.add(played.then(other, able, state));
+                    branches.add(played.then(other, false, able, state));
                 }
             }
-            played = played.then(picked, able, state);
+            played = played.then(picked, true, able, state);
         }
         workers.add(played.worker());
         return played.worker();

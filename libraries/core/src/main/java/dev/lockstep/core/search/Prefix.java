@@ -23,23 +23,23 @@ public final class Prefix {
         this.reorderings = reorderings;
     }
 
-    /** This prefix and one more move, chosen among those that were able in that state. */
-    Prefix then(int next, List<Integer> able, Object from) {
+    /**
+     * This prefix and one more move.
+     *
+     * @param unasked whether it is the move that the picker would make anyway
+     */
+    Prefix then(int next, boolean unasked, List<Integer> able, Object from) {
         boolean free = !able.contains(worker);
         return new Prefix(
-                this,
-                next,
-                from,
-                preemptions + (!free && next != worker ? 1 : 0),
-                reorderings + (free && next != able.get(0) ? 1 : 0));
+                this, next, from, preemptions + (!unasked && !free ? 1 : 0), reorderings + (!unasked && free ? 1 : 0));
     }
 
-    /** How often a worker lost the turn though it could have gone on. */
+    /** How often the picker was overruled while the worker that had the turn could go on. */
     public int preemptions() {
         return preemptions;
     }
 
-    /** How often the turn was free, and did not go to the first worker that could take it. */
+    /** How often it was overruled when the turn was free. */
     int reorderings() {
         return reorderings;
     }

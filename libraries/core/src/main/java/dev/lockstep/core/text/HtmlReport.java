@@ -18,7 +18,7 @@ public final class HtmlReport {
 
     /** Each after those that it imports. */
     private static final List<String> MODULES =
-            List.of("dom.js", "words.js", "run.js", "matrix.js", "explore.js", "bench.js", "report.js");
+            List.of("dom.js", "words.js", "run.js", "race.js", "matrix.js", "explore.js", "bench.js", "report.js");
 
     private static final Pattern IMPORT = Pattern.compile("^import [^;]*;\\n", Pattern.MULTILINE);
 

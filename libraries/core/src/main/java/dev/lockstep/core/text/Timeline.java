@@ -18,13 +18,13 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
      * A step of a scenario, or a statement of a call. Steps are numbered from 1.
      *
      * @param sql the statements that it sent, with their values
-     * @param source the line of the user's code that sent it, as a stack trace has it
+     * @param source the lines of the user's code that sent it, as a stack trace has them
      * @param waitsFor what it waited for, if it did
      */
     public record Step(
             String text,
             List<String> sql,
-            @Nullable String source,
+            List<String> source,
             String waitsFor,
             @Nullable Integer releasedBy,
             boolean skipped,
@@ -88,10 +88,11 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
                 .map(sql -> sql.replaceAll("\\s*\\R\\s*", " "))
                 .filter(sql -> !step.text.startsWith("sql " + sql))
                 .forEach(sql -> lines.add(Tone.FAINT.of(sql)));
-        if (before == null && step.source != null) {
-            lines.add(Tone.VERBATIM.of(step.source));
-        }
+
         lines.addAll(event.kind == Kind.WAITS ? List.of(Tone.WARNING.of("… waits for " + step.waitsFor)) : step.ending);
+        if (before == null) {
+            step.source.forEach(line -> lines.add(Tone.VERBATIM.of(line)));
+        }
         return new Report.Entry(number.toString(), lane, lines);
     }
 }

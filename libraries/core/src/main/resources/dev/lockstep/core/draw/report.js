@@ -4,6 +4,7 @@ import { drawBench } from "./bench.js";
 import { element, parseJson } from "./dom.js";
 import { drawAdvice, drawExploration } from "./explore.js";
 import { drawAnomalies, drawMatrix } from "./matrix.js";
+import { drawRace } from "./race.js";
 import { drawRun } from "./run.js";
 import { count, environmentText, hasItem, settingsText } from "./words.js";
 
@@ -60,6 +61,7 @@ const drawings = {
     report.witness ? [element("h2", {}, "The simplest anomalous order"), drawRun(report.witness)] : [],
   ],
   advise: () => [drawAdvice(report, showRun)],
+  race: () => [drawRace(report)],
   bench: () => [drawBench(report)],
 };
 /** @type {Record<string, string>} */
@@ -73,7 +75,7 @@ document
   .getElementById("report")
   ?.replaceChildren(
     element("h1", {}, title),
-    element("p", { class: "quiet" }, `Lockstep on ${environmentText(subject.environment)}`, settings),
+    element("p", { class: "quiet" }, `Lockstep on ${report.server ?? environmentText(subject.environment)}`, settings),
     ...drawings[reportKind]().flat(),
     chosenRun,
   );

@@ -1,7 +1,7 @@
 import { badge, element, table } from "./dom.js";
 import { count, hasItem, rowText, settingsText, valueText } from "./words.js";
 
-/** @import {Failure, Moment, Row, Run, Step} from "./types.js" */
+/** @import {Failure, Moment, Row, Run, Step, Timeline} from "./types.js" */
 
 const MOST_ROWS_IN_A_STEP = 10;
 const MOST_FINAL_ROWS = 100;
@@ -13,6 +13,7 @@ const MOST_FINAL_ROWS = 100;
  */
 export function drawRun(run, remedy) {
   const anomaly = run.verdict === "anomaly";
+  const names = [...new Set(run.steps.map((step) => step.tx))];
   return element(
     "article",
     { class: "run", "data-verdict": run.verdict },
@@ -30,7 +31,7 @@ export function drawRun(run, remedy) {
       anomaly && remedy && element("p", {}, element("strong", {}, "Remedy: "), remedy),
       run.notes.map((note) => element("p", { class: "quiet" }, note)),
     ),
-    element("div", { class: "scroll" }, swimlanes(run)),
+    element("div", { class: "scroll" }, swimlanes(run, names, (name) => laneHead(name, run))),
     Object.entries(run.transactions).map(([name, { failure }]) => failure && failureSection(name, failure)),
     Object.entries(run.finalRows).map(([name, rows]) => finalRowsSection(name, rows)),
   );
@@ -41,9 +42,12 @@ export function verdictBadge(verdict) {
   return verdict === "anomaly" ? badge("bad", "Anomaly") : badge("good", "Safe");
 }
 
-/** @param {Run} run */
-function swimlanes(run) {
-  const names = [...new Set(run.steps.map((step) => step.tx))];
+/**
+ * @param {Timeline} run
+ * @param {string[]} names
+ * @param {(name: string) => HTMLElement} head
+ */
+export function swimlanes(run, names, head) {
   const grid = element("div", { class: "lanes" });
   grid.style.setProperty("--lanes", String(names.length));
 
@@ -58,7 +62,7 @@ function swimlanes(run) {
 
   for (const name of names) {
     place(element("div", { class: "track" }), name, -1, run.timeline.length - 1);
-    place(laneHead(name, run), name, -1);
+    place(head(name), name, -1);
   }
   /** @type {Map<number | null, number>} How many of each step's statements have been drawn. */
   const drawn = new Map();
@@ -71,7 +75,8 @@ function swimlanes(run) {
     if (moment.event === "waits") {
       const end = run.timeline.findIndex((later, i) => i > row && later.step === moment.step);
       const bar = element("div", { class: "wait", role: "img", "aria-label": `${moment.tx} waits` }, "waiting");
-      if (end > row + 1) place(bar, moment.tx, row + 1, end - 1);
+      const until = end < 0 ? run.timeline.length : end;
+      if (until > row + 1) place(bar, moment.tx, row + 1, until - 1);
     }
   });
   return grid;
@@ -94,7 +99,7 @@ function laneHead(name, run) {
 }
 
 /**
- * @param {Run} run
+ * @param {Timeline} run
  * @param {Moment} moment
  * @param {number | undefined} drawnBefore undefined unless the step is coming back from a wait
  */
@@ -121,7 +126,8 @@ function card(run, moment, drawnBefore) {
       .slice(drawnBefore ?? 0, moment.statements)
       .filter((sql) => !step.text.startsWith(`sql ${sql}`))
       .map((sql) => breakable(sql, /(?<=,)/)),
-    moment.event === "waits" ? element("div", {}, badge("warning", "waits for a lock")) : stepEnding(step),
+    moment.event === "waits" ? element("div", {}, badge("warning", `waits for ${step.waitsFor ?? "a lock"}`)) : stepEnding(step),
+    (drawnBefore === undefined ? (step.source ?? []) : []).map((line) => breakable(line, /(?<=\.)/)),
     moment.event === "ends" && freed.length > 0 && element("div", { class: "frees" }, `↳ releases ${freed.join(", ")}`),
   );
 }
@@ -139,6 +145,7 @@ function breakable(text, places) {
 function stepEnding(step) {
   /** @param {string} text */
   const saw = (text) => element("div", { class: "saw" }, `→ ${text}`);
+  if (step.ending) return step.ending.map((line) => element("div", { class: "saw" }, line));
   if (step.failure) {
     return element("div", {}, badge("bad", `${step.failure.kind}, ${step.caught ? "caught" : "rolled back"}`));
   }

@@ -8,8 +8,12 @@
  *   message: string, advice: string}} Failure
  * @typedef {{outcome: string, waited: boolean, failure?: Failure, isolation: string, open?: boolean}} Transaction
  * @typedef {{tx: string, text: string, status: string, waited: boolean, sql: string[], rows?: Row[],
- *   updated?: number, releasedBy?: number, failure?: Failure, caught?: boolean}} Step
+ *   updated?: number, releasedBy?: number, failure?: Failure, caught?: boolean,
+ *   source?: string[], waitsFor?: string, ending?: string[]}} Step
  * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "ends", statements: number}} Moment
+ * @typedef {{steps: Step[], timeline: Moment[]}} Timeline
+ * @typedef {Timeline & {kind: string, headline: string[], remedy: string, notes: string[], replay: string,
+ *   server: string, calls: string[]}} Race
  * @typedef {{scenario: string, settings: Settings, environment: Environment, verdict: string,
  *   transactions: Record<string, Transaction>, steps: Step[], timeline: Moment[], finalRows: Record<string, Row[]>,
  *   explanation: {text: string, lostUpdates: unknown[]}, symptom?: {name: string, observed: boolean},

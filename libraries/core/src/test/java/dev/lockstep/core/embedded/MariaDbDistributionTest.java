@@ -19,7 +19,7 @@ class MariaDbDistributionTest {
         Assumptions.assumeTrue(installed.isPresent() || System.getenv("CI") != null, "no mariadbd is installed");
         Home home = new Home(directory.resolve("a cache"), directory.resolve("data"));
         try (EmbeddedDatabase server =
-                        EmbeddedDatabase.startThrowaway(MariaDbDistribution.installed(installed), home, false);
+                        EmbeddedDatabase.startThrowaway(MariaDbDistribution.installed(installed), home, false, false);
                 Connection connection = server.service().connect()) {
             assertThat(Sql.row(connection, "select @@datadir").get(0)).contains("a cache");
         }

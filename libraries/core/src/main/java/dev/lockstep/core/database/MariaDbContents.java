@@ -1,0 +1,238 @@
+package dev.lockstep.core.database;
+
+import static dev.lockstep.core.database.MariaDbDictionary.literal;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
+
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A MariaDB database. A row whose keys are as they were is updated back. Any other change has its table truncated and
+ * filled again, because InnoDB would lock a deleted key that it has yet to purge, where it should lock a gap.
+ */
+final class MariaDbContents implements Contents, TableReader {
+    private static final String EXACTLY = "set statement time_zone = '+00:00', sql_mode = 'NO_AUTO_VALUE_ON_ZERO',"
+            + " foreign_key_checks = 0, check_constraint_checks = 0, lock_wait_timeout = 3, innodb_lock_wait_timeout = 3 for ";
+    private static final Pattern TARGET = Pattern.compile(
+            "(?i)\\s*(?:insert|replace|update|delete|truncate)(?:\\s+(?:ignore|into|from|table))*\\s+`?([\\w$-]+)`?\\s*\\.");
+    private static final int ACCESS_DENIED = 1142;
+    private static final int LONGEST_INSERT = 1 << 20;
+
+    private final Connection connection;
+    private final String database;
+    private final MariaDbSchemas schemas;
+    private final MariaDbTriggers triggers;
+    private final MariaDbDictionary dictionary;
+
+    MariaDbContents(Connection connection, String database, MariaDbSchemas schemas) throws SQLException {
+        this.connection = connection;
+        this.database = database;
+        this.schemas = schemas;
+        connection.setCatalog(database);
+        this.triggers = new MariaDbTriggers(connection, database);
+        this.dictionary = new MariaDbDictionary(connection, database, triggers::on);
+    }
+
+    @Override
+    public String name() {
+        return database;
+    }
+
+    @Override
+    public List<Table> tables() {
+        return dictionary.tables;
+    }
+
+    @Override
+    public Set<String> views() {
+        return dictionary.views;
+    }
+
+    @Override
+    public Set<String> routines() {
+        return dictionary.routines;
+    }
+
+    @Override
+    public long bytes() {
+        return dictionary.bytes;
+    }
+
+    @Override
+    public Optional<String> objectionTo(Table table) {
+        return triggers.objectionTo(table.name());
+    }
+
+    @Override
+    public Optional<String> elsewhere(Connection sender, String sql) throws SQLException {
+        Matcher qualified = TARGET.matcher(sql);
+        return Optional.ofNullable(qualified.lookingAt() ? qualified.group(1) : sender.getCatalog())
+                .filter(target -> !target.equalsIgnoreCase(database));
+    }
+
+    @Override
+    public Map<String, List<Row>> read(Collection<Table> tables, int limit) throws SQLException {
+        return read(connection, tables, limit);
+    }
+
+    @Override
+    public String text(Table.Column column) {
+        return switch (column.type()) {
+            case BINARY -> "hex(cast(" + column.quoted() + " as binary))";
+            case FLOAT -> "cast(cast(" + column.quoted() + " as double) as char)";
+            case NUMBER -> "cast(" + column.quoted() + " + 0 as char)";
+            case TEXT, WHOLE_SECONDS, LARGE_OBJECT -> "cast(" + column.quoted() + " as char)";
+        };
+    }
+
+    @Override
+    public String position() {
+        return "0";
+    }
+
+    @Override
+    public String from(Table table) {
+        return table.quoted();
+    }
+
+    @Override
+    public ResultSet query(Statement statement, String select) throws SQLException {
+        return statement.executeQuery(EXACTLY + select);
+    }
+
+    @Override
+    public void restore(List<Change> changes, Map<String, List<Row>> wanted) throws SQLException {
+        for (Change change : changes) {
+            Table table = change.table();
+            List<Row> rows = requireNonNull(wanted.get(table.name()));
+            Optional<List<String>> updates = change.deletedFrom() ? Optional.empty() : updates(change, rows);
+            if (updates.isEmpty()) {
+                triggers.without(table.name(), () -> refill(change, rows));
+            } else if (!updates.get().isEmpty()) {
+                triggers.without(table.name(), () -> {
+                    for (String update : updates.get()) {
+                        Sql.verbatim(connection, EXACTLY + update);
+                    }
+                });
+            }
+        }
+    }
+
+    /** The statements that bring the rows back, if none of them has to touch an index. */
+    private static Optional<List<String>> updates(Change change, List<Row> wanted) {
+        List<Table.Column> columns = change.table().columns();
+        Function<Row, List<@Nullable String>> keys = row -> IntStream.range(0, columns.size())
+                .filter(i -> columns.get(i).role() != Table.Role.PLAIN)
+                .<@Nullable String>mapToObj(row.values()::get)
+                .toList();
+        Set<Row> present = new HashSet<>(change.present());
+        List<Row> missing =
+                wanted.stream().filter(row -> !present.contains(row)).toList();
+        boolean keyed = columns.stream().anyMatch(column -> column.role() == Table.Role.PRIMARY_KEY);
+        if (!keyed) {
+            return change.present().equals(wanted) ? Optional.of(List.of()) : Optional.empty();
+        }
+        if (change.present().size() != wanted.size()
+                || (!missing.isEmpty()
+                        && !change.present().stream()
+                                .map(keys)
+                                .collect(toSet())
+                                .containsAll(missing.stream().map(keys).toList()))) {
+            return Optional.empty();
+        }
+        return Optional.of(
+                missing.stream().map(row -> update(change.table(), row)).toList());
+    }
+
+    /** It sets every column, so that none with ON UPDATE takes the clock's value. */
+    private static String update(Table table, Row row) {
+        StringJoiner set = new StringJoiner(", ");
+        StringJoiner where = new StringJoiner(" and ");
+        for (int i = 0; i < table.columns().size(); i++) {
+            Table.Column column = table.columns().get(i);
+            (column.role() == Table.Role.PRIMARY_KEY ? where : set)
+                    .add(column.quoted() + " = " + value(column, row.values().get(i)));
+        }
+        return "update " + table.quoted() + " set " + set + " where " + where;
+    }
+
+    private void refill(Change change, List<Row> rows) throws SQLException {
+        Table table = change.table();
+        boolean truncated = !dictionary.versioned.contains(table.name()) && truncate(table);
+        if (!truncated) {
+            Sql.verbatim(connection, EXACTLY + "delete from " + table.quoted());
+        }
+        StringBuilder values = new StringBuilder();
+        for (Iterator<Row> each = rows.iterator(); each.hasNext(); ) {
+            Row row = each.next();
+            values.append(IntStream.range(0, table.columns().size())
+                    .mapToObj(i -> value(table.columns().get(i), row.values().get(i)))
+                    .collect(joining(",", values.isEmpty() ? "(" : ",(", ")")));
+            if (!each.hasNext() || values.length() > LONGEST_INSERT) {
+                Sql.verbatim(
+                        connection,
+                        EXACTLY + "insert into " + table.quoted() + table.columnList() + " values " + values);
+                values.setLength(0);
+            }
+        }
+        for (int i = 0; truncated && i < table.columns().size(); i++) {
+            if (table.columns().get(i).counted()) {
+                keepCounter(change, i);
+            }
+        }
+    }
+
+    private boolean truncate(Table table) throws SQLException {
+        try {
+            schemas.persistently(connection, EXACTLY + "truncate table " + table.quoted());
+            return true;
+        } catch (SQLException e) {
+            if (e.getErrorCode() != ACCESS_DENIED) {
+                throw e;
+            }
+            return false;
+        }
+    }
+
+    /** An id that came twice could not be told from a value that the calls worked out. */
+    private void keepCounter(Change change, int column) throws SQLException {
+        BigInteger next = change.present().stream()
+                .map(row -> new BigDecimal(requireNonNull(row.values().get(column)))
+                        .toBigInteger()
+                        .add(BigInteger.ONE))
+                .reduce(dictionary.counters.getOrDefault(change.table().name(), BigInteger.ONE), BigInteger::max);
+        dictionary.counters.put(change.table().name(), next);
+        schemas.persistently(
+                connection, EXACTLY + "alter table " + change.table().quoted() + " auto_increment = " + next);
+    }
+
+    private static String value(Table.Column column, @Nullable String text) {
+        if (text == null) {
+            return "null";
+        }
+        return switch (column.type()) {
+            case BINARY -> "x'" + text + "'";
+            case NUMBER, FLOAT -> text;
+            case TEXT, WHOLE_SECONDS, LARGE_OBJECT -> literal(text);
+        };
+    }
+}

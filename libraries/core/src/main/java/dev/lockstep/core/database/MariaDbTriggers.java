@@ -1,0 +1,91 @@
+package dev.lockstep.core.database;
+
+import static dev.lockstep.core.database.MariaDbDictionary.literal;
+import static dev.lockstep.core.database.MariaDbDictionary.quote;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** The triggers of a database. MariaDB cannot switch one off, so it is dropped, and made again as it was. */
+final class MariaDbTriggers {
+    private static final int EXISTS_ALREADY = 1359;
+
+    /** Work that must fire no trigger. */
+    interface Work {
+        void run() throws SQLException;
+    }
+
+    private record Trigger(String name, String sqlMode, String definition) {}
+
+    private final Connection connection;
+    private final Map<String, List<Trigger>> byTable = new HashMap<>();
+    private final Map<String, String> objections = new HashMap<>();
+
+    /** The connection must be in that database, because a definition need not name it. */
+    MariaDbTriggers(Connection connection, String database) throws SQLException {
+        this.connection = connection;
+        for (List<String> row : Sql.rows(
+                connection,
+                "select event_object_table, trigger_name from information_schema.triggers where trigger_schema = "
+                        + literal(database) + " order by action_order")) {
+            try {
+                List<String> shown = Sql.row(connection, "show create trigger " + quote(row.get(1)));
+                Trigger trigger = new Trigger(row.get(1), shown.get(1), shown.get(2));
+                byTable.computeIfAbsent(row.get(0), table -> new ArrayList<>()).add(trigger);
+                // The server checks the rights first, so this tells whether it could be made again, and changes
+                // nothing.
+                create(
+                        trigger.sqlMode,
+                        trigger.definition.replaceFirst("(?i)\\btrigger\\s+if\\s+not\\s+exists", "trigger"));
+            } catch (SQLException e) {
+                if (e.getErrorCode() != EXISTS_ALREADY) {
+                    objections.put(
+                            row.get(0),
+                            "its trigger " + row.get(1)
+                                    + " has to be dropped and made again, which this account cannot: " + e.getMessage()
+                                    + ". Connect as the trigger's definer, with the TRIGGER privilege");
+                }
+            }
+        }
+    }
+
+    boolean on(String table) {
+        return byTable.containsKey(table) || objections.containsKey(table);
+    }
+
+    Optional<String> objectionTo(String table) {
+        return Optional.ofNullable(objections.get(table));
+    }
+
+    void without(String table, Work work) throws SQLException {
+        List<Trigger> dropped = new ArrayList<>();
+        try {
+            for (Trigger trigger :
+                    objections.containsKey(table) ? List.<Trigger>of() : byTable.getOrDefault(table, List.of())) {
+                Sql.execute(connection, "set statement lock_wait_timeout = 3 for drop trigger " + quote(trigger.name));
+                dropped.add(trigger);
+            }
+            work.run();
+        } finally {
+            for (Trigger trigger : dropped) {
+                create(trigger.sqlMode, trigger.definition);
+            }
+        }
+    }
+
+    /** SET STATEMENT would come too late for the mode in which the body is parsed. */
+    private void create(String sqlMode, String definition) throws SQLException {
+        String before = Sql.row(connection, "select @@sql_mode").get(0);
+        Sql.execute(connection, "set sql_mode = " + literal(sqlMode));
+        try {
+            Sql.verbatim(connection, definition);
+        } finally {
+            Sql.execute(connection, "set sql_mode = " + literal(before));
+        }
+    }
+}

@@ -1,0 +1,164 @@
+package dev.lockstep.core.snapshot;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lockstep.core.database.Contents;
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.Table;
+import dev.lockstep.core.judge.RowDifference;
+import dev.lockstep.core.text.Text;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/** A copy in memory of a database's rows. It tells how they have changed since, and puts them back. */
+public final class Snapshot {
+    public static final int MOST_ROWS = 100_000;
+    private static final long MOST_MEGABYTES = 128;
+    private static final int MOST_REMEMBERED_STATEMENTS = 5_000;
+
+    /** The rows that a table has gained and lost. A row that was updated is in both. */
+    public record Difference(Table table, List<List<@Nullable String>> added, List<List<@Nullable String>> removed) {}
+
+    private final Contents contents;
+    private final Instant takenAt = Instant.now();
+    private final Map<String, List<Contents.Row>> original;
+    private final Map<String, Footprint> footprints = new ConcurrentHashMap<>();
+
+    /** Tables that can have changed since they were last read, and whether by a delete. */
+    private final Map<String, Boolean> touched = new ConcurrentHashMap<>();
+
+    private final Map<String, Contents.Change> lastRead = new LinkedHashMap<>();
+    private final Set<String> leftAlone = ConcurrentHashMap.newKeySet();
+    private volatile boolean distrustful;
+
+    /** Copies the rows. Refuses a database that is too large for that. */
+    public Snapshot(Contents contents) throws SQLException {
+        this.contents = contents;
+        if (contents.bytes() >> 20 > MOST_MEGABYTES) {
+            throw tooLarge("takes up " + (contents.bytes() >> 20) + " MB");
+        }
+        this.original = contents.read(contents.tables(), MOST_ROWS + 1);
+        if (original.values().stream().mapToInt(List::size).sum() > MOST_ROWS) {
+            String largest = Collections.max(
+                    original.keySet(), Comparator.comparing(table -> rows(table).size()));
+            throw tooLarge("has more than " + Text.number(MOST_ROWS) + " rows, many of them in " + largest);
+        }
+    }
+
+    private DatabaseException tooLarge(String size) {
+        return new DatabaseException(
+                "the database " + contents.name() + " " + size + ". Lockstep copies a database to put it"
+                        + " back before each order, up to " + Text.number(MOST_ROWS) + " rows and " + MOST_MEGABYTES
+                        + " MB. Race on a test database with only the rows that the calls need.");
+    }
+
+    public Contents contents() {
+        return contents;
+    }
+
+    public Instant takenAt() {
+        return takenAt;
+    }
+
+    public List<Contents.Row> rows(String table) {
+        return requireNonNull(original.get(table));
+    }
+
+    public Footprint footprint(String sql) {
+        if (footprints.size() > MOST_REMEMBERED_STATEMENTS) {
+            footprints.clear();
+        }
+        return footprints.computeIfAbsent(sql, text -> Footprint.of(text, contents));
+    }
+
+    /** Any thread can say that a statement is about to be sent. */
+    public void touch(Footprint footprint) {
+        footprint.tables().forEach(table -> touched.merge(table, footprint.deletes(), Boolean::logicalOr));
+    }
+
+    /** From now on every table is read, whatever the statements said. True if that is news. */
+    public boolean distrustFootprints() {
+        boolean news = !distrustful;
+        distrustful = true;
+        return news;
+    }
+
+    public boolean distrustsFootprints() {
+        return distrustful;
+    }
+
+    /** These tables are neither compared nor put back from now on. */
+    public void leaveAlone(Collection<String> tables) {
+        leftAlone.addAll(tables);
+    }
+
+    public Set<String> leftAlone() {
+        return leftAlone;
+    }
+
+    /** How the tables that statements have touched differ from the copy. */
+    public List<Difference> differences() throws SQLException {
+        return read(distrustful);
+    }
+
+    /** The same for all tables, whoever changed them. */
+    public List<Difference> allDifferences() throws SQLException {
+        return read(true);
+    }
+
+    private List<Difference> read(boolean all) throws SQLException {
+        List<Table> tables = contents.tables().stream()
+                .filter(table -> (all || touched.containsKey(table.name())) && !leftAlone.contains(table.name()))
+                .toList();
+        Set<String> deletedFrom = new HashSet<>();
+        for (Table table : tables) {
+            Contents.Change earlier = lastRead.get(table.name());
+            if (Boolean.TRUE.equals(touched.remove(table.name())) || (earlier != null && earlier.deletedFrom())) {
+                deletedFrom.add(table.name());
+            }
+        }
+        Map<String, List<Contents.Row>> present = contents.read(tables, Integer.MAX_VALUE);
+        tables.forEach(table -> lastRead.put(
+                table.name(),
+                new Contents.Change(
+                        table, requireNonNull(present.get(table.name())), deletedFrom.contains(table.name()))));
+        lastRead.keySet().removeAll(leftAlone);
+        return lastRead.values().stream()
+                .map(this::difference)
+                .filter(difference -> !difference.added.isEmpty() || !difference.removed.isEmpty())
+                .toList();
+    }
+
+    private Difference difference(Contents.Change change) {
+        List<List<@Nullable String>> before =
+                rows(change.table().name()).stream().map(Contents.Row::values).toList();
+        List<List<@Nullable String>> now =
+                change.present().stream().map(Contents.Row::values).toList();
+        return before.equals(now)
+                ? new Difference(change.table(), List.of(), List.of())
+                : new Difference(
+                        change.table(), RowDifference.without(now, before), RowDifference.without(before, now));
+    }
+
+    /** Puts back the tables that have been touched, or found to differ. */
+    public void restore() throws SQLException {
+        if (!leftAlone.containsAll(touched.keySet())) {
+            read(distrustful);
+        }
+        if (!lastRead.isEmpty()) {
+            List<Contents.Change> changes = List.copyOf(lastRead.values());
+            lastRead.clear();
+            contents.restore(changes, original);
+        }
+    }
+}

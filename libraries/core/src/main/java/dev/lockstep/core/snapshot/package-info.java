@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.snapshot;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,383 @@
+package dev.lockstep.testkit;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import dev.lockstep.core.database.Contents;
+import dev.lockstep.core.database.Product;
+import dev.lockstep.core.schedule.Scheduler;
+import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.text.Text;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Plays the calls once: it stops each before each statement, and tells the scheduler which moves next. */
+final class CallDispatcher implements Scheduler.Policy {
+    /** Time for a short lock time-out, or a {@code tryLock}, to end a standstill. */
+    private static final Duration HANG_AFTER = Duration.ofSeconds(2);
+
+    /** A signal can come from anywhere, as a slow answer does. */
+    private static final Duration HANG_ON_SIGNAL_AFTER = Duration.ofSeconds(8);
+
+    private static final int MOST_STEPS = 100_000;
+
+    /** Picks the next move at a point of choice. */
+    interface Chooser {
+        /** One of those that are able, or {@link Scheduler#NONE} to wait. */
+        int choose(List<Integer> able, List<String> positions, List<CallState> calls);
+    }
+
+    /** No call can move. */
+    static final class Standstill extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+    }
+
+    private final RaceContext race;
+    private final Scheduler scheduler;
+    private final Chooser chooser;
+    private final boolean detailed;
+    private final List<CallState> calls;
+    private final JavaWaits javaWaits;
+    private final TraceRecorder recorder = new TraceRecorder();
+    private volatile @Nullable CallState mover;
+    private volatile boolean ended;
+    private long stillSince;
+    private boolean still;
+
+    /**
+     * A play that has not begun.
+     *
+     * @param taking the calls that take part
+     * @param detailed whether to gather what only a report needs
+     */
+    CallDispatcher(RaceContext race, List<Integer> taking, Chooser chooser, Duration dwell, boolean detailed) {
+        this.race = race;
+        this.chooser = chooser;
+        this.detailed = detailed;
+        this.scheduler = new Scheduler(race.plan().calls.size(), race.pace(), dwell);
+        this.calls = race.plan().all().stream().map(CallState::new).toList();
+        calls.stream().filter(call -> !taking.contains(call.index)).forEach(call -> call.phase = CallState.Phase.DONE);
+        this.javaWaits = new JavaWaits(calls, race.idleThreads());
+    }
+
+    /** However it ends, no call is left running and no transaction open. */
+    TraceRecorder run() throws SQLException {
+        try {
+            scheduler.run(this);
+        } catch (Standstill e) {
+            recorder.hang = Hang.of(race, calls);
+        } finally {
+            ended = true;
+            recorder.overtaking = javaWaits.overtaking(race.plan());
+            recorder.close();
+            Unwinding.finish(race, calls, recorder);
+        }
+        return recorder;
+    }
+
+    boolean isCallThread() {
+        return calls.stream()
+                .anyMatch(call -> call.phase == CallState.Phase.MOVING
+                        && call.runsOn(Thread.currentThread().getId()));
+    }
+
+    /** The call that this thread is sending for, if it is one's. */
+    @Nullable
+    CallState claim(WatchedConnection connection, CallSite site) {
+        Thread thread = Thread.currentThread();
+        CallState inTransaction = connection
+                .transaction()
+                .map(open -> open.call)
+                .filter(calls::contains)
+                .orElse(null);
+        CallState call =
+                calls.stream().filter(each -> each.own == thread).findFirst().orElse(inTransaction);
+        if (inTransaction != null && call != inTransaction && !ended) {
+            scheduler.abort(
+                    new RaceException(
+                            race.plan().name(inTransaction.index)
+                                    + " left a transaction open on a connection that another call then used. Each call needs connections of its own, and has to end its transactions."));
+        }
+        if (call == null) {
+            call = calls.stream()
+                    .filter(each -> each.acting == thread && each.phase == CallState.Phase.MOVING)
+                    .findFirst()
+                    .orElseGet(() -> site.isTest() || site.isPeriodicJob() ? null : adopter());
+        }
+        return call != null && call.sender.compareAndSet(null, thread) ? call : null;
+    }
+
+    /** An unknown thread works for the call that has the turn, if that call is waiting for somebody, as for a response. */
+    private @Nullable CallState adopter() {
+        CallState call = mover;
+        return call != null && (ended || JavaWaits.comesToRest(call)) ? call : null;
+    }
+
+    /** On the thread that has claimed the call. Housekeeping is no point of choice, because not every play has it. */
+    @Nullable
+    Object send(CallState call, Sending sending, CallSite site, boolean housekeeping) throws SQLException {
+        try {
+            call.acting = Thread.currentThread();
+            Step step = new Step(call.index, sending.kind(), sending.sql(), sending.sent(), site);
+            step.footprint = step.kind == Step.Kind.STATEMENT ? race.snapshot().footprint(step.sql) : Footprint.NONE;
+            if (!ended && step.footprint.writes()) {
+                requireRestorable(sending, step.footprint);
+            }
+            call.step = step;
+            if (!ended && !housekeeping && step.kind != Step.Kind.SAVEPOINT) {
+                pause(call, CallState.Phase.PAUSED);
+            }
+            if (ended) {
+                // Each call unwinds through its own error handling, which leaves its pool and its locks in order.
+                if (step.kind == Step.Kind.ROLLBACK || step.kind == Step.Kind.CLOSE) {
+                    return sending.call().proceed();
+                }
+                throw new SQLException("Lockstep has ended this order");
+            }
+            recorder.begin(step, !housekeeping);
+            return execute(call, sending, step, housekeeping);
+        } finally {
+            call.sender.set(null);
+        }
+    }
+
+    private @Nullable Object execute(CallState call, Sending sending, Step step, boolean housekeeping)
+            throws SQLException {
+        WatchedConnection connection = sending.connection();
+        Product product = race.database().product;
+        call.session = connection.session(product);
+        call.sessions.add(call.session);
+        step.autoCommit = connection.autoCommits();
+        step.doomed = step.kind == Step.Kind.COMMIT && product.sessions().doomed(connection.target);
+        step.monitor = detailed ? JavaWaits.heldMonitor() : null;
+        race.snapshot().touch(step.footprint);
+        connection.lastStep = step;
+        recorder.leftUncommitted |= step.kind == Step.Kind.CLOSE
+                && connection.transaction().filter(open -> open.wrote).isPresent();
+        call.inFlight = sending;
+        try {
+            Object result = sending.call().proceed();
+            step.changed = step.footprint.writes() ? sending.changed(result) : OptionalLong.empty();
+            return result instanceof ResultSet rows ? SeenRows.around(rows, step.rows) : result;
+        } catch (SQLException e) {
+            step.error = e;
+            throw e;
+        } finally {
+            call.inFlight = null;
+            connection.transaction().filter(open -> !housekeeping).ifPresent(open -> {
+                open.call = call;
+                open.wrote |= step.footprint.writes();
+            });
+            // The call that freed it is still running, and two must not run Java at once.
+            if (scheduler.hasWaited(call.index)) {
+                pause(call, CallState.Phase.FREED);
+            }
+            recorder.end(step);
+        }
+    }
+
+    private void pause(CallState call, CallState.Phase phase) {
+        scheduler.pause(call.index, () -> call.phase = phase);
+    }
+
+    private void requireRestorable(Sending sending, Footprint footprint) throws SQLException {
+        Contents contents = race.snapshot().contents();
+        Optional<String> other = contents.elsewhere(sending.connection().target, sending.sql());
+        if (other.isPresent()) {
+            requireNoWrite(sending, other.get());
+        }
+        for (String table : footprint.tables()) {
+            Optional<String> objection = race.objectionTo(table);
+            if (objection.isPresent()) {
+                throw refuse("a call can write to " + table + ", whose rows Lockstep could not put back: "
+                        + objection.get() + ".");
+            }
+        }
+    }
+
+    void requireNoWrite(Sending sending, String database) throws SQLException {
+        if (race.snapshot().footprint(sending.sql()).writes()) {
+            throw refuse("a call writes to " + database + ", and Lockstep compares and puts back only the database "
+                    + race.snapshot().contents().name() + ":\n  " + Step.shape(sending.sql()));
+        }
+    }
+
+    private SQLException refuse(String reason) {
+        scheduler.abort(new RaceException(reason));
+        return new SQLException(reason);
+    }
+
+    @Override
+    public int next() {
+        Optional<CallState> freed = calls.stream()
+                .filter(call -> call.phase == CallState.Phase.FREED)
+                .findFirst();
+        if (freed.isPresent()) {
+            return move(freed.get());
+        }
+        List<Integer> able = calls.stream()
+                .filter(call -> call.phase == CallState.Phase.UNSTARTED || call.phase == CallState.Phase.PAUSED)
+                .map(call -> call.index)
+                .toList();
+        int next = able.isEmpty() ? Scheduler.NONE : chooser.choose(able, positions(), calls);
+        if (next == Scheduler.NONE) {
+            requireHope();
+            return Scheduler.NONE;
+        }
+        recorder.moves.add(next);
+        return move(calls.get(next));
+    }
+
+    /** What each call does next, in words. Equal moves must lead to equal positions. */
+    private List<String> positions() {
+        return calls.stream()
+                .map(call -> switch (call.phase) {
+                    case UNSTARTED -> Repeatability.UNSTARTED;
+                    case PAUSED, FREED -> race.shape(requireNonNull(call.step).sql);
+                    case MOVING -> Repeatability.WAITING;
+                    case DONE -> Repeatability.DONE;
+                })
+                .toList();
+    }
+
+    private int move(CallState call) {
+        boolean starts = call.phase == CallState.Phase.UNSTARTED;
+        call.phase = CallState.Phase.MOVING;
+        call.movingSince = System.nanoTime();
+        mover = call;
+        still = false;
+        javaWaits.moved();
+        if (starts) {
+            race.threads().start(call.index, () -> play(call));
+        }
+        return call.index;
+    }
+
+    /** On the call's own thread. */
+    private void play(CallState call) {
+        call.own = Thread.currentThread();
+        call.acting = call.own;
+        try {
+            call.ending = Ending.of(race.plan().calls.get(call.index), race.returnValues());
+        } catch (RuntimeException | LinkageError e) {
+            scheduler.abort(
+                    e instanceof RaceException own
+                            ? own
+                            : new RaceException(
+                                    "what " + race.plan().name(call.index) + " returned cannot be read: " + e, e));
+        }
+        if (call.sender.get() != null && !ended) {
+            scheduler.abort(
+                    new RaceException(
+                            race.plan().name(call.index) + " ended while the thread '"
+                                    + requireNonNull(call.acting).getName()
+                                    + "' was still sending statements for it. Such a background thread makes the orders unrepeatable: have the call wait for its work, or switch that work off."));
+        }
+        scheduler.arrive(call.index, () -> call.phase = CallState.Phase.DONE);
+    }
+
+    private void requireHope() {
+        Set<Wait.Kind> kinds = calls.stream()
+                .filter(call -> call.phase == CallState.Phase.MOVING)
+                .map(call -> requireNonNull(call.wait).kind())
+                .collect(toSet());
+        stillSince = still ? stillSince : System.nanoTime();
+        still = true;
+        Duration patience = kinds.contains(Wait.Kind.SIGNAL) ? HANG_ON_SIGNAL_AFTER : HANG_AFTER;
+        if (!kinds.isEmpty()
+                && !kinds.contains(Wait.Kind.BUSY)
+                && System.nanoTime() - stillSince > patience.toNanos()) {
+            throw new Standstill();
+        }
+    }
+
+    @Override
+    public boolean allWaiting(Set<Integer> moving) throws SQLException {
+        Map<CallState, Sending> atServer = new HashMap<>();
+        List<CallState> inJava = new ArrayList<>();
+        for (int index : moving) {
+            CallState call = calls.get(index);
+            Sending sending = call.inFlight;
+            if (sending != null) {
+                atServer.put(call, sending);
+            } else if (javaWaits.of(call).isPresent()) {
+                inJava.add(call);
+            } else {
+                return false;
+            }
+        }
+        if (!atServer.isEmpty()
+                && !race.database()
+                        .allWaiting(atServer.keySet().stream()
+                                .map(call -> call.session)
+                                .collect(toSet()))) {
+            return false;
+        }
+        // Once more, because one that was still running at the first look may have let go of a lock since.
+        for (CallState call : inJava) {
+            Optional<Wait> wait = javaWaits.of(call);
+            if (wait.isEmpty()) {
+                return false;
+            }
+            call.wait = wait.get();
+            javaWaits.confirmed(call, wait.get());
+        }
+        atServer.keySet().forEach(call -> call.wait = Wait.DATABASE);
+        return atServer.entrySet().stream().allMatch(entry -> entry.getValue().equals(entry.getKey().inFlight));
+    }
+
+    @Override
+    public void waits(int call) {
+        recorder.waits(
+                calls.get(call),
+                calls.stream()
+                                .filter(other -> other.phase == CallState.Phase.MOVING)
+                                .count()
+                        > 1);
+    }
+
+    @Override
+    public void arrived(int call, boolean afterWait) {
+        recorder.arrived(calls.get(call), afterWait);
+        calls.get(call).wait = null;
+        still = false;
+    }
+
+    @Override
+    public boolean contended() {
+        return calls.stream()
+                        .filter(call -> call.phase != CallState.Phase.UNSTARTED && call.phase != CallState.Phase.DONE)
+                        .count()
+                > 1;
+    }
+
+    @Override
+    public void requireTime() {
+        race.router().requireUndisturbed();
+        if (recorder.size() > MOST_STEPS) {
+            throw new RaceException("one order has sent more than " + Text.number(MOST_STEPS)
+                    + " statements. Does a call loop until another one moves?");
+        }
+        race.clock()
+                .require(() -> calls.stream()
+                        .filter(call -> call.phase == CallState.Phase.MOVING
+                                && call.acting != null
+                                && System.nanoTime() - call.movingSince > HANG_AFTER.toNanos() / 4)
+                        .map(call -> race.plan().name(call.index) + " was still running"
+                                + new CallSite(requireNonNull(call.acting).getStackTrace())
+                                        .userFrame()
+                                        .map(frame -> " " + CallSite.link(frame))
+                                        .orElse("")
+                                + ".")
+                        .toList());
+    }
+}

@@ -1,0 +1,38 @@
+package dev.lockstep.testkit;
+
+/** An order that goes wrong. */
+public final class Finding {
+    /** What goes wrong. Where several apply to an order, it is the first of these. */
+    public enum Kind {
+        /** No call can move, and the server will not break it. */
+        HANG,
+        /** An invariant is broken, be it in a serial order. */
+        INVARIANT,
+        /** A call throws what it throws in no serial order, and that is not tolerated. */
+        FAILURE,
+        /** No serial order of the calls returns the same values and leaves the same rows. */
+        ANOMALY
+    }
+
+    private final Kind kind;
+    private final String text;
+
+    Finding(Kind kind, String text) {
+        this.kind = kind;
+        this.text = text;
+    }
+
+    public Kind kind() {
+        return kind;
+    }
+
+    /** What went wrong, the timeline, a remedy, and the line that plays the order again. */
+    public String text() {
+        return text;
+    }
+
+    @Override
+    public String toString() {
+        return text;
+    }
+}

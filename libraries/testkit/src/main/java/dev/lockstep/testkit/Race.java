@@ -1,0 +1,179 @@
+package dev.lockstep.testkit;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Plays the orders in which the SQL statements of some calls can interleave, and finds the simplest that goes wrong.
+ *
+ * <pre>{@code
+ * Race.on(dataSource)
+ *         .call("first", () -> shop.buy(7))
+ *         .call("second", () -> shop.buy(7))
+ *         .check();
+ * }</pre>
+ *
+ * <p>The rows that the database holds when the race begins are the start of every order, and are back when it ends.
+ * Lockstep rewrites tables to that end, so <strong>use it on test databases only</strong>.
+ */
+public final class Race {
+    private static final int MOST_CALLS = 8;
+
+    /** Code that returns nothing. */
+    @FunctionalInterface
+    public interface Action {
+        void run() throws Exception;
+    }
+
+    private final RacePlan plan;
+
+    private Race(DataSource dataSource) {
+        this.plan = new RacePlan(dataSource);
+    }
+
+    /** A race on the application's data source, whose connections must come through {@link LockstepDriver} or {@link #watch}. */
+    public static Race on(DataSource dataSource) {
+        return new Race(requireNonNull(dataSource, "dataSource is null"));
+    }
+
+    /** Does for a data source what {@link LockstepDriver} does for a URL. The application has to use the one returned. */
+    public static DataSource watch(DataSource dataSource) {
+        return WatchedDataSource.around(requireNonNull(dataSource, "dataSource is null"));
+    }
+
+    /** Adds a call. What it returns or throws is compared. A race has two to eight. */
+    public Race call(String name, Callable<?> call) {
+        return add(new RacePlan.Call(name, requireNonNull(call, "call is null"), true));
+    }
+
+    /** Adds a call that returns nothing. */
+    public Race run(String name, Action action) {
+        return add(new RacePlan.Call(name, returningNull(requireNonNull(action, "action is null")), false));
+    }
+
+    private static Callable<@Nullable Void> returningNull(Action action) {
+        return () -> {
+            action.run();
+            return null;
+        };
+    }
+
+    private Race add(RacePlan.Call call) {
+        require(!call.name().isBlank(), "a call needs a name");
+        require(!plan.names().contains(call.name()), "two calls are named '" + call.name() + "'");
+        require(plan.calls.size() < MOST_CALLS, "a race has eight calls at most");
+        plan.calls.add(call);
+        return this;
+    }
+
+    /** Runs before each order, when the rows are back: for state outside the database, such as a cache. */
+    public Race beforeEach(Action action) {
+        plan.beforeEach.add(requireNonNull(action, "action is null"));
+        return this;
+    }
+
+    /** Runs after each order. The invariant is broken if the action throws. */
+    public Race invariant(String name, Action action) {
+        plan.invariants.add(new RacePlan.Invariant(name, requireNonNull(action, "action is null")));
+        return this;
+    }
+
+    /** A call may fail with one of these in its cause chain. It must then have left nothing behind. */
+    @SafeVarargs
+    public final Race tolerate(Class<? extends Throwable>... types) {
+        for (Class<? extends Throwable> type : types) {
+            plan.tolerated.add(requireNonNull(type, "a type is null"));
+        }
+        return this;
+    }
+
+    /**
+     * Leaves values out of the comparison. A name is a table, {@code table.column}, a call, {@code call.property}, or
+     * {@code *.name} for a column or property wherever it is. Ignored tables are still put back.
+     */
+    public Race ignore(String... names) {
+        plan.ignored.addAll(List.of(names));
+        return this;
+    }
+
+    /**
+     * Names a table from which the application's own code takes blocks of ids. It is neither put back nor compared, and
+     * its statements are not scheduled. Hibernate's tables are recognised without this.
+     */
+    public Race idTable(String table) {
+        plan.idTables.add(requireNonNull(table, "table is null"));
+        return this;
+    }
+
+    /** How long the search may take: 60 seconds unless set. This is no bound; {@link #check} fails if time runs out. */
+    public Race timeLimit(Duration limit) {
+        require(!limit.isNegative() && !limit.isZero(), "the time limit must be above 0");
+        plan.timeLimit = limit;
+        return this;
+    }
+
+    /** A bound: only the orders in which a call is interrupted for another at most this often. Two is a good start. */
+    public Race maxPreemptions(int preemptions) {
+        require(preemptions > 0, "with no preemption the calls would not overlap: give 1 or more");
+        plan.maxPreemptions = preemptions;
+        return this;
+    }
+
+    /** A bound: only this many orders, the simplest first. */
+    public Race maxOrders(long orders) {
+        require(orders > 0, "give 1 or more orders");
+        plan.maxOrders = orders;
+        return this;
+    }
+
+    /** Plays just one order, as a finding's report gives it. The serial orders that judge it follow. */
+    public Race only(String order) {
+        plan.only = requireNonNull(order, "order is null");
+        return this;
+    }
+
+    /** A second account that asks the server who waits, for when the application's may not. */
+    public Race observeAs(String user, String password) {
+        plan.observer = new RacePlan.Account(
+                requireNonNull(user, "user is null"), requireNonNull(password, "password is null"));
+        return this;
+    }
+
+    /**
+     * Searches until it has a finding, has covered every order, or meets a bound or the time limit.
+     *
+     * @throws IllegalStateException if the race can prove nothing; the message says why, and what to do
+     */
+    public Report explore() {
+        if (plan.calls.size() < 2) {
+            throw new RaceException("a race needs at least two calls, and this one has " + plan.calls.size());
+        }
+        return RaceRunner.run(plan);
+    }
+
+    /**
+     * Explores, and passes only if nothing was found in all orders, or in all within a bound that was chosen. Then it
+     * prints what it covered and what it left out.
+     *
+     * @throws AssertionError with the report otherwise
+     * @throws IllegalStateException if the race can prove nothing
+     */
+    public void check() {
+        Report report = explore();
+        if (!report.passes()) {
+            throw CallSite.trimmed(new AssertionError(report.toString()));
+        }
+        System.out.println(report);
+    }
+
+    private static void require(boolean condition, String otherwise) {
+        if (!condition) {
+            throw new IllegalArgumentException(otherwise);
+        }
+    }
+}
