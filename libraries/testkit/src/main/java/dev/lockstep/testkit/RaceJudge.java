@@ -94,7 +94,7 @@ final class RaceJudge {
     }
 
     /**
-     * Plays the order and the serial orders again. If the clock made the difference, as it can on a whole-second column,
+     * Plays the order again, and the serial orders that were played before it. If the clock made the difference, as it can on a whole-second column,
      * one of them now differs from its own earlier play, and that column is known for what it is.
      */
     private Optional<Verdict> confirm(Player.Played played) throws SQLException {
@@ -110,7 +110,11 @@ final class RaceJudge {
                             .filter(text -> trace.broken().isPresent()
                                     != again.trace().broken().isPresent()));
             if (other.isEmpty()) {
-                verdict(trace).ifPresent(verdict -> verdict.serials.keySet().forEach(this::playAgain));
+                verdict(trace).map(Verdict::serials).orElse(Map.of()).forEach((order, serial) -> {
+                    if (serial.record().start.isBefore(trace.record().start)) {
+                        playAgain(order);
+                    }
+                });
                 return verdict(trace).isEmpty() ? Optional.empty() : verdict(again.trace());
             }
             difference = other.get();

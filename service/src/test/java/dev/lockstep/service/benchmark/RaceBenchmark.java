@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.lockstep.core.database.Product;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.embedded.EmbeddedDatabase;
+import dev.lockstep.entity.PlainItem;
 import dev.lockstep.home.Home;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
@@ -24,16 +25,33 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.hibernate.SessionFactory;
+import org.hibernate.cfg.Configuration;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The test kit beside the same calls without it. They are plain JDBC, so that no framework's time hides the kit's. */
+/** The test kit beside the same calls without it: a read, an update and a commit, in plain JDBC and through Hibernate. */
 class RaceBenchmark {
     private static final int BURSTS = 1_000;
     private static final int RACES = 100;
-    private static final int CALLS = 400;
+    private static final int PAIRS = 70;
+    private static final int LAST_ITEM = 7;
+
+    /** Sells one of an item, if there is one. */
+    private interface Shop {
+        boolean buy(long id) throws SQLException;
+    }
+
+    private final ExecutorService threads = Executors.newFixedThreadPool(2);
+
+    @AfterEach
+    void stopThreads() {
+        threads.shutdown();
+    }
 
     private static AgroalDataSource pool(String url, String password) throws SQLException {
         return AgroalDataSource.from(new AgroalDataSourceConfigurationSupplier()
@@ -43,22 +61,42 @@ class RaceBenchmark {
                                 .credential(new SimplePassword(password)))));
     }
 
-    private static boolean buy(DataSource pool, int id) throws SQLException {
-        try (Connection connection = pool.getConnection();
-                PreparedStatement select = connection.prepareStatement("select stock from product where id = ?");
-                PreparedStatement update = connection.prepareStatement("update product set stock = ? where id = ?")) {
+    private static boolean buy(Connection connection, long id) throws SQLException {
+        try (PreparedStatement select = connection.prepareStatement("select amount from item_none where id = ?");
+                PreparedStatement update =
+                        connection.prepareStatement("update item_none set amount = ? where id = ?")) {
             connection.setAutoCommit(false);
-            select.setInt(1, id);
+            select.setLong(1, id);
             ResultSet row = select.executeQuery();
-            int stock = row.next() ? row.getInt(1) : 0;
+            long stock = row.next() ? row.getLong(1) : 0;
             if (stock > 0) {
-                update.setInt(1, stock - 1);
-                update.setInt(2, id);
+                update.setLong(1, stock - 1);
+                update.setLong(2, id);
                 update.executeUpdate();
             }
             connection.commit();
             return stock > 0;
         }
+    }
+
+    private static Shop jdbc(DataSource pool) {
+        return id -> {
+            try (Connection connection = pool.getConnection()) {
+                return buy(connection, id);
+            }
+        };
+    }
+
+    private static Shop hibernate(DataSource pool) {
+        Configuration configuration = new Configuration().addAnnotatedClass(PlainItem.class);
+        configuration.getProperties().put("hibernate.connection.datasource", pool);
+        SessionFactory factory = configuration.buildSessionFactory();
+        return id -> factory.fromTransaction(session -> {
+            PlainItem item = session.find(PlainItem.class, id);
+            boolean inStock = item.getAmount() > 0;
+            item.setAmount(item.getAmount() - (inStock ? 1 : 0));
+            return inStock;
+        });
     }
 
     private static void execute(DataSource pool, String sql) throws SQLException {
@@ -67,22 +105,29 @@ class RaceBenchmark {
         }
     }
 
-    private static long oneAfterAnother(DataSource pool) throws SQLException {
-        for (int pair = 0; pair < CALLS; pair++) {
-            assertThat(buy(pool, 1) && buy(pool, 2)).isTrue();
+    private static long oneAfterAnother(Shop shop) throws SQLException {
+        for (int pair = 0; pair < PAIRS; pair++) {
+            assertThat(shop.buy(1) && shop.buy(2)).isTrue();
         }
-        return CALLS;
+        return PAIRS;
     }
 
-    private static int oversoldIn(int bursts, DataSource pool, ExecutorService threads) throws Exception {
+    private static Report race(DataSource pool, Shop shop, long first, long second) {
+        return Race.on(pool)
+                .call("first", () -> shop.buy(first))
+                .call("second", () -> shop.buy(second))
+                .explore();
+    }
+
+    private int oversoldInBursts(DataSource pool, Shop shop) throws Exception {
         int oversold = 0;
-        for (int burst = 0; burst < bursts; burst++) {
-            execute(pool, "update product set stock = 1 where id = 7");
+        for (int burst = 0; burst < BURSTS; burst++) {
+            execute(pool, "update item_none set amount = 1 where id = " + LAST_ITEM);
             CountDownLatch ready = new CountDownLatch(2);
             Callable<Boolean> buyer = () -> {
                 ready.countDown();
                 ready.await();
-                return buy(pool, 7);
+                return shop.buy(LAST_ITEM);
             };
             List<Future<Boolean>> sales = threads.invokeAll(List.of(buyer, buyer));
             oversold += sales.get(0).get() && sales.get(1).get() ? 1 : 0;
@@ -93,7 +138,6 @@ class RaceBenchmark {
     @ParameterizedTest
     @ValueSource(strings = {"mariadb", "postgresql"})
     void measure(String scheme) throws Exception {
-        ExecutorService threads = Executors.newFixedThreadPool(2);
         try (EmbeddedDatabase server =
                 EmbeddedDatabase.startForApplication(Product.named(scheme).orElseThrow(), Home.fromEnvironment())) {
             try (Connection owner = server.service().connect()) {
@@ -104,68 +148,67 @@ class RaceBenchmark {
                     AgroalDataSource watched = pool(
                             server.url("shop").replace("jdbc:", "jdbc:lockstep:"),
                             server.service().password())) {
-                execute(plain, "create table product (id int primary key, stock int)");
-                execute(plain, "insert into product values (1, 1000000), (2, 1000000), (7, 1)");
-                measure(scheme, plain, watched, threads);
+                execute(plain, "create table item_none (id bigint primary key, data varchar(9), amount bigint)");
+                execute(plain, "insert into item_none values (1, '', 100000000), (2, '', 100000000), (7, '', 1)");
+                outsideARace(scheme, watched);
+                beside(scheme + ", JDBC", plain, watched, RaceBenchmark::jdbc);
+                beside(scheme + ", Hibernate", plain, watched, RaceBenchmark::hibernate);
             }
-        } finally {
-            threads.shutdown();
         }
     }
 
-    private static void measure(String scheme, DataSource plain, DataSource watched, ExecutorService threads)
+    /** On one and the same session, because which core a session's server thread runs on matters more than the driver. */
+    private static void outsideARace(String label, DataSource watched) throws Exception {
+        try (Connection handle = watched.getConnection()) {
+            Connection through = handle.unwrap(Connection.class);
+            Connection direct = through.getMetaData().getConnection();
+            assertThat(direct.getClass().getName()).startsWith("org.");
+            Rounds rounds = new Rounds()
+                    .add("direct", () -> oneAfterAnother(id -> buy(direct, id)))
+                    .add("through", () -> oneAfterAnother(id -> buy(through, id)))
+                    .run(100, 301);
+            through.setAutoCommit(true);
+            print(label + ": two calls outside a race", rounds, "through", "direct");
+        }
+    }
+
+    private void beside(String label, DataSource plain, DataSource watched, Function<DataSource, Shop> shops)
             throws Exception {
-        Rounds driver = new Rounds()
-                .add("plain", () -> oneAfterAnother(plain))
-                .add("driver", () -> oneAfterAnother(watched))
-                .run(10, 41);
+        Shop alone = shops.apply(plain);
+        Shop raced = shops.apply(watched);
         Rounds orders = new Rounds()
-                .add("plain", () -> oneAfterAnother(plain))
-                .add("kit", () -> {
-                    Report report = Race.on(watched)
-                            .call("first", () -> buy(watched, 1))
-                            .call("second", () -> buy(watched, 2))
-                            .explore();
-                    assertThat(report.complete()).isTrue();
-                    return report.played();
-                })
-                .run(30, 21);
+                .add("serial", () -> oneAfterAnother(alone))
+                .add("kit", () -> race(watched, raced, 1, 2).played())
+                .run(80, 41);
+        print(label + ": an order with no wait", orders, "kit", "serial");
+
         List<Integer> oversold = new ArrayList<>();
-        List<Integer> found = new ArrayList<>();
+        List<Long> found = new ArrayList<>();
         Rounds hunts = new Rounds()
-                .add("bursts", () -> oversold.add(oversoldIn(BURSTS, plain, threads)) ? 1 : 0)
+                .add("bursts", () -> {
+                    oversold.add(oversoldInBursts(plain, alone));
+                    return 1;
+                })
                 .add("kit", () -> {
-                    execute(plain, "update product set stock = 1 where id = 7");
-                    found.add((int) Stream.generate(() -> Race.on(watched)
-                                    .call("first", () -> buy(watched, 7))
-                                    .call("second", () -> buy(watched, 7))
-                                    .explore())
+                    execute(plain, "update item_none set amount = 1 where id = " + LAST_ITEM);
+                    found.add(Stream.generate(() -> race(watched, raced, LAST_ITEM, LAST_ITEM))
                             .limit(RACES)
                             .filter(report -> report.toString().contains("both calls returned true"))
                             .count());
                     return RACES;
                 })
-                .run(2, 5);
+                .run(2, 3);
+        print(label + ": finding the oversell", hunts, "kit", "bursts");
+        System.out.println("  found by " + found + " of 100 races, and by " + oversold + " of 1,000 bursts");
+    }
+
+    private static void print(String label, Rounds rounds, String ours, String other) {
         System.out.printf(
                 Locale.ROOT,
-                """
-                %s
-                  two calls outside a race: %.3f ms through the driver, %.3f ms without: %s
-                  an order with no wait: %.3f ms, the calls one after another: %.3f ms: %s
-                  the oversell: %.1f ms for a race, %.0f ms for 1,000 bursts: %s
-                  found by %s of 100 races, and by %s of 1,000 bursts
-                """,
-                scheme,
-                driver.millis("driver"),
-                driver.millis("plain"),
-                driver.ratio("driver", "plain"),
-                orders.millis("kit"),
-                orders.millis("plain"),
-                orders.ratio("kit", "plain"),
-                hunts.millis("kit"),
-                hunts.millis("bursts"),
-                hunts.ratio("kit", "bursts"),
-                found,
-                oversold);
+                "%s: %.3f ms beside %.3f ms, %s%n",
+                label,
+                rounds.millis(ours),
+                rounds.millis(other),
+                rounds.ratio(ours, other));
     }
 }

@@ -8,9 +8,9 @@ import static java.util.stream.Collectors.toSet;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.Iterator;
@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.StringJoiner;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -115,8 +114,13 @@ final class MariaDbContents implements Contents, TableReader {
     }
 
     @Override
-    public ResultSet query(Statement statement, String select) throws SQLException {
-        return statement.executeQuery(EXACTLY + select);
+    public String exactly(String select) {
+        return EXACTLY + select;
+    }
+
+    @Override
+    public ResultSet rowsOf(PreparedStatement query) throws SQLException {
+        return query.executeQuery();
     }
 
     @Override
@@ -124,21 +128,21 @@ final class MariaDbContents implements Contents, TableReader {
         for (Change change : changes) {
             Table table = change.table();
             List<Row> rows = requireNonNull(wanted.get(table.name()));
-            Optional<List<String>> updates = change.deletedFrom() ? Optional.empty() : updates(change, rows);
-            if (updates.isEmpty()) {
+            Optional<List<Row>> changed = change.deletedFrom() ? Optional.empty() : changedInPlace(change, rows);
+            if (changed.isEmpty()) {
                 triggers.without(table.name(), () -> refill(change, rows));
-            } else if (!updates.get().isEmpty()) {
-                triggers.without(table.name(), () -> {
-                    for (String update : updates.get()) {
-                        Sql.verbatim(connection, EXACTLY + update);
-                    }
-                });
+            } else if (!changed.get().isEmpty()) {
+                // It sets every column, so that none with ON UPDATE takes the clock's value.
+                String overwrite = table.columns().stream()
+                        .map(column -> column.quoted() + " = values(" + column.quoted() + ")")
+                        .collect(joining(", ", " on duplicate key update ", ""));
+                triggers.without(table.name(), () -> insert(table, changed.get(), overwrite));
             }
         }
     }
 
-    /** The statements that bring the rows back, if none of them has to touch an index. */
-    private static Optional<List<String>> updates(Change change, List<Row> wanted) {
+    /** The rows to write back, if none of them has to touch an index. */
+    private static Optional<List<Row>> changedInPlace(Change change, List<Row> wanted) {
         List<Table.Column> columns = change.table().columns();
         Function<Row, List<@Nullable String>> keys = row -> IntStream.range(0, columns.size())
                 .filter(i -> columns.get(i).role() != Table.Role.PLAIN)
@@ -159,28 +163,10 @@ final class MariaDbContents implements Contents, TableReader {
                                 .containsAll(missing.stream().map(keys).toList()))) {
             return Optional.empty();
         }
-        return Optional.of(
-                missing.stream().map(row -> update(change.table(), row)).toList());
+        return Optional.of(missing);
     }
 
-    /** It sets every column, so that none with ON UPDATE takes the clock's value. */
-    private static String update(Table table, Row row) {
-        StringJoiner set = new StringJoiner(", ");
-        StringJoiner where = new StringJoiner(" and ");
-        for (int i = 0; i < table.columns().size(); i++) {
-            Table.Column column = table.columns().get(i);
-            (column.role() == Table.Role.PRIMARY_KEY ? where : set)
-                    .add(column.quoted() + " = " + value(column, row.values().get(i)));
-        }
-        return "update " + table.quoted() + " set " + set + " where " + where;
-    }
-
-    private void refill(Change change, List<Row> rows) throws SQLException {
-        Table table = change.table();
-        boolean truncated = !dictionary.versioned.contains(table.name()) && truncate(table);
-        if (!truncated) {
-            Sql.verbatim(connection, EXACTLY + "delete from " + table.quoted());
-        }
+    private void insert(Table table, List<Row> rows, String suffix) throws SQLException {
         StringBuilder values = new StringBuilder();
         for (Iterator<Row> each = rows.iterator(); each.hasNext(); ) {
             Row row = each.next();
@@ -190,10 +176,19 @@ final class MariaDbContents implements Contents, TableReader {
             if (!each.hasNext() || values.length() > LONGEST_INSERT) {
                 Sql.verbatim(
                         connection,
-                        EXACTLY + "insert into " + table.quoted() + table.columnList() + " values " + values);
+                        EXACTLY + "insert into " + table.quoted() + table.columnList() + " values " + values + suffix);
                 values.setLength(0);
             }
         }
+    }
+
+    private void refill(Change change, List<Row> rows) throws SQLException {
+        Table table = change.table();
+        boolean truncated = !dictionary.versioned.contains(table.name()) && truncate(table);
+        if (!truncated) {
+            Sql.verbatim(connection, EXACTLY + "delete from " + table.quoted());
+        }
+        insert(table, rows, "");
         for (int i = 0; truncated && i < table.columns().size(); i++) {
             if (table.columns().get(i).counted()) {
                 keepCounter(change, i);

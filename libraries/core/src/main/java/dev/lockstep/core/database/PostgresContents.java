@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -126,11 +126,16 @@ final class PostgresContents implements Contents, TableReader {
     }
 
     @Override
-    public ResultSet query(Statement statement, String select) throws SQLException {
+    public String exactly(String select) {
         // Statements that are sent together share one transaction.
-        statement.execute(PATIENTLY + "; " + select);
-        statement.getMoreResults();
-        return statement.getResultSet();
+        return PATIENTLY + "; " + select;
+    }
+
+    @Override
+    public ResultSet rowsOf(PreparedStatement query) throws SQLException {
+        query.execute();
+        query.getMoreResults();
+        return query.getResultSet();
     }
 
     @Override
@@ -155,34 +160,27 @@ final class PostgresContents implements Contents, TableReader {
     /** False if the table has to be filled again instead, or after all. */
     private boolean rewriteFrom(int kept, Change change, List<Row> wanted) throws SQLException {
         Table table = change.table();
-        List<Row> displaced = change.present().subList(kept, change.present().size());
-        int dead = deadRows.merge(table.name(), displaced.size() + 1, Integer::sum);
+
+        int dead = deadRows.merge(table.name(), change.present().size() - kept + 1, Integer::sum);
         if (!replica || !toSwitchOff(relation(table.name())).isEmpty() || dead > MOST_DEAD_ROWS + 4 * wanted.size()) {
             return false;
         }
-        String sql = PATIENTLY + AS_REPLICA;
-        if (!displaced.isEmpty()) {
-            long first = displaced.get(0).position();
-            sql += "; delete from only " + table.quoted() + " where ctid >= '(" + (first >> 16) + "," + (first & 0xffff)
-                    + ")'";
-        }
-        if (kept == wanted.size()) {
-            Sql.verbatim(connection, sql);
-            return true;
-        }
-        try (Statement statement = connection.createStatement()) {
-            statement.setEscapeProcessing(false);
-            statement.execute(
-                    sql + "; " + insert(table, wanted.subList(kept, wanted.size())) + " returning " + position());
-            if (!displaced.isEmpty()) {
-                statement.getMoreResults();
-            }
+        long last = kept == 0 ? 0 : change.present().get(kept - 1).position();
+        String sql = PATIENTLY + AS_REPLICA + "; delete from only " + table.quoted() + " where ctid > ?::tid"
+                + (kept == wanted.size()
+                        ? ""
+                        : "; " + insert(table, wanted.subList(kept, wanted.size())) + " returning " + position());
+        try (PreparedStatement statement = connection.prepareStatement(sql)) {
+            statement.setString(1, "(" + (last >> 16) + "," + (last & 0xffff) + ")");
+            statement.execute();
             statement.getMoreResults();
-            long last = kept == 0 ? -1 : change.present().get(kept - 1).position();
-            for (ResultSet positions = statement.getResultSet(); positions.next(); last = positions.getLong(1)) {
+            ResultSet positions = statement.getMoreResults() ? statement.getResultSet() : null;
+            // A free slot further up would take a row out of its order.
+            while (positions != null && positions.next()) {
                 if (positions.getLong(1) < last) {
                     return false;
                 }
+                last = positions.getLong(1);
             }
         }
         return true;

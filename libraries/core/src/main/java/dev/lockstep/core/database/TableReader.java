@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -29,8 +29,11 @@ interface TableReader {
 
     String from(Table table);
 
-    /** Runs a query under the settings that make its text exact. */
-    ResultSet query(Statement statement, String select) throws SQLException;
+    /** A query under the settings that make its text exact. */
+    String exactly(String select);
+
+    /** Runs such a query. */
+    ResultSet rowsOf(PreparedStatement query) throws SQLException;
 
     default Map<String, List<Contents.Row>> read(Connection connection, Collection<Table> wanted, int limit)
             throws SQLException {
@@ -40,9 +43,10 @@ interface TableReader {
         int left = limit;
         for (int first = 0; first < tables.size() && left > 0; first += TABLES_AT_ONCE) {
             List<Table> some = tables.subList(first, Math.min(tables.size(), first + TABLES_AT_ONCE));
-            try (Statement statement = connection.createStatement()) {
-                statement.setEscapeProcessing(false);
-                ResultSet result = query(statement, union(some) + " limit " + left);
+            // Prepared, because a search reads the same tables after each order.
+            try (PreparedStatement statement = connection.prepareStatement(exactly(union(some) + " limit ?"))) {
+                statement.setInt(1, left);
+                ResultSet result = rowsOf(statement);
                 for (; result.next(); left--) {
                     Table table = some.get(result.getInt(1));
                     List<@Nullable String> values =
