@@ -63,7 +63,9 @@ final class PostgresSessions implements Product.Sessions {
 
     @Override
     public Duration deadlockDelay(Connection connection) throws SQLException {
-        String millis = Sql.row(connection, "select setting from pg_settings where name = 'deadlock_timeout'")
+        String millis = Sql.row(
+                        connection,
+                        "select (extract(epoch from current_setting('deadlock_timeout')::interval) * 1000)::int")
                 .get(0);
         if (!connection.getAutoCommit()) {
             connection.commit();

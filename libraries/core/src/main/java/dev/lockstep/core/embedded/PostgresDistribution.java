@@ -109,6 +109,7 @@ final class PostgresDistribution implements Distribution {
                 data.resolve("pg_hba.conf"),
                 "host " + (forApplication ? "all " : "postgres ") + Accounts.SERVICE + "," + Accounts.SCENARIOS
                         + " 127.0.0.1/32 scram-sha-256\n");
+        // The passwords are long and random, so stretching them would only slow each connection down.
         Programs.run(
                 program(
                         data,
@@ -121,6 +122,7 @@ final class PostgresDistribution implements Distribution {
                         "exit_on_error=on",
                         "postgres"),
                 """
+                select set_config(name, '1', false) from pg_settings where name = 'scram_iterations'
                 create role %1$s login password '%2$s'
                 create role %3$s login password '%4$s'
                 grant create on database postgres to %1$s, %3$s
