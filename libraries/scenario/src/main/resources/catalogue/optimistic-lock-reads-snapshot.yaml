@@ -2,7 +2,9 @@ name: optimistic-lock-reads-snapshot
 description: >-
   OPTIMISTIC checks the version with a plain SELECT at commit. At repeatable-read that reads the snapshot,
   so the check passes although the row has changed.
-remedy: Use OPTIMISTIC_FORCE_INCREMENT or PESSIMISTIC_READ, or run at read-committed.
+remedy: >-
+  Use OPTIMISTIC_FORCE_INCREMENT or PESSIMISTIC_READ. At read-committed the check sees this change, but not
+  one that commits between the check and the COMMIT.
 settings: {versioning: int}
 given:
   - Item: {id: 1, data: start, amount: 100}

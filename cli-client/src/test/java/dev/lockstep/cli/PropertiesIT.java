@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lockstep.cli.support.Served;
+import dev.lockstep.result.Exploration;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.result.Verdict;
@@ -13,9 +14,12 @@ import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.Versioning;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
@@ -24,10 +28,22 @@ import net.jqwik.api.Combinators;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
+import net.jqwik.api.ShrinkingMode;
+import net.jqwik.api.statistics.Statistics;
 
 /** What must hold of any scenario, tried on made-up ones. */
 class PropertiesIT {
     private static final String GIVEN = "given: [{Item: {id: 1, amount: 10}}, {Item: {id: 2, amount: 20}}]\nsteps:\n";
+    private static final String GIVEN_GENERATED = """
+            schema:
+            - create table job (id serial primary key, v int)
+            - create table plan (id int primary key, ends timestamp(6), seen timestamp(6))
+            given:
+            - Item: {id: 1, amount: 10}
+            - Member: {id: 1, tags: [old]}
+            - sql: insert into plan values (1, current_timestamp(6), current_timestamp(6))
+            steps:
+            """;
 
     @Property(seed = "20261220", tries = 80)
     void aSerialScheduleIsAlwaysSafe(
@@ -49,17 +65,84 @@ class PropertiesIT {
     @Property(seed = "20261220", tries = 120)
     void soIsAnyScheduleOfPlainSqlAtSerializable(
             @ForAll("sqlTransactions") List<List<String>> units, @ForAll long shuffle, @ForAll Database database) {
+        String yaml = GIVEN + interleaved(units, turns -> Collections.shuffle(turns, new Random(shuffle)));
+        RunResult run = Served.shared(database).play(yaml, new Settings(Isolation.SERIALIZABLE, null, null, null));
+        assertThat(run.verdict()).as(yaml + run.explanation().text()).isEqualTo(Verdict.SAFE);
+    }
+
+    @Property(seed = "20261220", tries = 30, shrinking = ShrinkingMode.OFF)
+    void clocksIdsAndLazyCollectionsRaiseNoAlarmInASerialSchedule(
+            @ForAll("generatingTransactions") List<List<String>> units,
+            @ForAll Isolation isolation,
+            @ForAll Database database) {
+        String yaml = GIVEN_GENERATED + interleaved(units, turns -> {});
+        RunResult run = Served.shared(database).play(yaml, new Settings(isolation, null, null, null));
+        assertThat(run.verdict()).as(yaml + run.explanation().text()).isEqualTo(Verdict.SAFE);
+    }
+
+    @Property(seed = "20261220", tries = 16, shrinking = ShrinkingMode.OFF)
+    void exploreFindsWhateverRunFinds(
+            @ForAll("generatingTransactions") List<List<String>> units,
+            @ForAll long shuffle,
+            @ForAll Database database) {
+        Settings settings = new Settings(Isolation.READ_COMMITTED, null, null, null);
+        Served served = Served.shared(database);
+        String serial = GIVEN_GENERATED + interleaved(units, turns -> {});
+        Exploration explored = served.explore(serial, settings);
+        Random random = new Random(shuffle);
+        for (int order = 0; order < 4; order++) {
+            String yaml = GIVEN_GENERATED + interleaved(units, turns -> Collections.shuffle(turns, random));
+            RunResult run = served.play(yaml, settings);
+            Map<String, String> endings = new HashMap<>();
+            run.transactions().forEach((name, result) -> endings.put(name, result.ending()));
+            Statistics.collect(run.verdict());
+            assertThat(explored.outcomes())
+                    .as(yaml + run.explanation().text())
+                    .anyMatch(group -> group.verdict() == run.verdict()
+                            && group.transactions().equals(endings));
+        }
+        Statistics.coverage(seen -> seen.check(Verdict.ANOMALY).count(runs -> runs >= 4));
+    }
+
+    /** The units' steps one unit after the other, or as their turns are rearranged. */
+    private static String interleaved(List<List<String>> units, Consumer<List<Integer>> rearrange) {
         List<Integer> turns = new ArrayList<>();
         IntStream.range(0, units.size())
                 .forEach(
                         unit -> turns.addAll(Collections.nCopies(units.get(unit).size(), unit)));
-        Collections.shuffle(turns, new Random(shuffle));
+        rearrange.accept(turns);
         List<Iterator<String>> steps = units.stream().map(List::iterator).toList();
-        String yaml = turns.stream()
+        return turns.stream()
                 .map(unit -> "- T" + unit + ": " + steps.get(unit).next() + "\n")
-                .collect(joining("", GIVEN, ""));
-        RunResult run = Served.shared(database).play(yaml, new Settings(Isolation.SERIALIZABLE, null, null, null));
-        assertThat(run.verdict()).as(yaml + run.explanation().text()).isEqualTo(Verdict.SAFE);
+                .collect(joining());
+    }
+
+    /** Two units that each do one thing of a kind, and often the same. */
+    @Provide
+    Arbitrary<List<List<String>>> generatingTransactions() {
+        Arbitrary<List<List<String>>> kinds = Arbitraries.of(
+                List.of(
+                        List.of("{find: Member, id: 1, as: m}", "{add: {m.tags: new}}"),
+                        List.of("{find: Member, id: 1, as: m}", "{read: m.tags}")),
+                List.of(
+                        List.of(
+                                "{sql: select ends from plan, as: p}",
+                                "{sql: \"update plan set ends = ends + interval '30' day where ends = ${p.ends}\"}"),
+                        List.of("{sql: update plan set seen = current_timestamp(6)}", "{sql: select seen from plan}")),
+                List.of(
+                        List.of(
+                                "{sql: insert into job (v) select count(*) from job}",
+                                "{sql: select max(id) as newest from job}"),
+                        List.of(
+                                "{sql: insert into job (v) values (7) returning id, as: j}",
+                                "{sql: 'update job set v = 8 where id = ${j.id}'}")),
+                List.of(
+                        List.of("{find: Item, id: 1, as: a}", "{add: {a.amount: 1}}"),
+                        List.of("{persist: Item, values: {amount: 1}}", "{query: from Item where amount < 5}")));
+        return kinds.flatMap(kind -> Arbitraries.of(kind)
+                .map(work -> Stream.concat(work.stream(), Stream.of("commit")).toList())
+                .list()
+                .ofSize(2));
     }
 
     @Provide

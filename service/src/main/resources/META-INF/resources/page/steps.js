@@ -18,6 +18,8 @@ const TEMPLATES = {
   detach: "{detach: a}",
   bulk: '{bulk: "update Item set amount = amount + 1"}',
   sql: '{sql: "select amount from ${Item}"}',
+  jdbc: '{jdbc: "savepoint before_insert"}',
+  require: '{require: "a.amount > 0"}',
   flush: "flush",
   clear: "clear",
   pause: "{pause: 1100ms}",

@@ -6,15 +6,21 @@ import dev.lockstep.core.text.Report;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
+import dev.lockstep.result.RunResult;
 import dev.lockstep.settings.Settings;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /** What {@code check} prints. */
 final class CheckReport {
+    private static final int MOST_NAMES = 3;
+
     private CheckReport() {}
 
     static Report of(Checks checks) {
@@ -47,12 +53,27 @@ final class CheckReport {
                 .map(reason -> Tone.FAINT.of(
                         "Not run, because " + reason.getKey() + ": " + Text.count(reason.getValue(), "block") + "."))
                 .toList());
+        report.say(notes(checks.runs()));
         String server = checks.runs().isEmpty()
                 ? ""
                 : ", on " + checks.runs().get(0).environment().describe();
         return report.say((checks.ok() ? Tone.GOOD : Tone.BAD)
                 .of(checks.passed() + " passed, " + checks.failed() + " failed, " + checks.notRun() + " not run"
                         + server + "."));
+    }
+
+    /** What the verdicts left out, each thing once. */
+    private static List<Span> notes(List<RunResult> runs) {
+        Map<String, Set<String>> scenarios = new LinkedHashMap<>();
+        runs.forEach(run -> run.notes()
+                .forEach(note ->
+                        scenarios.computeIfAbsent(note, key -> new TreeSet<>()).add(run.scenario())));
+        return scenarios.entrySet().stream()
+                .map(note -> Tone.FAINT.of((note.getValue().size() > MOST_NAMES
+                                ? Text.count(note.getValue().size(), "scenario")
+                                : String.join(", ", note.getValue()))
+                        + ": " + note.getKey()))
+                .toList();
     }
 
     private static List<List<Span>> row(String source, Checks own, List<Checks.Check> checks) {

@@ -36,7 +36,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "explore", description = "Play every possible order of a scenario's steps.")
+@Command(name = "explore", description = "Play every possible order of a scenario's statements.")
 public final class ExploreCommand implements Subcommand {
     private static final int MOST_OUTCOMES_SHOWN = 12;
 
@@ -137,19 +137,28 @@ public final class ExploreCommand implements Subcommand {
                         ? List.of()
                         : List.of(Tone.FAINT.of(Text.count(others, "more order") + " ended in other ways.")));
         RunResult witness = found.witness();
+        // The witness says its own.
+        report.say(found.notes().stream()
+                .filter(note -> witness == null || !witness.notes().contains(note))
+                .map(Tone.FAINT::of)
+                .toList());
         if (witness != null) {
             return RunReport.add(
-                    report.say(Tone.STRONG.of(
-                            "The simplest anomalous order" + (found.complete() ? ":" : " in the sample:"))),
+                    report.say(Tone.STRONG.of("The simplest "
+                            + (found.wrongRows() > 0 && found.wrongRows() < found.anomalies()
+                                    ? "order with wrong rows"
+                                    : "anomalous order")
+                            + (found.complete() ? ":" : " in the sample:"))),
                     witness,
                     explored.remedy());
         }
-        return report.say(found.environment().caveat(found.settings().isolation()).map(Tone.FAINT::of).stream()
-                        .toList())
-                .say(
-                        found.complete()
-                                ? Tone.GOOD.of("Safe in every order.")
-                                : Tone.WARNING.of("No anomaly in this sample. Other orders may have one."));
+        return report.say(
+                found.complete()
+                        ? Tone.GOOD.of(
+                                found.notes().isEmpty()
+                                        ? "Safe in every order."
+                                        : "Safe in every order. See the notes above for its limits.")
+                        : Tone.WARNING.of("No anomaly in this sample. Other orders may have one."));
     }
 
     private static List<Span> counts(Exploration found) {
@@ -160,15 +169,27 @@ public final class ExploreCommand implements Subcommand {
                 ? "Played all " + Text.count(found.interleavings(), "possible order") + "."
                         + (impossible == 0
                                 ? ""
-                                : " Another " + Text.number(impossible) + " would need a waiting transaction to move.")
+                                : " Another " + Text.number(impossible)
+                                        + " cannot happen, because a transaction waits or ends sooner.")
                 : "Played a sample of " + Text.count(found.interleavings(), "distinct order") + " (seed " + found.seed()
                         + "), of up to " + Orders.inWords(orders) + ".";
         return List.of(
                 Tone.PLAIN.of(played),
                 (found.anomalies() > 0 ? Tone.BAD : Tone.PLAIN)
-                        .of("Anomalous: " + Text.number(found.anomalies()) + "."),
+                        .of("Anomalous: " + Text.number(found.anomalies()) + harm(found) + "."),
                 Tone.PLAIN.of("With a wait: " + Text.number(found.waits()) + ". With a failure: "
                         + failures(found.failed(), found.failures()) + "."));
+    }
+
+    private static String harm(Exploration found) {
+        if (found.anomalies() == 0) {
+            return "";
+        }
+        return found.wrongRows() == 0
+                ? ", and the stored rows are right in all"
+                : found.wrongRows() == found.anomalies()
+                        ? ", all with wrong rows"
+                        : ", of which " + Text.number(found.wrongRows()) + " with wrong rows";
     }
 
     static String failures(long failed, Map<String, Long> byKind) {

@@ -69,7 +69,7 @@ public final class LocalService implements AutoCloseable {
 
     private static List<String> jvmOptions(Purpose purpose) {
         List<String> options =
-                new ArrayList<>(List.of("-XX:+UseSerialGC", "-Xms64m", "-Xmx160m", "-XX:+ExitOnOutOfMemoryError"));
+                new ArrayList<>(List.of("-XX:+UseSerialGC", "-Xms64m", "-Xmx1g", "-XX:+ExitOnOutOfMemoryError"));
         if (purpose == Purpose.COMMAND) {
             options.add("-XX:TieredStopAtLevel=1");
         }

@@ -24,6 +24,9 @@ public final class Behaviour {
     public static Map<String, String> of(RunResult run) {
         Map<String, String> facts = new LinkedHashMap<>();
         facts.put("verdict", run.verdict().keyword());
+        if (!run.brokenInvariants().isEmpty()) {
+            facts.put("broken invariants", String.join(", ", run.brokenInvariants()));
+        }
         run.transactions().forEach((name, result) -> {
             facts.put(name, result.ending() + (result.waited() ? ", waited" : ""));
             Failure failure = result.failure();
@@ -43,6 +46,7 @@ public final class Behaviour {
                     "step " + (i + 1) + " (" + step.tx() + ")",
                     step.status().keyword()
                             + (step.waited() ? ", waited" : "")
+                            + (step.stopped() ? ", false" : "")
                             + (step.updated() == null ? "" : ", changed " + step.updated())
                             + (rows == null ? "" : ", saw " + rows(rows, run)));
         }

@@ -110,7 +110,11 @@ public final class MatrixCommand implements Subcommand {
                 lines.add(Tone.WARNING.of(name + " " + result.ending()));
             }
         });
-        if (lines.size() == 1) {
+        if (!run.brokenInvariants().isEmpty()) {
+            lines.add(Tone.PLAIN.of("invariant broken"));
+        } else if (run.verdict() == Verdict.ANOMALY && Boolean.TRUE.equals(run.rowsExplained())) {
+            lines.add(Tone.PLAIN.of("rows are right"));
+        } else if (lines.size() == 1) {
             lines.add(Tone.PLAIN.of(run.explanation().lostUpdates().isEmpty() ? "all committed" : "update lost"));
         }
         return lines;

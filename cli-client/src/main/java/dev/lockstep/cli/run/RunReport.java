@@ -82,7 +82,8 @@ public final class RunReport {
                 run.steps().stream()
                         .map(step -> new Timeline.Step(
                                 step.text(),
-                                step.sql(), List.of(),
+                                step.sql(),
+                                List.of(),
                                 "a lock",
                                 step.releasedBy(),
                                 step.status() == StepResult.Status.SKIPPED,
@@ -102,6 +103,8 @@ public final class RunReport {
         List<Map<String, @Nullable Object>> rows = step.rows();
         if (failure != null) {
             return Timeline.failed(failure.kind().keyword() + (step.caught() ? ", caught" : ", rolled back"));
+        } else if (step.stopped()) {
+            return List.of(Tone.WARNING.of("✗ false, so rolled back"));
         } else if (rows != null) {
             return Timeline.saw(rows);
         } else if (step.updated() != null) {

@@ -1,6 +1,7 @@
 package dev.lockstep.cli.support;
 
 import dev.lockstep.cli.remote.ServiceClient;
+import dev.lockstep.result.Exploration;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.settings.Database;
 import dev.lockstep.settings.Settings;
@@ -69,6 +70,14 @@ public final class Served implements AutoCloseable {
     public RunResult play(String scenario, Settings settings) {
         return client().send("POST", "/api/runs", Map.of("scenario", scenario, "settings", settings), RunResult.class)
                 .orThrow();
+    }
+
+    public Exploration explore(String scenario, Settings settings) {
+        return client().stream(
+                "/api/explorations",
+                Map.of("scenario", scenario, "settings", settings),
+                Exploration.class,
+                progress -> {});
     }
 
     public HttpResponse<String> get(String path) {

@@ -1,5 +1,7 @@
 package dev.lockstep.result;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.lockstep.settings.Settings;
 import java.util.List;
 import java.util.Map;
@@ -9,15 +11,17 @@ import org.jspecify.annotations.Nullable;
  * What the orders of a scenario's steps come to.
  *
  * @param complete whether every possible order was played; never true of a sample
- * @param orders how many orders there would be if nothing ever waited, as text because it can exceed any integer type
+ * @param orders how many orders there would be if nothing ever waited or ended early, as text because it can exceed any integer type
  * @param interleavings how many distinct orders were played
  * @param waits in how many of them a step waited
  * @param failed in how many a transaction failed
  * @param failures in how many a transaction failed with each kind
  * @param outcomes the distinct outcomes, most frequent first
  * @param ungrouped the orders whose outcomes found no room in that list
- * @param witness the anomalous order with the fewest switches between transactions
+ * @param witness the anomalous order with the fewest switches between transactions, among those with wrong rows if there are any
  * @param witnessScenario that order as a scenario file
+ * @param wrongRows how many of the anomalous orders leave rows that no serial order does, or that break an invariant
+ * @param notes what the verdicts left out, and what else a reader should know
  */
 public record Exploration(
         String scenario,
@@ -34,7 +38,48 @@ public record Exploration(
         List<Group> outcomes,
         long ungrouped,
         @Nullable RunResult witness,
-        @Nullable String witnessScenario) {
+        @Nullable String witnessScenario,
+        long wrongRows,
+        List<String> notes) {
+    public Exploration {
+        notes = requireNonNullElse(notes, List.of());
+    }
+
+    public Exploration(
+            String scenario,
+            Settings settings,
+            Environment environment,
+            boolean complete,
+            @Nullable Long seed,
+            String orders,
+            long interleavings,
+            long anomalies,
+            long waits,
+            long failed,
+            Map<String, Long> failures,
+            List<Group> outcomes,
+            long ungrouped,
+            @Nullable RunResult witness,
+            @Nullable String witnessScenario) {
+        this(
+                scenario,
+                settings,
+                environment,
+                complete,
+                seed,
+                orders,
+                interleavings,
+                anomalies,
+                waits,
+                failed,
+                failures,
+                outcomes,
+                ungrouped,
+                witness,
+                witnessScenario,
+                0,
+                List.of());
+    }
 
     /** The orders that end alike. Versions and generated ids are left out of the rows. */
     public record Group(

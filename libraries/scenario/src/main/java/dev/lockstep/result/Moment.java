@@ -17,7 +17,9 @@ public record Moment(String tx, @Nullable Integer step, Event event, int stateme
         /** The server reported that it waits for a lock. */
         WAITS,
         /** It is done, has failed, or was skipped. */
-        ENDS;
+        ENDS,
+        /** It stands before one of its statements, while other steps run. */
+        STOPS;
 
         @JsonCreator
         public static Event parse(String text) {

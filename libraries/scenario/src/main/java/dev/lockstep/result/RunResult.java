@@ -1,5 +1,7 @@
 package dev.lockstep.result;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.Settings;
@@ -16,6 +18,8 @@ import org.jspecify.annotations.Nullable;
  * @param generatedIds for each column name, the values in this result that a database generated
  * @param symptom whether the anomaly that the scenario names was seen
  * @param notes what a reader should know of this run
+ * @param rowsExplained whether some serial order leaves the same rows; null if that is not known
+ * @param brokenInvariants the names of those that the final rows break
  */
 public record RunResult(
         String scenario,
@@ -29,7 +33,43 @@ public record RunResult(
         @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, List<Object>> generatedIds,
         Explanation explanation,
         @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Finding symptom,
-        List<String> notes) {
+        List<String> notes,
+        @Nullable Boolean rowsExplained,
+        List<String> brokenInvariants) {
+    public RunResult {
+        // A result that was saved before there were invariants has none.
+        brokenInvariants = requireNonNullElse(brokenInvariants, List.of());
+    }
+
+    public RunResult(
+            String scenario,
+            Settings settings,
+            Environment environment,
+            Verdict verdict,
+            Map<String, TransactionResult> transactions,
+            List<StepResult> steps,
+            List<Moment> timeline,
+            Map<String, List<Map<String, @Nullable Object>>> finalRows,
+            Map<String, List<Object>> generatedIds,
+            Explanation explanation,
+            @Nullable Finding symptom,
+            List<String> notes) {
+        this(
+                scenario,
+                settings,
+                environment,
+                verdict,
+                transactions,
+                steps,
+                timeline,
+                finalRows,
+                generatedIds,
+                explanation,
+                symptom,
+                notes,
+                null,
+                List.of());
+    }
 
     public record Finding(String name, boolean writer, boolean observed) {}
 
@@ -50,6 +90,8 @@ public record RunResult(
                 generatedIds,
                 explanation,
                 finding,
-                notes);
+                notes,
+                rowsExplained,
+                brokenInvariants);
     }
 }

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param updated how many rows its statement matched
  * @param releasedBy the step after which its wait ended
  * @param caught whether it failed and the transaction carried on
+ * @param stopped whether it is a {@code require} that was false, and so rolled its transaction back
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record StepResult(
@@ -28,7 +29,21 @@ public record StepResult(
         @Nullable Long updated,
         @Nullable Integer releasedBy,
         @Nullable Failure failure,
-        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean caught) {
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean caught,
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean stopped) {
+    public StepResult(
+            String tx,
+            String text,
+            Status status,
+            boolean waited,
+            List<String> sql,
+            @Nullable List<Map<String, @Nullable Object>> rows,
+            @Nullable Long updated,
+            @Nullable Integer releasedBy,
+            @Nullable Failure failure,
+            boolean caught) {
+        this(tx, text, status, waited, sql, rows, updated, releasedBy, failure, caught, false);
+    }
 
     public enum Status implements Keyword {
         DONE,

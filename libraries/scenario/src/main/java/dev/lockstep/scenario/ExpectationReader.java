@@ -47,7 +47,9 @@ final class ExpectationReader {
                 body.given(),
                 body.steps(),
                 symptom,
-                fields.list("expect", node -> expectation(node, symptom != null)));
+                fields.list("expect", node -> expectation(node, symptom != null)),
+                body.invariants(),
+                body.judge());
     }
 
     private Symptom symptom(YamlNode node) {

@@ -22,6 +22,7 @@ final class Flow {
                     "a scenario can have " + Scenario.MOST_STEPS + " steps at most");
         }
         Map<String, Set<String>> variables = new LinkedHashMap<>();
+        Set<String> stopping = new HashSet<>();
         Set<String> labels = new HashSet<>();
         for (Step step : steps) {
             Set<String> own = variables.computeIfAbsent(step.tx(), tx -> new TreeSet<>());
@@ -32,17 +33,37 @@ final class Flow {
             Stream<AttributePath> references = Stream.concat(
                             step.valuesOrNone().values().stream(), Stream.ofNullable(step.id()))
                     .flatMap(value -> AttributePath.referenceIn(value).stream());
-            Stream.concat(step.paths().stream(), references)
+            Stream.of(
+                            step.paths().stream(),
+                            references,
+                            step.conditions().stream().flatMap(condition -> condition.paths().stream()),
+                            parameters(step))
+                    .flatMap(paths -> paths)
                     .filter(path -> !own.contains(path.variable()))
                     .findFirst()
                     .ifPresent(path -> {
                         throw new InputException(step.line(), undefined(path.variable(), step, variables));
                     });
+            if (!stopping.remove(step.tx()) && step.verb() == Verb.RESUME) {
+                throw new InputException(step.line(), "resume follows a step of " + step.tx() + " with stopAfter");
+            }
+            if (step.stopAfter() != null) {
+                stopping.add(step.tx());
+            }
             Optional.ofNullable(step.as()).ifPresent(own::add);
             if (step.label() != null && !labels.add(step.label())) {
                 throw new InputException(step.line(), "another step has the label " + Spelling.quote(step.label()));
             }
         }
+    }
+
+    /** In SQL a name can be an entity's too, and those begin with a capital or have a package before one. */
+    private static Stream<AttributePath> parameters(Step step) {
+        return (step.verb().hasStatement() ? SqlText.placeholders(step.subject()).stream() : Stream.<String>empty())
+                .filter(name -> !step.verb().isSql() || name.matches("\\p{Ll}[^.]*\\.\\p{Ll}[^.]*"))
+                .map(name -> AttributePath.tryParse(name)
+                        .orElseThrow(() -> new InputException(
+                                step.line(), Spelling.quote(name) + " is not a path such as a.amount")));
     }
 
     private static String undefined(String variable, Step step, Map<String, Set<String>> variables) {
@@ -61,7 +82,7 @@ final class Flow {
 
     static void requireEnds(Scenario scenario) {
         Map<String, Step> last = new LinkedHashMap<>();
-        scenario.steps().forEach(step -> last.put(step.tx(), step));
+        scenario.steps().stream().filter(step -> step.verb() != Verb.RESUME).forEach(step -> last.put(step.tx(), step));
         for (Step step : last.values()) {
             if (!step.verb().endsTransaction()) {
                 throw new InputException(

@@ -38,15 +38,18 @@ public final class ItemRules {
                 throw new InputException(line, Spelling.unknown("entity", name, known) + " --entities adds your own.");
             }
         };
-        BiConsumer<String, Integer> requireInSql = (sql, line) -> SqlText.replaceTables(sql, name -> {
-            require.accept(name, line);
-            return name;
-        });
-        Stream.concat(scenario.schema().stream(), scenario.given().stream())
-                .forEach(setup -> (setup.isSql() ? requireInSql : require).accept(setup.subject(), setup.line()));
-        scenario.steps().stream()
-                .filter(step -> step.namesEntity() || step.verb() == Verb.SQL)
-                .forEach(step -> (step.namesEntity() ? require : requireInSql).accept(step.subject(), step.line()));
+        Stream.of(scenario.schema(), scenario.given(), scenario.invariants().values())
+                .flatMap(Collection::stream)
+                .forEach(setup -> (setup.isSql() ? SqlText.placeholders(setup.subject()) : List.of(setup.subject()))
+                        .forEach(name -> require.accept(name, setup.line())));
+        for (Step step : scenario.steps()) {
+            List<String> names = step.verb().isSql()
+                    ? SqlText.placeholders(step.subject()).stream()
+                            .filter(name -> !scenario.isVariable(step, name))
+                            .toList()
+                    : step.namesEntity() ? List.of(step.subject()) : List.of();
+            names.forEach(name -> require.accept(name, step.line()));
+        }
     }
 
     /** Finds unknown attributes of {@code Item}, values of the wrong type, and the use of a row that cannot be there. */
@@ -142,8 +145,9 @@ public final class ItemRules {
     }
 
     private static void requireFindable(Scenario scenario) {
-        Set<Verb> inserting = EnumSet.of(Verb.PERSIST, Verb.MERGE, Verb.BULK, Verb.SQL);
+        Set<Verb> inserting = EnumSet.of(Verb.PERSIST, Verb.MERGE, Verb.BULK, Verb.SQL, Verb.JDBC);
         if (!scenario.schema().isEmpty()
+                || scenario.hasConditions()
                 || scenario.given().stream().anyMatch(row -> !row.subject().equals(BuiltInEntities.ITEM))
                 || scenario.steps().stream().anyMatch(step -> inserting.contains(step.verb()))) {
             return;

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The ways in which the steps of a scenario can interleave. */
+/** The ways in which the steps of a scenario can interleave. A step that sends several statements adds to them. */
 public final class Orders {
     /** The most orders that an exploration plays. */
     public static final int MOST = 200_000;
@@ -27,7 +27,7 @@ public final class Orders {
             Set<String> loaded = new HashSet<>();
             for (int index = 0; index < scenario.steps().size(); index++) {
                 Step step = scenario.steps().get(index);
-                if (step.tx().equals(unit)) {
+                if (step.tx().equals(unit) && step.verb() != Verb.RESUME) {
                     move.add(index);
                     Optional.ofNullable(step.as()).ifPresent(loaded::add);
                     if (!inMemory(step, loaded)) {
@@ -43,7 +43,7 @@ public final class Orders {
         }
     }
 
-    /** When in doubt it is not: a move too many only repeats an outcome, and one too few could hide one. */
+    /** A guess that saves orders. Should such a step send a statement after all, an exploration stops after that one. */
     private static boolean inMemory(Step step, Set<String> variables) {
         boolean plainValues = step.valuesOrNone().values().stream()
                 .allMatch(value -> value == null
@@ -54,7 +54,7 @@ public final class Orders {
                                         .isEmpty()));
         // One attribute deep, a write stays in the object; a read could be of a lazy association.
         int deepest = step.verb() == Verb.SET || step.verb() == Verb.ADD ? 1 : 0;
-        return EnumSet.of(Verb.SET, Verb.ADD, Verb.READ, Verb.DETACH, Verb.CLEAR)
+        return EnumSet.of(Verb.SET, Verb.ADD, Verb.READ, Verb.DETACH, Verb.CLEAR, Verb.REQUIRE)
                         .contains(step.verb())
                 && plainValues
                 && step.paths().stream().allMatch(path -> path.attributes().size() <= deepest || isItemAttribute(path));
@@ -100,10 +100,15 @@ public final class Orders {
 
     /** Refuses to play more orders than the most, be they a sample or all that there are. */
     public void requirePlayable(@Nullable Integer sample) {
-        BigInteger count = count();
         if (sample != null) {
             Spelling.wholeNumber("sample", sample.toString(), 1, MOST);
-        } else if (count.compareTo(BigInteger.valueOf(MOST)) > 0) {
+        } else {
+            requireFewEnough(count());
+        }
+    }
+
+    public static void requireFewEnough(BigInteger count) {
+        if (count.compareTo(BigInteger.valueOf(MOST)) > 0) {
             throw new InputException(String.format(
                     Locale.ROOT,
                     "the steps have %s orders, and %,d is the most that Lockstep plays. Use fewer steps, or play some at random"

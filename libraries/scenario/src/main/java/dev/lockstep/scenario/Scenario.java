@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Transactions whose steps overlap in a stated order; docs/scenarios.md is the reference.
  *
  * @param transactions the settings of those transactions that have their own
+ * @param invariants by name, selects that must give true on the final rows
  */
 public record Scenario(
         String name,
@@ -26,10 +27,49 @@ public record Scenario(
         List<Setup> given,
         List<Step> steps,
         @Nullable Symptom symptom,
-        List<Expectation> expect) {
+        List<Expectation> expect,
+        Map<String, Setup> invariants,
+        Judging judge) {
     public static final int MOST_STEPS = 500;
     public static final int MOST_TRANSACTIONS = 8;
     public static final int MOST_ROWS = 10_000;
+
+    /** A scenario with no invariants, whose verdict looks at everything. */
+    public Scenario(
+            String name,
+            String description,
+            String remedy,
+            Settings settings,
+            Map<String, Settings> transactions,
+            List<Setup> schema,
+            List<Setup> given,
+            List<Step> steps,
+            @Nullable Symptom symptom,
+            List<Expectation> expect) {
+        this(
+                name,
+                description,
+                remedy,
+                settings,
+                transactions,
+                schema,
+                given,
+                steps,
+                symptom,
+                expect,
+                Map.of(),
+                Judging.EVERYTHING);
+    }
+
+    public boolean hasConditions() {
+        return steps.stream().anyMatch(step -> step.condition() != null || step.verb() == Verb.REQUIRE);
+    }
+
+    /** Whether a name in <code>${…}</code> starts with a variable of this step's unit. */
+    public boolean isVariable(Step step, String name) {
+        String variable = name.replaceFirst("\\..*", "");
+        return steps.stream().anyMatch(other -> other.tx().equals(step.tx()) && variable.equals(other.as()));
+    }
 
     /** The names of the units of work, in the order in which they first appear. */
     public List<String> units() {
@@ -57,7 +97,7 @@ public record Scenario(
         for (Step step : steps) {
             if (step.namesEntity()) {
                 words.add(step.subject());
-            } else if (step.verb() == Verb.QUERY || step.verb() == Verb.BULK || step.verb() == Verb.SQL) {
+            } else if (step.verb().hasStatement()) {
                 words.addAll(SqlText.words(step.subject()));
             }
         }
@@ -66,6 +106,18 @@ public record Scenario(
 
     /** The same steps in another order, to be run with these settings. What was expected of the old order is dropped. */
     public Scenario reordered(String newName, List<Step> order, Settings pinned) {
-        return new Scenario(newName, description, remedy, pinned, transactions, schema, given, order, null, List.of());
+        return new Scenario(
+                newName,
+                description,
+                remedy,
+                pinned,
+                transactions,
+                schema,
+                given,
+                order,
+                null,
+                List.of(),
+                invariants,
+                judge);
     }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Isolation;
+import dev.lockstep.settings.Keyword;
 import dev.lockstep.settings.LockMode;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.Spelling;
@@ -22,6 +23,8 @@ public final class ScenarioReader {
             "schema",
             "given",
             "steps",
+            "invariants",
+            "judge",
             "symptom",
             "expect",
             "$schema");
@@ -62,11 +65,11 @@ public final class ScenarioReader {
                 fields.list("given", ScenarioReader::given),
                 steps,
                 null,
-                List.of());
-        if (body.given().size() > Scenario.MOST_ROWS) {
-            throw new InputException(
-                    body.given().get(Scenario.MOST_ROWS).line(), "a scenario can be given 10,000 rows at most");
-        }
+                List.of(),
+                fields.map("invariants", (name, node) -> new Setup(node.as(SqlRules::forInvariant), null, node.line())),
+                requireNonNullElse(
+                        fields.parse("judge", word -> Keyword.parse("judge", Judging.values(), word)),
+                        Judging.EVERYTHING));
         return new ExpectationReader(body).complete(fields);
     }
 

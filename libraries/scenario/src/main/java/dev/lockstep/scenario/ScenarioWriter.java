@@ -30,6 +30,8 @@ public final class ScenarioWriter {
         Symptom symptom = scenario.symptom();
         Map<String, Object> transactions = new LinkedHashMap<>();
         scenario.transactions().forEach((name, settings) -> transactions.put(name, settings(settings)));
+        Map<String, Object> invariants = new LinkedHashMap<>();
+        scenario.invariants().forEach((name, select) -> invariants.put(name, select.subject()));
         Entries root = new Entries()
                 .put("name", scenario.name())
                 .unlessEmpty("description", scenario.description())
@@ -39,6 +41,8 @@ public final class ScenarioWriter {
                 .lines("schema", scenario.schema(), Setup::subject)
                 .lines("given", scenario.given(), ScenarioWriter::given)
                 .lines("steps", scenario.steps(), step -> block(Map.of(step.tx(), action(step))))
+                .put("invariants", invariants.isEmpty() ? null : block(invariants))
+                .put("judge", scenario.judge() == Judging.EVERYTHING ? null : scenario.judge())
                 .put("symptom", symptom == null ? null : symptom(symptom))
                 .lines("expect", scenario.expect(), ScenarioWriter::expectation);
         return YamlSyntax.write(block(root.map));
@@ -67,6 +71,8 @@ public final class ScenarioWriter {
                 .put("mode", step.mode())
                 .put("wait", step.lockWait())
                 .put("limit", step.limit())
+                .put("if", step.condition())
+                .put("stopAfter", step.stopAfter())
                 .put("catch", step.caught() ? "true" : null)
                 .put("label", step.label());
         return step.verb().bare() && action.map.size() == 1 ? step.verb() : action.map;

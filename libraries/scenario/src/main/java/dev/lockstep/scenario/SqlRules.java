@@ -41,4 +41,13 @@ final class SqlRules {
         }
         return statement;
     }
+
+    static String forInvariant(String sql) {
+        String statement = forStep(sql);
+        if (!SqlText.words(statement).get(0).matches("(?i)select|with")) {
+            throw new InputException(
+                    "an invariant is a select that gives true, as in `select count(*) <= 1 from booking`");
+        }
+        return statement;
+    }
 }

@@ -1,6 +1,8 @@
 package dev.lockstep.scenario;
 
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
@@ -11,6 +13,9 @@ public final class SqlText {
     private static final Pattern WORD =
             Pattern.compile("[\\p{L}_][\\p{L}\\p{N}_]*+(?:\\.[\\p{L}_][\\p{L}\\p{N}_]*+){0,20}+");
     private static final Pattern TABLE_REFERENCE = Pattern.compile("\\$\\{\\s*+([\\p{L}\\p{N}_.]++)\\s*+}");
+
+    private static final Pattern HAS_BODY =
+            Pattern.compile("(?i)\\s*+(do|create\\s++(or\\s++replace\\s++)?(function|procedure|trigger))\\b");
 
     private SqlText() {}
 
@@ -60,6 +65,28 @@ public final class SqlText {
             done = word.end();
         }
         return result.append(jpql, done, jpql.length()).toString();
+    }
+
+    /** The name in each <code>${…}</code>, in order. */
+    public static List<String> placeholders(String sql) {
+        return TABLE_REFERENCE
+                .matcher(code(sql))
+                .results()
+                .map(match -> match.group(1))
+                .toList();
+    }
+
+    /**
+     * Replaces the <code>${Entity}</code>s in the body of a function, which is a string to the statement around it. Any
+     * other name stays, because a body has strings of its own.
+     */
+    public static String replaceTablesInBody(String sql, Function<String, Optional<String>> tableOf) {
+        return HAS_BODY.matcher(code(sql)).lookingAt()
+                ? TABLE_REFERENCE
+                        .matcher(sql)
+                        .replaceAll(match -> Matcher.quoteReplacement(
+                                tableOf.apply(match.group(1)).orElse(match.group())))
+                : sql;
     }
 
     /** Replaces each <code>${Entity}</code> with what the function makes of the name. */

@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  * @param values the assignments of {@code set} and {@code add}, or the attributes of a new object; null if there are none
  * @param lockWait {@code nowait}, {@code skip-locked} or a duration
  * @param from the collection that {@code remove} takes the subject out of
+ * @param condition its {@code if}
+ * @param stopAfter how many statements it sends before it stops for other steps
  */
 public record Step(
         String tx,
@@ -35,9 +37,56 @@ public record Step(
         @Nullable String from,
         @Nullable String label,
         boolean caught,
-        int line) {
+        int line,
+        @Nullable String condition,
+        @Nullable Integer stopAfter) {
     public static final String NOWAIT = "nowait";
     public static final String SKIP_LOCKED = "skip-locked";
+
+    /** A step with no condition and no stop. */
+    public Step(
+            String tx,
+            Verb verb,
+            String subject,
+            @Nullable Map<String, @Nullable Object> values,
+            @Nullable Object id,
+            @Nullable String as,
+            @Nullable LockMode mode,
+            @Nullable String lockWait,
+            @Nullable Integer limit,
+            @Nullable String from,
+            @Nullable String label,
+            boolean caught,
+            int line) {
+        this(tx, verb, subject, values, id, as, mode, lockWait, limit, from, label, caught, line, null, null);
+    }
+
+    public Step stoppingAfter(@Nullable Integer statements) {
+        return new Step(
+                tx,
+                verb,
+                subject,
+                values,
+                id,
+                as,
+                mode,
+                lockWait,
+                limit,
+                from,
+                label,
+                caught,
+                line,
+                condition,
+                statements);
+    }
+
+    /** Its {@code if}, and then what it requires. */
+    public List<Condition> conditions() {
+        return Stream.of(condition, verb == Verb.REQUIRE ? subject : null)
+                .filter(Objects::nonNull)
+                .map(Condition::parse)
+                .toList();
+    }
 
     /** A step that no file holds. */
     public static Step of(
@@ -108,7 +157,8 @@ public record Step(
                         mode == null ? null : mode.keyword(),
                         lockWait == null || !Character.isDigit(lockWait.charAt(0)) ? lockWait : "wait " + lockWait,
                         limit == null ? null : "limit " + limit,
-                        caught ? "catch" : null)
+                        caught ? "catch" : null,
+                        condition == null ? null : "if " + condition)
                 .filter(Objects::nonNull)
                 .collect(joining(", "));
         return words + (options.isEmpty() ? "" : " (" + options + ")");

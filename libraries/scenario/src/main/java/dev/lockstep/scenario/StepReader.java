@@ -76,7 +76,11 @@ final class StepReader {
                 fields.parse("from", path -> path),
                 fields.parse("label", StepReader::label),
                 fields.get("catch").map(YamlNode::truth).orElse(false),
-                place.line());
+                place.line(),
+                fields.parse("if", StepReader::condition),
+                fields.get("stopAfter")
+                        .map(node -> node.number(1, Scenario.MOST_ROWS))
+                        .orElse(null));
         try {
             requireComplete(step);
         } catch (InputException e) {
@@ -90,8 +94,9 @@ final class StepReader {
             throw node.error("write " + verb.keyword() + " alone, or " + verb.keyword() + ": true");
         }
         return switch (verb) {
-            case SET, ADD, FLUSH, CLEAR, COMMIT, ROLLBACK -> "";
-            case SQL -> node.as(SqlRules::forStep);
+            case SET, ADD, FLUSH, CLEAR, COMMIT, ROLLBACK, RESUME -> "";
+            case SQL, JDBC -> node.as(SqlRules::forStep);
+            case REQUIRE -> node.as(StepReader::condition);
             case QUERY, BULK -> node.as(jpql -> SqlRules.forSetup(jpql));
             case PAUSE -> node.as(text -> duration("pause", text));
             default -> node.text();
@@ -117,6 +122,11 @@ final class StepReader {
             throw new InputException(
                     "wait goes with a pessimistic mode, and " + mode.keyword() + " takes no lock to wait for");
         }
+    }
+
+    private static String condition(String text) {
+        Condition.parse(text);
+        return text;
     }
 
     private static String name(String text) {

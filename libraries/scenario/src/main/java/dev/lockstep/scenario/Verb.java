@@ -3,7 +3,7 @@ package dev.lockstep.scenario;
 import dev.lockstep.settings.Keyword;
 import java.util.List;
 
-/** The kinds of step, each with the keys that it takes besides {@code catch} and {@code label}. */
+/** The kinds of step, each with the keys that it takes besides those that all do. */
 public enum Verb implements Keyword {
     FIND("id as mode wait"),
     QUERY("as mode wait limit"),
@@ -16,13 +16,16 @@ public enum Verb implements Keyword {
     LOCK("mode wait"),
     REMOVE("from"),
     DETACH(""),
-    BULK(""),
-    SQL(""),
+    BULK("as"),
+    SQL("as"),
     FLUSH(""),
     CLEAR(""),
     COMMIT(""),
     ROLLBACK(""),
-    PAUSE("");
+    PAUSE(""),
+    JDBC("as"),
+    REQUIRE(""),
+    RESUME("");
 
     private final String options;
 
@@ -32,12 +35,23 @@ public enum Verb implements Keyword {
 
     /** Its own key, and then its options. */
     public List<String> keys() {
-        return List.of((keyword() + " " + options + " catch label").split(" +", -1));
+        return List.of((keyword() + " " + options + (this == RESUME ? " label stopAfter" : " catch label if stopAfter"))
+                .split(" +", -1));
     }
 
     /** Whether it can be written as a word alone. */
     public boolean bare() {
-        return this == FLUSH || this == CLEAR || endsTransaction();
+        return this == FLUSH || this == CLEAR || this == RESUME || endsTransaction();
+    }
+
+    /** Whether its subject is a native statement. */
+    public boolean isSql() {
+        return this == SQL || this == JDBC;
+    }
+
+    /** Whether its subject is SQL or JPQL. */
+    public boolean hasStatement() {
+        return isSql() || this == QUERY || this == BULK;
     }
 
     public boolean endsTransaction() {

@@ -61,7 +61,7 @@ class RoundTripTest {
                         .as((tx, id, mode, caught) -> new Step(
                                 tx, Verb.FIND, "Item", null, id, "a", mode, null, null, null, null, caught, 0)),
                 Combinators.combine(name, values).as((tx, row) -> Step.of(tx, Verb.PERSIST, "Item", row, null, "b")),
-                Combinators.combine(name, Arbitraries.of(Verb.class).filter(Verb::bare))
+                Combinators.combine(name, Arbitraries.of(Verb.class).filter(verb -> verb.bare() && verb != Verb.RESUME))
                         .as((tx, verb) -> Step.of(tx, verb, "", null, null, null)));
         Arbitrary<Settings> settings = Combinators.combine(
                         Arbitraries.of(Isolation.class).injectNull(0.3),

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the calls once: it stops each before each statement, and tells the scheduler which moves next. */
@@ -27,6 +28,10 @@ final class CallDispatcher implements Scheduler.Policy {
 
     /** A signal can come from anywhere, as a slow answer does. */
     private static final Duration HANG_ON_SIGNAL_AFTER = Duration.ofSeconds(8);
+
+    /** A lock of the session outlives its transaction, and would go back into the pool. */
+    private static final Pattern UNLOCKS =
+            Pattern.compile("(?i)\\b(pg_advisory_unlock\\w*|release_(all_)?locks?)\\s*\\(|^\\s*unlock\\s+table");
 
     private static final int MOST_STEPS = 100_000;
 
@@ -111,7 +116,11 @@ final class CallDispatcher implements Scheduler.Policy {
             call = calls.stream()
                     .filter(each -> each.acting == thread && each.phase == CallState.Phase.MOVING)
                     .findFirst()
-                    .orElseGet(() -> site.isTest() || site.isPeriodicJob() ? null : adopter());
+                    .orElseGet(() -> site.isTest()
+                                    || site.isPeriodicJob()
+                                    || race.background().polls(thread)
+                            ? null
+                            : adopter());
         }
         return call != null && call.sender.compareAndSet(null, thread) ? call : null;
     }
@@ -119,6 +128,16 @@ final class CallDispatcher implements Scheduler.Policy {
     /** An unknown thread works for the call that has the turn, if that call is waiting for somebody, as for a response. */
     private @Nullable CallState adopter() {
         CallState call = mover;
+        // Unless that one has its thread, and another waits for one that has not shown itself: Java lists no virtual
+        // threads.
+        if (call != null && (call.acting != call.own || call.phase != CallState.Phase.MOVING)) {
+            for (CallState other : calls) {
+                Wait wait = other.wait;
+                if (other != call && other.acting == other.own && wait != null && wait.isUnexplained()) {
+                    return other;
+                }
+            }
+        }
         return call != null && (ended || JavaWaits.comesToRest(call)) ? call : null;
     }
 
@@ -138,7 +157,9 @@ final class CallDispatcher implements Scheduler.Policy {
             }
             if (ended) {
                 // Each call unwinds through its own error handling, which leaves its pool and its locks in order.
-                if (step.kind == Step.Kind.ROLLBACK || step.kind == Step.Kind.CLOSE) {
+                if (step.kind == Step.Kind.ROLLBACK
+                        || step.kind == Step.Kind.CLOSE
+                        || UNLOCKS.matcher(step.sql).find()) {
                     return sending.call().proceed();
                 }
                 throw new SQLException("Lockstep has ended this order");
@@ -167,7 +188,7 @@ final class CallDispatcher implements Scheduler.Policy {
         try {
             Object result = sending.call().proceed();
             step.changed = step.footprint.writes() ? sending.changed(result) : OptionalLong.empty();
-            return result instanceof ResultSet rows ? SeenRows.around(rows, step.rows) : result;
+            return result instanceof ResultSet rows ? SeenRows.around(rows, step.rows, connection) : result;
         } catch (SQLException e) {
             step.error = e;
             throw e;
@@ -194,6 +215,10 @@ final class CallDispatcher implements Scheduler.Policy {
         Optional<String> other = contents.elsewhere(sending.connection().target, sending.sql());
         if (other.isPresent()) {
             requireNoWrite(sending, other.get());
+        }
+        if (Footprint.verb(sending.sql()).equals("refresh")) {
+            throw refuse("a call refreshes a materialized view, whose rows Lockstep could not put back:\n  "
+                    + Step.shape(sending.sql()));
         }
         for (String table : footprint.tables()) {
             Optional<String> objection = race.objectionTo(table);

@@ -50,8 +50,8 @@ final class CallThreads implements AutoCloseable {
         return threads.values().stream().anyMatch(thread -> thread.abandoned);
     }
 
-    static boolean isCall() {
-        return Thread.currentThread() instanceof CallThread;
+    static boolean isCall(Thread thread) {
+        return thread instanceof CallThread;
     }
 
     static void requireWanted() throws SQLException {

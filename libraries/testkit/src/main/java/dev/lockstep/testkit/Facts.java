@@ -156,7 +156,11 @@ final class Facts implements GeneratedValues.Given {
         return switch (column.type()) {
             case NUMBER, FLOAT -> text.matches("-?[\\d.]+") ? new BigDecimal(text) : text;
             case LARGE_OBJECT -> text.substring(text.indexOf(' ') + 1);
-            case TEXT, WHOLE_SECONDS, BINARY -> Passwords.disguised(column.name(), text);
+            case BINARY -> Passwords.disguised(column.name(), Bytes.ofHex(text));
+            case TEXT, WHOLE_SECONDS ->
+                Passwords.disguised(
+                        column.name(),
+                        text.matches("\\\\x(?:\\p{XDigit}{2})++") ? Bytes.ofHex(text.substring(2)) : text);
         };
     }
 

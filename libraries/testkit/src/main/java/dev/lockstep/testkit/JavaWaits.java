@@ -33,6 +33,7 @@ final class JavaWaits {
     private static final Duration SIGNAL_AFTER = Duration.ofSeconds(1);
     private static final Duration BUSY_AFTER = Duration.ofSeconds(5);
     private static final Duration TO_COME_TO_REST = Duration.ofMillis(250);
+    private static final int LOOKS_UNDER_DEBUGGER = 300;
     private static final Pattern OWNERLESS =
             Pattern.compile(".*\\.(Semaphore|ReentrantReadWriteLock|StampedLock)\\b.*");
     private static final Pattern CONNECTING = Pattern.compile(
@@ -48,6 +49,7 @@ final class JavaWaits {
     private final Map<CallState, Sighting> sightings = new ConcurrentHashMap<>();
     private final Map<CallState, Queueing> queues = new HashMap<>();
     private @Nullable Wait overtaken;
+    private int looks;
 
     /** The idle threads waited before the race did anything, and so for none of its calls. */
     JavaWaits(List<CallState> calls, Set<Long> idle) {
@@ -69,6 +71,7 @@ final class JavaWaits {
     /** Any wait may have ended with this move. */
     void moved() {
         sightings.clear();
+        looks = 0;
     }
 
     Optional<Wait> of(CallState call) {
@@ -173,7 +176,7 @@ final class JavaWaits {
     /** A call that has been in one move for long lets the others go on, in case it is one of them that it needs. */
     private Optional<Wait> unexplained(CallState call, Thread own, Thread acting) {
         long moving = System.nanoTime() - call.movingSince;
-        ThreadInfo thread = Debugger.ATTACHED || moving < SIGNAL_AFTER.toNanos()
+        ThreadInfo thread = moving < SIGNAL_AFTER.toNanos() || mayBeAtBreakpoint()
                 ? null
                 : THREADS.getThreadInfo(own.getId(), Integer.MAX_VALUE);
         if (thread == null) {
@@ -186,9 +189,17 @@ final class JavaWaits {
         if (parked && lasts(call, thread, OWNERLESS_AFTER)) {
             return Optional.of(new Wait(Wait.Kind.SIGNAL, "another thread", null, thread));
         }
-        return !parked && moving > BUSY_AFTER.toNanos()
+        return !parked && !Debugger.ATTACHED && moving > BUSY_AFTER.toNanos()
                 ? Optional.of(new Wait(Wait.Kind.BUSY, "something that Lockstep cannot see", null, thread))
                 : Optional.empty();
+    }
+
+    /** A debugger that stops all threads stops this one too, so it goes by how often it has looked, and not by the clock. */
+    private boolean mayBeAtBreakpoint() {
+        if (Debugger.ATTACHED) {
+            looks = everyThread().anyMatch(ThreadInfo::isSuspended) ? 0 : looks + 1;
+        }
+        return Debugger.ATTACHED && looks < LOOKS_UNDER_DEBUGGER;
     }
 
     /** Everything has settled with this call in this wait. */

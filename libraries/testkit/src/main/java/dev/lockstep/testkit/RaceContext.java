@@ -20,6 +20,7 @@ final class RaceContext implements AutoCloseable {
     private final CallThreads threads;
     private final ProbePace pace = new ProbePace();
     private final Set<Long> idleThreads = JavaWaits.idleThreads();
+    private final BackgroundThreads background = new BackgroundThreads();
     private final Map<String, String> shapes = new ConcurrentHashMap<>();
     private final Map<String, Optional<String>> objections = new ConcurrentHashMap<>();
 
@@ -67,6 +68,10 @@ final class RaceContext implements AutoCloseable {
 
     Set<Long> idleThreads() {
         return idleThreads;
+    }
+
+    BackgroundThreads background() {
+        return background;
     }
 
     ReturnValues returnValues() {

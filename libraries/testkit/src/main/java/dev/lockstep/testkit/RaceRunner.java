@@ -15,7 +15,7 @@ final class RaceRunner {
     private RaceRunner() {}
 
     static Report run(RacePlan plan) {
-        if (TURN.isHeldByCurrentThread() || CallThreads.isCall()) {
+        if (TURN.isHeldByCurrentThread() || CallThreads.isCall(Thread.currentThread())) {
             throw new RaceException("a race cannot run inside another");
         }
         Passwords passwords = new Passwords();
@@ -60,7 +60,12 @@ final class RaceRunner {
     private static RaceSearch search(RaceContext race, Facts facts) throws SQLException {
         RaceSearch search = new RaceSearch(race, facts);
         try {
-            search.run();
+            try {
+                search.run();
+            } finally {
+                race.background().awaitStragglers(race.notes());
+            }
+            race.router().requireUndisturbed();
         } catch (RaceException e) {
             // What looked unrepeatable may be a table that was not put back.
             boolean missed;

@@ -2,15 +2,16 @@ package dev.lockstep.testkit;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.judge.GeneratedValues;
+import dev.lockstep.core.judge.Place;
 import dev.lockstep.core.search.Frontier;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.snapshot.Footprint;
 import java.sql.SQLException;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -34,8 +35,7 @@ final class RaceSearch {
     private final RacePlan plan;
     private final Player player;
     private final Repeatability repeatability;
-    private final Set<String> writes = new HashSet<>();
-    private final Set<Object> detours = new HashSet<>();
+    private final Set<String> statements = new HashSet<>();
 
     final GeneratedValues generated;
     final RaceJudge judge;
@@ -69,6 +69,7 @@ final class RaceSearch {
                 Player.Played order = player.exactly(OrderText.parse(plan, plan.only));
                 played = 1;
                 end = End.BOUND;
+                take(order.trace());
                 if (order.trace().hang().isEmpty()) {
                     requireMeaning(judge.serial(plan.all()));
                 }
@@ -140,17 +141,19 @@ final class RaceSearch {
                 end = End.BOUND;
                 return;
             }
-            List<Prefix> branches = explore(next.get());
-            if (branches.removeIf(branch -> branch.preemptions() > plan.maxPreemptions)) {
-                end = End.BOUND;
-            }
-            frontier.played(branches);
+            explore(next.get(), frontier);
+            frontier.done();
         }
     }
 
-    /** Plays and judges the order that a prefix begins, and gives the prefixes that part from it. */
-    private List<Prefix> explore(Prefix prefix) throws SQLException {
-        List<Prefix> branches = new ArrayList<>();
+    private boolean withinBound(Prefix branch) {
+        boolean within = branch.preemptions() <= plan.maxPreemptions;
+        end = within ? end : End.BOUND;
+        return within;
+    }
+
+    /** Plays and judges the order that a prefix begins, and hands on the prefixes that part from it. */
+    private void explore(Prefix prefix, Frontier frontier) throws SQLException {
         for (int attempt = 1; ; attempt++) {
             Player.Played order = player.from(prefix, false);
             TraceRecorder record = order.trace().record();
@@ -161,12 +164,8 @@ final class RaceSearch {
             boolean overtaken = record.overtaking.isPresent() && !overtakingNoted;
             boolean settled = divergence.isEmpty() && (!overtaken || attempt >= MOST_TRIES);
             // Another outcome of a wait is a real order too, and has branches of its own.
-            if (settled
-                    || divergence
-                            .filter(other -> detours.add(List.of(other.after(), other.found())))
-                            .isPresent()) {
+            if ((settled || divergence.isPresent()) && frontier.played(order.interleaving(), this::withinBound)) {
                 played++;
-                branches.addAll(order.interleaving().branches());
             }
             take(order.trace());
             verdict = judge.judge(order);
@@ -182,7 +181,7 @@ final class RaceSearch {
                                     "Where several calls waited at once, or one waited in Java, the server or the JVM chose who went on."
                                             + " Each choice that it made was followed; one that it did not make again was not.");
                 }
-                return branches;
+                return;
             }
         }
     }
@@ -196,9 +195,24 @@ final class RaceSearch {
         for (Step step : trace.steps()) {
             metDeadlock |= step.error != null && race.database().product.read(step.error) == SqlError.DEADLOCK;
             metJavaLock |= step.kind == Step.Kind.JAVA_WAIT;
-            if (step.footprint.writes() && writes.add(race.shape(step.sql))) {
-                noteWholeSecondVersions(step.sql);
+            if (statements.add(race.shape(step.sql))) {
+                noteLimits(step);
             }
+        }
+    }
+
+    private void noteLimits(Step step) {
+        Contents contents = race.snapshot().contents();
+        Footprint.comparedByOrder(step.sql, contents)
+                .forEach(column -> generated.keepOrder(Place.of(column.table(), column.column())));
+        for (String routine : Footprint.routines(step.sql, contents)) {
+            race.notes()
+                    .add(
+                            "The routine " + routine
+                                    + " runs inside the server. No call was let in between its statements, so a race among those is not found.");
+        }
+        if (step.footprint.writes()) {
+            noteWholeSecondVersions(step.sql);
         }
     }
 

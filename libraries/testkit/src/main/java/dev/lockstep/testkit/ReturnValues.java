@@ -19,7 +19,6 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Date;
 import java.util.Deque;
-import java.util.HexFormat;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -153,7 +152,7 @@ final class ReturnValues {
             } else if (value instanceof Calendar calendar) {
                 return calendar.toInstant().toString();
             } else if (value instanceof byte[] bytes) {
-                return HexFormat.of().formatHex(bytes);
+                return Bytes.text(bytes);
             } else if (value.getClass().isArray()) {
                 return all(IntStream.range(0, Array.getLength(value)).mapToObj(i -> Array.get(value, i)));
             } else if (value instanceof Map.Entry<?, ?> entry) {

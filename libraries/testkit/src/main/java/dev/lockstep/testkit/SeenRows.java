@@ -17,14 +17,16 @@ import org.jspecify.annotations.Nullable;
 /** The rows of a result, as far as the application reads them. Reading more could change what it gets. */
 final class SeenRows {
     private static final int MOST_KEPT = 11;
+    private static final Map<String, String> ROW_WRITES =
+            Map.of("updateRow", "update", "insertRow", "insert into", "deleteRow", "delete from");
 
     private final List<Map<String, @Nullable Object>> rows = new CopyOnWriteArrayList<>();
     private volatile boolean opened;
     private volatile long count;
 
-    static ResultSet around(ResultSet result, SeenRows seen) {
+    static ResultSet around(ResultSet result, SeenRows seen, WatchedConnection connection) {
         seen.opened = true;
-        return Proxies.of(ResultSet.class, result, seen.new Reader(result));
+        return Proxies.of(ResultSet.class, result, seen.new Reader(result, connection));
     }
 
     boolean opened() {
@@ -42,16 +44,26 @@ final class SeenRows {
 
     private final class Reader implements Proxies.Handler {
         private final ResultSet result;
+        private final WatchedConnection connection;
         private @Nullable Map<String, @Nullable Object> row;
         private final Map<Integer, String> labels = new HashMap<>();
         private long read;
 
-        Reader(ResultSet result) {
+        Reader(ResultSet result, WatchedConnection connection) {
+            this.connection = connection;
             this.result = result;
         }
 
         @Override
         public @Nullable Object handle(Object proxy, Method method, @Nullable Object[] arguments) throws SQLException {
+            String write = ROW_WRITES.get(method.getName());
+            if (write != null) {
+                // The driver writes the statement itself.
+                return connection.send(
+                        write + " " + result.getMetaData().getTableName(1) + " /* ResultSet." + method.getName()
+                                + "() */",
+                        () -> Proxies.call(result, method, arguments));
+            }
             Object value = Proxies.call(result, method, arguments);
             if (method.getName().equals("next")) {
                 boolean more = Boolean.TRUE.equals(value);

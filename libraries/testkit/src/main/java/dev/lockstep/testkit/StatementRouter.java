@@ -12,7 +12,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,9 +19,8 @@ import org.jspecify.annotations.Nullable;
  * that runs beside it, or a background thread.
  */
 final class StatementRouter implements AutoCloseable {
+    private static final int MOST_ROWS = 100_000;
     private static final int MOST_REMEMBERED = 5_000;
-    private static final Pattern NEXT_VALUE = Pattern.compile(
-            "(?i)\\s*(select|values)\\s+(nextval\\s*\\([^()]*\\)|next\\s+value\\s+for\\s+\\S+)(\\s+as\\s+\\w+)?\\s*;?\\s*");
 
     private static volatile @Nullable StatementRouter current;
 
@@ -57,7 +55,7 @@ final class StatementRouter implements AutoCloseable {
     Snapshot open() throws SQLException {
         current = this;
         database.awaitOthers();
-        snapshot.complete(new Snapshot(database.contents()));
+        snapshot.complete(new Snapshot(database.contents(), MOST_ROWS));
         return snapshot.join();
     }
 
@@ -134,15 +132,18 @@ final class StatementRouter implements AutoCloseable {
         }
         return roles.computeIfAbsent(sql, text -> {
             Snapshot rows = snapshot.join();
-            List<String> tables = Footprint.named(text, rows.contents()).stream()
-                    .map(Table::name)
-                    .toList();
-            if (site.isIdGenerator() || NEXT_VALUE.matcher(text).matches()) {
-                rows.leaveAlone(site.isIdGenerator() ? tables : List.of());
+
+            if (site.isIdGenerator() || Footprint.fetchesId(text)) {
+                rows.leaveAlone(Footprint.targets(text, rows.contents()).stream()
+                        .map(Table::name)
+                        .toList());
                 return Role.ID_GENERATOR;
             }
-            if (!tables.isEmpty()) {
-                return rows.leftAlone().containsAll(tables) ? Role.ID_GENERATOR : Role.APPLICATION;
+            List<Table> named = Footprint.named(text, rows.contents());
+            if (!named.isEmpty()) {
+                return named.stream().map(Table::name).allMatch(rows.leftAlone()::contains)
+                        ? Role.ID_GENERATOR
+                        : Role.APPLICATION;
             }
             return site.isGettingConnection() ? Role.POOL : Role.APPLICATION;
         });

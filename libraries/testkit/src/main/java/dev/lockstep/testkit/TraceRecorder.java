@@ -3,6 +3,7 @@ package dev.lockstep.testkit;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
+import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.text.Timeline;
 import java.lang.management.ThreadInfo;
 import java.time.Instant;
@@ -107,7 +108,11 @@ final class TraceRecorder {
     synchronized Set<String> drawn() {
         return Stream.concat(
                         housekeeping.stream().map(step -> step.rows),
-                        steps.stream().map(step -> step.keys))
+                        steps.stream()
+                                .map(step -> !step.keys.opened()
+                                                && Footprint.verb(step.sql).equals("insert")
+                                        ? step.rows
+                                        : step.keys))
                 .flatMap(seen -> seen.rows().stream())
                 .flatMap(row -> row.values().stream())
                 .filter(Number.class::isInstance)

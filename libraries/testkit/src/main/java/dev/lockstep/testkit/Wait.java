@@ -17,6 +17,10 @@ record Wait(
         @Nullable ThreadInfo thread) {
     static final Wait DATABASE = new Wait(Kind.DATABASE, "a lock", null, null);
 
+    boolean isUnexplained() {
+        return kind == Kind.SIGNAL || kind == Kind.BUSY;
+    }
+
     enum Kind {
         DATABASE,
         /** A monitor, a lock or a semaphore. */

@@ -191,6 +191,15 @@ final class WatchedConnection implements InterceptedConnection.Listener {
         }
     }
 
+    /** A statement that the driver makes up, under a text that stands for it. */
+    @Nullable
+    Object send(String text, InterceptedConnection.Call call) throws SQLException {
+        return within(Step.Kind.STATEMENT, text, () -> {
+            enter(false);
+            return call.proceed();
+        });
+    }
+
     private @Nullable Object within(Step.Kind kind, String text, InterceptedConnection.Call call) throws SQLException {
         StatementRouter router = StatementRouter.current();
         return router == null
@@ -217,6 +226,6 @@ final class WatchedConnection implements InterceptedConnection.Listener {
     @Override
     public ResultSet onResult(ResultSet result, boolean keys) {
         Step step = lastStep;
-        return step == null ? result : SeenRows.around(result, keys ? step.keys : step.rows);
+        return step == null ? result : SeenRows.around(result, keys ? step.keys : step.rows, this);
     }
 }

@@ -3,6 +3,7 @@ package dev.lockstep.races;
 import static dev.lockstep.races.Races.finds;
 import static dev.lockstep.races.Races.oneLine;
 import static dev.lockstep.races.Races.passes;
+import static dev.lockstep.testkit.Finding.Kind.ANOMALY;
 import static dev.lockstep.testkit.Finding.Kind.FAILURE;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -24,6 +25,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -56,12 +58,36 @@ class HibernateTest {
         Basket basket;
     }
 
-    private static SessionFactory hibernate(Db db) {
+    @Test
+    void aTableWithTheNameOfItsSchemaIsNoSourceOfIds() {
+        try (Db db = new Db(Server.POSTGRESQL, "create schema basket");
+                SessionFactory hibernate = hibernate(db, "hibernate.default_schema", "basket")) {
+            assertThat(finds(
+                            ANOMALY,
+                            db.twice(() -> hibernate.fromTransaction(session -> {
+                                if (session.createQuery("from Basket", Basket.class)
+                                        .list()
+                                        .isEmpty()) {
+                                    session.persist(new Basket());
+                                    session.persist(new Line());
+                                }
+                                return null;
+                            }))))
+                    .contains("not put back: basket.id_blocks.");
+            assertThat(db.number("select count(*) from basket.basket")).isZero();
+            db.execute("drop schema basket cascade");
+        }
+    }
+
+    private static SessionFactory hibernate(Db db, String... setting) {
         Configuration configuration = new Configuration()
                 .addAnnotatedClass(Basket.class)
                 .addAnnotatedClass(Line.class)
                 .setProperty("hibernate.hbm2ddl.auto", "create-only")
                 .setProperty("hibernate.jdbc.batch_size", "10");
+        if (setting.length > 0) {
+            configuration.setProperty(setting[0], setting[1]);
+        }
         configuration.getProperties().put("hibernate.connection.datasource", db.pool);
         return configuration.buildSessionFactory();
     }

@@ -15,16 +15,13 @@ import dev.lockstep.settings.LockMode;
 import dev.lockstep.settings.Settings;
 import jakarta.persistence.LockModeType;
 import java.sql.Connection;
-import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CancellationException;
 import org.hibernate.Session;
 import org.hibernate.Timeouts;
-import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.query.SelectionQuery;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +33,7 @@ final class Actions {
     private final Stage stage;
     private final Settings settings;
     private final Session session;
-    private final Connection connection;
+    private final Statements statements;
     private final Workspace workspace;
     private final Values values;
 
@@ -44,12 +41,12 @@ final class Actions {
         this.stage = stage;
         this.settings = stage.plan().unitSettings().get(unit);
         this.session = session;
-        this.connection = connection;
+        this.statements = new Statements(stage, session, connection, workspace);
         this.workspace = workspace;
         this.values = new Values(session, workspace);
     }
 
-    void perform(StepTrace trace) {
+    void perform(StepTrace trace) throws SQLException {
         Step step = trace.step;
         switch (step.verb()) {
             case FIND -> trace.rows = seen(step, find(step));
@@ -82,14 +79,18 @@ final class Actions {
             }
             case REMOVE -> remove(step);
             case DETACH -> session.detach(subject(step));
-            case BULK ->
+            case BULK -> {
                 trace.updated = (long)
-                        session.createMutationQuery(stage.jpql(step.subject())).executeUpdate();
-            case SQL -> sql(trace);
+                        statements.jpql(step, session::createMutationQuery).executeUpdate();
+                workspace.bind(step.as(), trace.updated);
+            }
+            case SQL -> statements.throughHibernate(trace);
+            case JDBC -> statements.plain(trace);
             case FLUSH -> session.flush();
             case CLEAR -> session.clear();
             case PAUSE -> pause(step.pause());
-            case COMMIT, ROLLBACK -> throw new IllegalArgumentException("the actor ends its transactions itself");
+            case COMMIT, ROLLBACK, REQUIRE, RESUME ->
+                throw new IllegalArgumentException("not a step inside a transaction");
         }
         if (trace.rows != null) {
             stage.budget().spend(trace.rows.size());
@@ -104,7 +105,7 @@ final class Actions {
     }
 
     private List<Row> query(Step step) {
-        SelectionQuery<?> query = session.createSelectionQuery(stage.jpql(step.subject()), Object.class);
+        SelectionQuery<?> query = statements.jpql(step, jpql -> session.createSelectionQuery(jpql, Object.class));
         Class<?> selected = JpqlRows.selectedType(query);
         LockModeType mode = lockMode(requireNonNullElse(step.mode(), settings.lockModeOrNone()), step, selected);
         if (mode != LockModeType.NONE) {
@@ -135,24 +136,6 @@ final class Actions {
             session.remove(subject(step));
         } else {
             workspace.removeFrom(AttributePath.parse(step.from()), AttributePath.parse(step.subject()));
-        }
-    }
-
-    /** On the transaction's connection, with no flush before it. An error becomes what a native query would throw. */
-    private void sql(StepTrace trace) {
-        String sql = stage.sql(trace.step.subject());
-        try (Statement statement = connection.createStatement()) {
-            SqlRows.limit(statement);
-            if (statement.execute(sql)) {
-                try (ResultSet result = statement.getResultSet()) {
-                    trace.rows = stage.sqlRows().read(result);
-                }
-            } else {
-                trace.updated = (long) statement.getUpdateCount();
-            }
-        } catch (SQLException e) {
-            var converter = session.unwrap(SessionImplementor.class).getExceptionConverter();
-            throw converter.convert(converter.convert(e, "could not execute statement"));
         }
     }
 

@@ -6,20 +6,18 @@ import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.CapturingConnection;
 import dev.lockstep.core.jdbc.SentStatement;
+import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.result.Failure;
-import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.result.StepResult;
+import dev.lockstep.scenario.Condition;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.mapping.Conditions;
 import dev.lockstep.service.mapping.Workspace;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.transaction.CauseChain;
-import dev.lockstep.settings.InputException;
-import jakarta.persistence.EntityExistsException;
-import jakarta.persistence.EntityNotFoundException;
-import jakarta.persistence.TransactionRequiredException;
 import jakarta.transaction.HeuristicMixedException;
 import jakarta.transaction.HeuristicRollbackException;
 import jakarta.transaction.NotSupportedException;
@@ -32,60 +30,60 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.hibernate.LazyInitializationException;
-import org.hibernate.NonUniqueObjectException;
 import org.hibernate.Session;
-import org.hibernate.UnresolvableObjectException;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the steps of one unit of work on its lane's thread, beginning and ending its transactions. */
 final class Actor {
-    /** What JPA throws at sound code when the data is not as that code expects. */
-    private static final List<Class<? extends Throwable>> FAIR_FAILURES = List.of(
-            EntityNotFoundException.class,
-            UnresolvableObjectException.class,
-            EntityExistsException.class,
-            NonUniqueObjectException.class,
-            LazyInitializationException.class);
+    /** What the actor passes before it sends anything. It may be held there. */
+    interface Gate {
+        /**
+         * Returns when the actor may go on.
+         *
+         * @param counts false for a rollback, and for fetching a block of ids, which only some plays have to
+         */
+        void pass(boolean counts);
+    }
 
     private final int unit;
     private final Lane lane;
     private final Stage stage;
-    private final Strictness strictness;
-    private final Runnable beforeSending;
+    private final Gate gate;
     private final Connection connection;
     private final LocalResource resource;
     private final Workspace workspace;
     private final TransactionManager manager;
     private final List<SentStatement> sent = new ArrayList<>();
     private List<StepTrace> stepsSoFar = new ArrayList<>();
+    private StepFailures failures;
     private @Nullable StepTrace current;
     private @Nullable Session session;
-    private @Nullable Failure lastCaught;
     private boolean skipping;
 
-    /**
-     * An actor that has not begun.
-     *
-     *
-     * @param beforeSending called before each statement, commit and rollback; it may hold the actor there
-     */
-    Actor(int unit, Lane lane, Stage stage, Strictness strictness, Runnable beforeSending) {
+    /** The last step ended a transaction on a condition, so an ending right after it is its "else". */
+    private boolean endedOnCondition;
+
+    Actor(int unit, Lane lane, Stage stage, Gate gate) {
         this.unit = unit;
         this.lane = lane;
         this.stage = stage;
-        this.strictness = strictness;
-        this.beforeSending = beforeSending;
+        this.gate = gate;
         this.manager = stage.engine().transactionManager();
         this.workspace = stage.newWorkspace();
+        this.failures = new StepFailures(stage);
         this.connection = CapturingConnection.around(lane.connection(), Scenario.MOST_ROWS + 1, this::sending);
-        this.resource = new LocalResource(lane.connection(), stage.engine().product(), beforeSending);
+        this.resource = new LocalResource(lane.connection(), stage.engine().product(), gate);
     }
 
     private void sending(SentStatement statement) {
-        beforeSending.run();
+        StepTrace trace = requireNonNull(current);
+        gate.pass(trace.step.verb().isSql() || !Footprint.fetchesId(statement.sql()));
         sent.add(statement);
-        requireNonNull(current).sent.add(statement);
+        trace.sent.add(statement);
+    }
+
+    boolean inTransaction() {
+        return session != null;
     }
 
     List<SentStatement> sent() {
@@ -100,24 +98,18 @@ final class Actor {
      * @throws DatabaseException if the connection is lost
      */
     Optional<Play.Transaction> play(StepTrace trace) {
-        Verb verb = trace.step.verb();
-        if (skipping) {
-            skipping = !verb.endsTransaction();
+        Step step = trace.step;
+        boolean ends = step.verb().endsTransaction();
+        if (skipping || (endedOnCondition && ends)) {
+            skipping &= !ends || step.condition() != null;
+            endedOnCondition &= step.condition() != null;
             return Optional.empty();
         }
+        endedOnCondition = false;
         current = trace;
         stepsSoFar.add(trace);
         try {
-            Session open = session == null ? begin() : session;
-            switch (verb) {
-                case COMMIT -> manager.commit();
-                case ROLLBACK -> manager.rollback();
-                default -> new Actions(stage, unit, open, connection, workspace).perform(trace);
-            }
-            trace.status = StepResult.Status.DONE;
-            return verb.endsTransaction()
-                    ? end(verb == Verb.COMMIT ? Outcome.COMMITTED : Outcome.ROLLED_BACK, null)
-                    : Optional.empty();
+            return perform(trace, session == null ? begin() : session);
         } catch (RuntimeException
                 | SQLException
                 | RollbackException
@@ -126,14 +118,47 @@ final class Actor {
                 | NotSupportedException
                 | SystemException e) {
             trace.status = StepResult.Status.FAILED;
-            trace.failure = failureOf(e, trace);
-            if (trace.step.caught() && !verb.endsTransaction()) {
-                lastCaught = lastCaught == null ? trace.failure : lastCaught;
+            Failure failure = failureOf(e, trace);
+            trace.failure = failure;
+            if (step.caught() && !ends) {
+                failures.caught(failure);
                 return Optional.empty();
             }
-            skipping = !verb.endsTransaction();
-            return end(Outcome.FAILED, trace.failure);
+            skipping = !ends;
+            endedOnCondition = ends && step.condition() != null;
+            return end(Outcome.FAILED, failure);
         }
+    }
+
+    private Optional<Play.Transaction> perform(StepTrace trace, Session open)
+            throws SQLException, RollbackException, HeuristicMixedException, HeuristicRollbackException,
+                    SystemException {
+        Step step = trace.step;
+        failures.lookForNullVersions(open);
+        if (step.condition() != null && !decide(trace, step.condition())) {
+            // Nothing else would end the transaction.
+            return step.verb().endsTransaction() && stage.plan().isLastOfItsUnit(trace.index)
+                    ? end(Outcome.ROLLED_BACK, null)
+                    : Optional.empty();
+        }
+        switch (step.verb()) {
+            case COMMIT -> manager.commit();
+            case ROLLBACK -> manager.rollback();
+            case REQUIRE -> skipping = !decide(trace, step.subject());
+            default -> new Actions(stage, unit, open, connection, workspace).perform(trace);
+        }
+        trace.status = StepResult.Status.DONE;
+        trace.stopped = skipping;
+        endedOnCondition = step.verb().endsTransaction() && step.condition() != null;
+        return step.verb().endsTransaction() || skipping
+                ? end(step.verb() == Verb.COMMIT ? Outcome.COMMITTED : Outcome.ROLLED_BACK, null)
+                : Optional.empty();
+    }
+
+    private boolean decide(StepTrace trace, String condition) {
+        boolean holds = new Conditions(workspace, stage.engine().entities()).holds(Condition.parse(condition));
+        trace.decisions.add(holds);
+        return holds;
     }
 
     private Session begin() throws SQLException, NotSupportedException, SystemException, RollbackException {
@@ -145,42 +170,12 @@ final class Actor {
     }
 
     private Failure failureOf(Exception exception, StepTrace trace) {
-        Step step = trace.step;
         CauseChain chain = new CauseChain(exception, stage.engine().product());
-        SqlError error = chain.sqlError();
-        if (error == SqlError.UNAVAILABLE || resource.failedRollback() != null) {
+        if ((chain.sqlError() == SqlError.UNAVAILABLE && !trace.cancelled) || resource.failedRollback() != null) {
             throw lost(chain.message(), exception);
         }
-        Failure failure = chain.failure();
-        // After a caught failure the transaction can only roll back, and that failure is the reason.
-        if (lastCaught != null && failure.kind() == FailureKind.OTHER && isConsequence(exception, failure)) {
-            return new Failure(
-                    lastCaught.kind(),
-                    failure.exceptions(),
-                    failure.sqlState(),
-                    failure.vendorCode(),
-                    failure.message(),
-                    "Catching a failure does not save the transaction: it can only roll back. Retry outside it, in a new one.");
-        }
-        boolean fair = error != null
-                ? error != SqlError.MISTAKE
-                : failure.kind() != FailureKind.OTHER || FAIR_FAILURES.stream().anyMatch(chain::has);
-        trace.excused = !fair && strictness.excuses(exception, failure);
-        if (fair || trace.excused) {
-            return failure;
-        }
-        throw exception instanceof InputException mistake
-                ? mistake.at(step.line())
-                : new InputException(
-                        step.line(), step.tx() + "'s " + step.verb().keyword() + " cannot run: " + chain.message());
-    }
-
-    private static boolean isConsequence(Exception exception, Failure failure) {
-        return exception instanceof TransactionRequiredException
-                || "25P02".equals(failure.sqlState())
-                || (exception instanceof RollbackException
-                        && failure.sqlState() == null
-                        && failure.exceptions().stream().noneMatch(name -> name.contains("hibernate")));
+        Optional.ofNullable(session).ifPresent(failures::lookForNullVersions);
+        return failures.of(exception, chain, trace);
     }
 
     private Optional<Play.Transaction> end(Outcome outcome, @Nullable Failure failure) {
@@ -191,7 +186,7 @@ final class Actor {
         }
         Play.Transaction ended = new Play.Transaction(unit, outcome, failure, stepsSoFar);
         stepsSoFar = new ArrayList<>();
-        lastCaught = null;
+        failures = new StepFailures(stage);
         return Optional.of(ended);
     }
 

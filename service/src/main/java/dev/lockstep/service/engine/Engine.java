@@ -21,10 +21,10 @@ import jakarta.transaction.TransactionManager;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Plays scenarios through the application's own Hibernate and JTA. */
@@ -76,11 +76,19 @@ public class Engine {
                 .toList();
         requirePausesWithin(scenario, limit);
         List<Step> steps = new ArrayList<>(scenario.steps());
-        Stream.of(Verb.ROLLBACK, Verb.FLUSH)
-                .forEach(verb -> units.forEach(unit -> steps.add(Step.of(unit, verb, "", null, null, null))));
+        units.forEach(unit -> steps.add(Step.of(unit, Verb.ROLLBACK, "", null, null, null)));
         boolean readsClock = scenario.mentions().stream().anyMatch(CLOCK.asMatchPredicate());
         return new Plan(
-                scenario, settings, info.environment(), units, unitSettings, steps, readsClock, limit, cancelled);
+                scenario,
+                settings,
+                info.environment(),
+                units,
+                unitSettings,
+                steps,
+                readsClock,
+                limit,
+                cancelled,
+                new AtomicReference<>());
     }
 
     /** A plan for the same request, with another scenario or other settings. */

@@ -11,34 +11,35 @@ import dev.lockstep.scenario.Setup;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.GivenRows;
-import dev.lockstep.service.mapping.Row;
 import dev.lockstep.service.sandbox.Sandbox;
-import dev.lockstep.service.sandbox.TableShape;
 import dev.lockstep.service.transaction.CauseChain;
 import dev.lockstep.settings.InputException;
 import java.sql.Connection;
-import java.sql.ResultSet;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.sql.Timestamp;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.Calendar;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
+import java.util.TimeZone;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
-import org.hibernate.Hibernate;
 import org.hibernate.Session;
 import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
 
-/** Puts a scenario's tables and rows in place before a play, and reads what the play left. */
+/** Puts a scenario's tables and rows in place before a play. */
 final class Fixture {
     private final Stage stage;
     private final GivenKeys givenKeys;
@@ -49,6 +50,8 @@ final class Fixture {
     private final Map<String, EntityPersister> named = new LinkedHashMap<>();
     private final Map<String, List<EntityPersister>> entitiesByTable = new HashMap<>();
 
+    private final boolean copied;
+    private @Nullable GivenCopy copy;
     private boolean surveyed;
 
     Fixture(Stage stage, GivenKeys givenKeys) {
@@ -57,6 +60,7 @@ final class Fixture {
         this.entities = stage.engine().entities();
         this.sandbox = stage.sandbox();
         this.scenario = stage.plan().scenario();
+        this.copied = GivenCopy.isNeededFor(scenario);
         this.given = stage.plan().given();
         scenario.mentions()
                 .forEach(word ->
@@ -67,12 +71,25 @@ final class Fixture {
         return named.values().stream().anyMatch(Entities::hasWholeSecondVersion);
     }
 
-    /** Lays everything anew, and tells when the given rows were made. */
-    Instant lay() throws SQLException {
+    Map<String, EntityPersister> named() {
+        return named;
+    }
+
+    Optional<GivenCopy> copy() {
+        return Optional.ofNullable(copy);
+    }
+
+    /**
+     * Lays everything anew, and tells when the given rows were made.
+     *
+     * @param otherIds whether to move the counters on of the tables that the last play filled
+     */
+    Instant lay(boolean otherIds) throws SQLException {
         try {
             List<String> ddl = scenario.schema().stream()
                     .map(setup -> at(setup, () -> stage.sql(setup.subject())))
                     .toList();
+            Set<String> filled = otherIds ? Set.copyOf(sandbox.tables().filled()) : Set.of();
             sandbox.lay(ddl, given, steward -> {
                 long deadline = stage.deadline();
                 scenario.schema().forEach(setup -> execute(steward, setup, deadline));
@@ -80,6 +97,12 @@ final class Fixture {
             named.values().forEach(this::requireTables);
             Instant start = Instant.now();
             insertGiven(stage.deadline());
+            if (copied) {
+                pinGiven(start);
+            }
+            if (otherIds) {
+                sandbox.skipIds(filled);
+            }
             if (!surveyed) {
                 sandbox.tables().catchUp(sandbox.steward());
                 new KeySurvey(stage, givenKeys).take(named.values());
@@ -90,6 +113,31 @@ final class Fixture {
         } catch (RuntimeException e) {
             sandbox.spoil();
             throw e;
+        }
+    }
+
+    private void pinGiven(Instant now) throws SQLException {
+        boolean first = stage.plan().firstLaid().get() == null;
+        GivenCopy known = copy == null ? new GivenCopy(stage) : copy;
+        copy = known;
+        if (first) {
+            return;
+        }
+        known.pin();
+        // A whole-second version fails only in the second in which its row was written, so that one value is made anew.
+        Calendar utc = Calendar.getInstance(TimeZone.getTimeZone("UTC"));
+        for (EntityPersister entity :
+                named.values().stream().filter(Entities::hasWholeSecondVersion).toList()) {
+            String version = entity.getVersionMapping().getSelectionExpression();
+            try (PreparedStatement renew = sandbox.steward()
+                    .prepareStatement("update " + entity.getRootTableName() + " set " + version + " = ? where "
+                            + version + " between ? and ?")) {
+                renew.setTimestamp(1, Timestamp.from(now.truncatedTo(ChronoUnit.SECONDS)), utc);
+                renew.setTimestamp(
+                        2, Timestamp.from(known.takenAt().minus(stage.plan().timeLimit())), utc);
+                renew.setTimestamp(3, Timestamp.from(known.takenAt().plusSeconds(1)), utc);
+                renew.executeUpdate();
+            }
         }
     }
 
@@ -163,79 +211,14 @@ final class Fixture {
         }
     }
 
-    private RuntimeException explain(Exception failure, int line, String what) {
+    RuntimeException explain(Exception failure, int line, String what) {
         CauseChain chain = new CauseChain(failure, stage.engine().product());
         return chain.sqlError() == SqlError.UNAVAILABLE
                 ? new DatabaseException("the database failed in the middle of the run: " + chain.message(), failure)
                 : new InputException(line, what + ": " + chain.message());
     }
 
-    private List<EntityPersister> storedIn(String table) {
+    List<EntityPersister> storedIn(String table) {
         return entitiesByTable.computeIfAbsent(table, entities::storedIn);
-    }
-
-    /** The rows of each entity that the scenario names or reached, and of each of its own tables. */
-    Map<String, List<Row>> finalRows() throws SQLException {
-        Map<String, List<Row>> result = new LinkedHashMap<>();
-        try {
-            sandbox.tables().catchUp(sandbox.steward());
-            Map<String, EntityPersister> wanted = new LinkedHashMap<>(named);
-            for (String table : new TreeSet<>(sandbox.tables().filled())) {
-                storedIn(table).stream()
-                        .filter(root -> !wanted.containsValue(root))
-                        .forEach(root ->
-                                wanted.put(entities.nameOf(root, stage.plan().versioning()), root));
-            }
-            if (!wanted.isEmpty()) {
-                readEntities(wanted, result);
-            }
-            for (TableShape table : sandbox.tables().own()) {
-                result.put(table.name(), read(table));
-            }
-        } catch (InputException e) {
-            sandbox.spoil();
-            throw e;
-        } catch (RuntimeException | SQLException e) {
-            sandbox.spoil();
-            throw explain(e, 0, "the final rows cannot be read");
-        }
-        // The steward's read stays open. The next reset or the sandbox's return ends it, which saves a round trip.
-        return result;
-    }
-
-    private void readEntities(Map<String, EntityPersister> wanted, Map<String, List<Row>> result) {
-        try (Session session = entities.openSession(sandbox.steward())) {
-            wanted.forEach((name, type) -> {
-                List<Row> rows = session
-                        .createSelectionQuery("from " + type.getEntityName() + " e order by id(e)", Object.class)
-                        .setMaxResults(Scenario.MOST_ROWS + 1)
-                        .getResultList()
-                        .stream()
-                        // An entity that was not named shows only the rows that no named subclass of it shows.
-                        .filter(entity -> named.containsKey(name)
-                                || named.values().stream()
-                                        .noneMatch(other -> other.isInstance(Hibernate.unproxy(entity))))
-                        .map(stage.rows()::stored)
-                        .toList();
-                stage.budget().spend(rows.size());
-                if (named.containsKey(name) || !rows.isEmpty()) {
-                    result.put(name, rows);
-                }
-            });
-        }
-    }
-
-    private List<Row> read(TableShape table) throws SQLException {
-        String order = table.primaryKey().isEmpty() ? "" : " order by " + String.join(", ", table.primaryKey());
-        try (Statement statement = sandbox.steward().createStatement();
-                ResultSet result = statement.executeQuery("select * from "
-                        + sandbox.tables().qualified(table) + order + " limit " + (Scenario.MOST_ROWS + 1))) {
-            List<Row> rows = stage.sqlRows().read(result);
-            stage.budget().spend(rows.size());
-            if (order.isEmpty()) {
-                rows.sort(Comparator.comparing(row -> row.shown().toString()));
-            }
-            return rows;
-        }
     }
 }

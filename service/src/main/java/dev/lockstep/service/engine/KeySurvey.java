@@ -4,7 +4,6 @@ import dev.lockstep.core.database.Sql;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
 import dev.lockstep.scenario.SqlText;
-import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.sandbox.TableShape;
@@ -43,8 +42,9 @@ final class KeySurvey {
     void take(Collection<EntityPersister> named) throws SQLException {
         Scenario scenario = stage.plan().scenario();
         if (scenario.schema().isEmpty()
+                && !GivenCopy.isNeededFor(scenario)
                 && scenario.given().stream().noneMatch(Setup::isSql)
-                && scenario.steps().stream().noneMatch(step -> step.verb() == Verb.SQL)) {
+                && scenario.steps().stream().noneMatch(step -> step.verb().isSql())) {
             return;
         }
         Set<String> names = new HashSet<>(tables.filled());
@@ -72,7 +72,6 @@ final class KeySurvey {
             for (List<String> key : Sql.rows(
                     steward, "select " + TableShape.quote(steward, identity) + " from " + tables.qualified(shape))) {
                 givenKeys.add(table, key.get(0));
-                stored.forEach(entity -> givenKeys.add(entity.getRootEntityName(), key.get(0)));
             }
             if (generatesKeys(shape)) {
                 stage.sqlRows().holdsGeneratedKey(table, identity, table);
@@ -94,7 +93,7 @@ final class KeySurvey {
             return false;
         }
         List<Matcher> inserts = stage.plan().steps().stream()
-                .filter(step -> step.verb() == Verb.SQL)
+                .filter(step -> step.verb().isSql())
                 .map(step -> INSERT.matcher(SqlText.code(step.subject()).toLowerCase(Locale.ROOT)))
                 .filter(insert -> insert.matches() && insert.group(1).equals(Entities.plain(table.name())))
                 .toList();

@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
 final class LocalResource implements XAResource {
     private final Connection connection;
     private final Product product;
-    private final Runnable beforeEnding;
+    private final Actor.Gate gate;
     private @Nullable SQLException failedRollback;
 
-    LocalResource(Connection connection, Product product, Runnable beforeEnding) {
+    LocalResource(Connection connection, Product product, Actor.Gate gate) {
         this.connection = connection;
         this.product = product;
-        this.beforeEnding = beforeEnding;
+        this.gate = gate;
     }
 
     /** JTA would swallow this, and a lost connection must not pass for a rollback. */
@@ -29,7 +29,7 @@ final class LocalResource implements XAResource {
 
     @Override
     public void commit(Xid xid, boolean onePhase) throws XAException {
-        beforeEnding.run();
+        gate.pass(true);
         try {
             if (product.sessions().doomed(connection)) {
                 connection.rollback();
@@ -43,7 +43,7 @@ final class LocalResource implements XAResource {
 
     @Override
     public void rollback(Xid xid) {
-        beforeEnding.run();
+        gate.pass(false);
         try {
             connection.rollback();
         } catch (SQLException e) {

@@ -1,8 +1,10 @@
 package dev.lockstep.service.engine;
 
+import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.result.Environment;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
+import dev.lockstep.scenario.Verb;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.Versioning;
 import java.time.Duration;
@@ -11,16 +13,19 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A scenario with everything decided that its plays need.
  *
  * @param settings with every default filled in
  * @param unitSettings what each unit's connection is configured with, in the order of {@code units}
- * @param steps the scenario's steps, and after them a rollback and a flush for each unit, for Lockstep's own use
+ * @param steps the scenario's steps, and after them a rollback for each unit, for Lockstep's own use
  * @param readsClock whether its SQL can tell how much time has passed
  * @param cancelled whether whoever asked has gone
+ * @param firstLaid the given rows as the first play made them, where they are copied
  */
 public record Plan(
         Scenario scenario,
@@ -31,7 +36,8 @@ public record Plan(
         List<Step> steps,
         boolean readsClock,
         Duration timeLimit,
-        BooleanSupplier cancelled) {
+        BooleanSupplier cancelled,
+        AtomicReference<@Nullable Snapshot> firstLaid) {
 
     public Versioning versioning() {
         return settings.versioningOrNone();
@@ -46,8 +52,10 @@ public record Plan(
         return scenario.steps().size() + unit;
     }
 
-    public int flushOf(int unit) {
-        return rollbackOf(unit) + units.size();
+    boolean isLastOfItsUnit(int step) {
+        return scenario.steps().stream()
+                .skip(step + 1L)
+                .noneMatch(later -> later.tx().equals(steps.get(step).tx()) && later.verb() != Verb.RESUME);
     }
 
     /** Equal for plans that start from the same rows. */
@@ -63,9 +71,19 @@ public record Plan(
         Map<Integer, Boolean> open = new LinkedHashMap<>();
         for (int step = 0; step < scenario.steps().size(); step++) {
             order.add(step);
-            open.put(unitOf(step), !steps.get(step).verb().endsTransaction());
+            if (steps.get(step).verb() != Verb.RESUME) {
+                open.put(unitOf(step), !steps.get(step).verb().endsTransaction());
+            }
         }
         open.forEach((unit, isOpen) -> order.addAll(isOpen ? List.of(rollbackOf(unit)) : List.of()));
         return order;
+    }
+
+    /** Where the server does not give a unit the level that it asks for. */
+    public List<String> caveats() {
+        return unitSettings().stream()
+                .flatMap(unit -> environment().caveat(unit.isolation()).stream())
+                .distinct()
+                .toList();
     }
 }

@@ -6,6 +6,9 @@ import dev.lockstep.result.Failure;
 import dev.lockstep.result.Moment;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.result.TransactionResult;
+import dev.lockstep.scenario.Orders;
+import dev.lockstep.scenario.Step;
+import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.mapping.Row;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -14,6 +17,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,54 +26,102 @@ import org.jspecify.annotations.Nullable;
  *
  * @param steps by their positions in the plan
  * @param transactions in the order in which they ended
+ * @param slices the steps and parts of steps, in the order in which they got their turns
+ * @param races where the server, and not the schedule, chose who went on
  */
 public record Play(
         Map<Integer, StepTrace> steps,
         List<Transaction> transactions,
         List<Moment> timeline,
-        Map<String, List<Row>> finalRows,
-        List<String> notes,
+        List<Slice> slices,
+        List<String> races,
+        Aftermath aftermath,
         Instant start,
         Instant end) {
-
-    /** One transaction of a unit of work, with the steps that ran in it. */
+    /** One transaction of a unit of work, with the steps that came up in it. */
     public record Transaction(
             int unit, Outcome outcome, @Nullable Failure failure, List<StepTrace> steps) {}
+
+    /** The statements that a step sent in one go. */
+    public record Slice(int step, AtomicInteger sent) {
+        int statements() {
+            return sent.get();
+        }
+    }
+
+    /**
+     * What a play left.
+     *
+     * @param rows by entity or table; of a large table, those that changed
+     * @param gone of each large table, the given rows that were changed or deleted
+     */
+    public record Aftermath(
+            Map<String, List<Row>> rows,
+            Map<String, List<Row>> gone,
+            List<String> brokenInvariants,
+            List<String> notes) {
+        static final Aftermath NONE = new Aftermath(Map.of(), Map.of(), List.of(), List.of());
+    }
+
+    Play leaving(Aftermath left) {
+        return new Play(steps, transactions, timeline, slices, races, left, start, end);
+    }
+
+    public Map<String, List<Row>> finalRows() {
+        return aftermath.rows;
+    }
 
     public StepTrace step(int index) {
         return requireNonNull(steps.get(index));
     }
 
-    /** The final rows as the verdict compares them. */
-    public Map<String, List<Map<String, @Nullable Object>>> comparedRows() {
-        Map<String, List<Map<String, @Nullable Object>>> tables = new LinkedHashMap<>();
-        finalRows.forEach((table, rows) ->
-                tables.put(table, rows.stream().map(Row::compared).toList()));
-        return tables;
-    }
-
-    /** An order of these steps that a file can hold: a rollback stands in for one that would be a mistake there. */
-    public List<Integer> writable(Plan plan, List<Integer> order) {
+    /**
+     * This order as the steps of a file. A step that others cut into stops there, and is resumed. A rollback stands in
+     * for one that a file could be refused for.
+     */
+    public List<Step> asSteps(Plan plan) {
         Set<Integer> cutShort = new HashSet<>();
-        List<Integer> writable = new ArrayList<>();
-        for (int index : order) {
-            StepTrace trace = step(index);
-            int unit = plan.unitOf(index);
-            if (trace.excused && !trace.step.caught()) {
+        Set<Integer> begun = new HashSet<>();
+        List<Step> written = new ArrayList<>();
+        for (int i = 0; i < slices.size(); i++) {
+            Slice slice = slices.get(i);
+            StepTrace trace = step(slice.step);
+            int unit = plan.unitOf(slice.step);
+            boolean last = slices.stream().skip(i + 1L).noneMatch(later -> later.step == slice.step);
+            if (trace.mistake != null && last && !trace.step.caught()) {
                 cutShort.add(unit);
-                writable.add(plan.rollbackOf(unit));
-            } else if (!trace.excused && !cutShort.contains(unit)) {
-                writable.add(index);
+                written.add(plan.steps().get(plan.rollbackOf(unit)));
+            } else if (trace.mistake == null && !cutShort.contains(unit)) {
+                Step step = begun.add(slice.step)
+                        ? trace.step
+                        : Step.of(trace.step.tx(), Verb.RESUME, "", null, null, null);
+                written.add(step.stoppingAfter(last ? null : slice.statements()));
             }
-            if (trace.step.verb().endsTransaction()) {
+            if (last && trace.step.verb().endsTransaction()) {
                 cutShort.remove(unit);
             }
         }
-        return writable;
+        return written;
     }
 
     public boolean anyWaited() {
         return steps.values().stream().anyMatch(trace -> trace.waited);
+    }
+
+    /** How many moves each unit made, if each statement is one. */
+    public int[] lengths(Orders orders) {
+        int[] lengths = orders.lengths();
+        for (int unit = 0; unit < lengths.length; unit++) {
+            int own = unit;
+            lengths[unit] = IntStream.range(0, lengths[unit])
+                    .map(move -> Math.max(
+                            1,
+                            orders.move(own, move).stream()
+                                    .mapToInt(index -> step(index).counted())
+                                    .sum()))
+                    .sum();
+        }
+        return lengths;
     }
 
     /** How each unit ended. */

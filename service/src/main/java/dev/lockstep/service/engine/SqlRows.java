@@ -1,9 +1,12 @@
 package dev.lockstep.service.engine;
 
+import dev.lockstep.core.database.Table;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.Row;
+import dev.lockstep.service.mapping.SelectedRow;
+import java.math.BigDecimal;
 import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
@@ -13,10 +16,12 @@ import java.util.ArrayList;
 import java.util.Calendar;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TimeZone;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a result set into rows. */
@@ -50,7 +55,36 @@ final class SqlRows {
         statement.setFetchSize(FETCH_SIZE);
     }
 
-    List<Row> read(ResultSet result) throws SQLException {
+    /** A row of a large table, from the text of its values. */
+    Row of(Table table, List<@Nullable String> values) {
+        Row row = Row.empty();
+        for (int i = 0; i < values.size(); i++) {
+            Table.Column column = table.columns().get(i);
+            String text = values.get(i);
+            boolean number = text != null
+                    && column.type() != Table.Type.TEXT
+                    && column.type() != Table.Type.BINARY
+                    && text.matches("-?[\\d.]+");
+            put(
+                    row,
+                    Entities.plain(table.name() + "." + column.name()),
+                    column.name(),
+                    number ? new BigDecimal(text) : text);
+        }
+        return row;
+    }
+
+    private void put(Row row, String origin, String label, @Nullable Object value) {
+        String keyOf = generatedKeys.get(origin);
+        if (versions.contains(origin)) {
+            row.putVersion(label, value);
+        } else {
+            row.put(label, keyOf == null ? Row.Cell.of(value) : givenKeys.cell(keyOf, value));
+        }
+    }
+
+    /** The consumer gets the first row, with values that can be bound again. */
+    List<Row> read(ResultSet result, Consumer<SelectedRow> first) throws SQLException {
         ResultSetMetaData columns = result.getMetaData();
         String[] origins = new String[columns.getColumnCount()];
         for (int i = 0; i < origins.length; i++) {
@@ -62,16 +96,19 @@ final class SqlRows {
         List<Row> rows = new ArrayList<>();
         while (rows.size() <= Scenario.MOST_ROWS && result.next()) {
             Row row = Row.empty();
+            Map<String, @Nullable Object> bindable = new LinkedHashMap<>();
             for (int i = 0; i < origins.length; i++) {
                 Object value = value(result, columns, i + 1);
-                String keyOf = generatedKeys.get(origins[i]);
-                if (versions.contains(origins[i])) {
-                    row.putVersion(columns.getColumnLabel(i + 1), value);
-                } else {
-                    row.put(
+                put(row, origins[i], columns.getColumnLabel(i + 1), value);
+                if (rows.isEmpty()) {
+                    int type = columns.getColumnType(i + 1);
+                    bindable.putIfAbsent(
                             columns.getColumnLabel(i + 1),
-                            keyOf == null ? Row.Cell.of(value) : givenKeys.cell(keyOf, value));
+                            type == Types.DATE || type == Types.TIME ? result.getObject(i + 1) : value);
                 }
+            }
+            if (rows.isEmpty()) {
+                first.accept(new SelectedRow(bindable));
             }
             rows.add(row);
         }

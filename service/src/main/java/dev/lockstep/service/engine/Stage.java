@@ -1,11 +1,16 @@
 package dev.lockstep.service.engine;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.judge.Place;
 import dev.lockstep.core.schedule.ProbePace;
 import dev.lockstep.core.schedule.Scheduler;
 import dev.lockstep.result.FailureKind;
-import dev.lockstep.result.StepResult;
+import dev.lockstep.scenario.AttributePath;
+import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.SqlText;
+import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.mapping.EntityRows;
 import dev.lockstep.service.mapping.GivenKeys;
@@ -18,8 +23,11 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
@@ -45,7 +53,11 @@ public final class Stage {
 
     private final Map<String, String> translations = new ConcurrentHashMap<>();
 
+    private final Map<Step, NativeSql> nativeSql = new ConcurrentHashMap<>();
     private final ProbePace pace = new ProbePace();
+
+    /** A step's statement with its tables named, and a question mark for each of these paths. */
+    record NativeSql(String text, List<AttributePath> parameters) {}
 
     Stage(Engine engine, Plan plan, Sandbox sandbox) {
         this.engine = engine;
@@ -58,47 +70,39 @@ public final class Stage {
                 .anyMatch(word -> word.matches("(?i)last_insert_id|lastval|currval|identity"));
     }
 
-    /** Plays the steps as the file has them. Using something that was not found is a mistake in the file. */
+    /** Plays the steps as the file has them, and refuses a step that works in no order. */
     public Play playAsWritten() {
-        Play play = play(Schedule.fixed(plan.writtenOrder()), Strictness.AS_WRITTEN, true);
-        // A mistake must not hide behind a failure that skips it, so such a unit is also played alone.
-        play.steps().values().stream()
-                .filter(trace -> trace.status == StepResult.Status.SKIPPED
-                        && !trace.step.verb().bare())
-                .map(trace -> plan.unitOf(trace.index))
-                .distinct()
-                .forEach(unit -> play(
-                        Schedule.fixed(plan.writtenOrder().stream()
-                                .filter(step -> plan.unitOf(step) == unit
-                                        && plan.steps().get(step).verb() != Verb.PAUSE)
-                                .toList()),
-                        Strictness.ALONE,
-                        false));
+        Play play = play(Schedule.fixed(plan, plan.writtenOrder()));
+        new Mistakes(this).requireNone(play);
         return play;
     }
 
-    /** Plays another order, in which using something that was not found only fails that transaction. */
+    /** Plays another order, in which a step that meets data that it cannot use only fails its transaction. */
     public Play play(Schedule schedule) {
-        return play(schedule, Strictness.REORDERED, true);
+        return play(schedule, false);
     }
 
-    /** Plays steps that do not overlap, and so do not depend on the clock. */
-    public Play playSerially(List<Integer> steps) {
-        return play(Schedule.fixed(steps), Strictness.REORDERED, false);
+    /**
+     * Plays steps that do not overlap, and so do not depend on the clock. One that waits is ended at once.
+     *
+     * @param otherIds whether the counters start further on than in other plays
+     */
+    public Play playSerially(List<Integer> steps, boolean otherIds) {
+        return play(new Schedule.Fixed(plan, steps, true), otherIds);
     }
 
     /**
      * Plays again if chance had a say: if a second ended in the middle of a run on whole-second versions, or if
      * PostgreSQL picked an earlier waiter as a deadlock's victim.
      */
-    private Play play(Schedule schedule, Strictness strictness, boolean timed) {
-        boolean oneSecond = timed
+    private Play play(Schedule schedule, boolean otherIds) {
+        boolean oneSecond = !schedule.serial()
                 && fixture.hasWholeSecondVersions()
                 && plan.steps().stream().noneMatch(step -> step.verb() == Verb.PAUSE);
         Duration dwell = Duration.ZERO;
         try {
             for (int attempt = 1; ; attempt++) {
-                Instant start = fixture.lay();
+                Instant start = fixture.lay(otherIds);
                 // After that, because a lane starts in the sandbox's schema, which may only just have been made.
                 List<Lane> lanes = sandbox.lanes(plan.units().size());
                 if (readsLastId) {
@@ -106,7 +110,7 @@ public final class Stage {
                 }
                 schedule.rewind();
                 budget.renew();
-                Play play = new StepDispatcher(this, lanes, schedule, strictness, dwell).run();
+                Play play = new StepDispatcher(this, lanes, schedule, dwell).run();
                 Instant end = Instant.now();
 
                 boolean crossed = oneSecond && start.getEpochSecond() != end.getEpochSecond();
@@ -119,13 +123,12 @@ public final class Stage {
                             ? List.of(
                                     "This run did not fit into one clock second, so a whole-second version may have moved.")
                             : List.of();
-                    return new Play(
-                            play.steps(), play.transactions(), play.timeline(), fixture.finalRows(), notes, start, end);
+                    return play.leaving(new FinalRows(this, fixture).read(!schedule.serial(), notes));
                 }
                 if (earlyVictim) {
                     dwell = Scheduler.dwellPast(sandbox.deadlockDelay(), attempt);
                 } else if (attempt > 1) {
-                    awaitNextSecond();
+                    awaitSecondAfter(Instant.now());
                 }
             }
         } catch (SQLException e) {
@@ -141,8 +144,8 @@ public final class Stage {
         return pace;
     }
 
-    public static void awaitNextSecond() {
-        Instant next = Instant.now().truncatedTo(ChronoUnit.SECONDS).plusSeconds(1);
+    public static void awaitSecondAfter(Instant time) {
+        Instant next = time.truncatedTo(ChronoUnit.SECONDS).plusSeconds(1);
         while (Instant.now().isBefore(next)) {
             LockSupport.parkNanos(Duration.between(Instant.now(), next).toNanos());
         }
@@ -185,9 +188,55 @@ public final class Stage {
     /** SQL with tables in place of <code>${Entity}</code>. */
     String sql(String text) {
         return translations.computeIfAbsent(
-                "sql " + text,
-                key -> SqlText.replaceTables(
-                        text, name -> entity(name).getMappedTableDetails().getTableName()));
+                "sql " + text, key -> inBody(SqlText.replaceTables(text, name -> tableOf(entity(name)))));
+    }
+
+    /** An entity's name stands for its table even where a variable has it too. */
+    NativeSql nativeSql(Step step) {
+        return nativeSql.computeIfAbsent(step, key -> {
+            List<AttributePath> parameters = new ArrayList<>();
+            String text = SqlText.replaceTables(step.subject(), name -> {
+                if (engine.entities().find(name, plan.versioning()).isPresent()
+                        || !plan.scenario().isVariable(step, name)) {
+                    return tableOf(entity(name));
+                }
+                parameters.add(AttributePath.parse(name));
+                return "?";
+            });
+            return new NativeSql(inBody(text), parameters);
+        });
+    }
+
+    private String inBody(String sql) {
+        return SqlText.replaceTablesInBody(
+                sql, name -> engine.entities().find(name, plan.versioning()).map(Stage::tableOf));
+    }
+
+    private static String tableOf(EntityPersister entity) {
+        return entity.getMappedTableDetails().getTableName();
+    }
+
+    /** When the given rows were first made, if every play starts from those. */
+    public Optional<Instant> givenAt() {
+        return fixture.copy().map(GivenCopy::takenAt);
+    }
+
+    /** The primary keys of the scenario's own tables. */
+    public Set<Place> primaryKeys() {
+        return sandbox.tables().own().stream()
+                .filter(table -> table.primaryKey().size() == 1)
+                .map(table -> Place.of(table.name(), table.primaryKey().get(0).replaceAll("^[`\"]|[`\"]$", "")))
+                .collect(toSet());
+    }
+
+    /** False if its steps only find and change Lockstep's own entities, in which nothing varies but versions. */
+    public boolean mayGenerateValues() {
+        Scenario scenario = plan.scenario();
+        return scenario.steps().stream()
+                        .anyMatch(step ->
+                                step.verb().hasStatement() || step.verb() == Verb.PERSIST || step.verb() == Verb.MERGE)
+                || !BuiltInEntities.NAMES.containsAll(fixture.named().keySet())
+                || !scenario.schema().isEmpty();
     }
 
     Workspace newWorkspace() {

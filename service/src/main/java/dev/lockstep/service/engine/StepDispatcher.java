@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.schedule.Scheduler;
-import dev.lockstep.result.StepResult;
+import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.settings.InputException;
@@ -22,14 +22,13 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands the steps of one schedule to their units, as the scheduler asks for moves.
+ * Hands the turns of one schedule to their units, as the scheduler asks for moves.
  *
- * <p>A step that a lock has held is stopped again before its next statement, and gets its turn after the step that freed
- * it has ended, so that two freed steps cannot race each other.
+ * <p>A step stops before a statement if its turn allows no more. One that a lock has held stops there too, and goes on
+ * once the step that freed it has ended, so that two freed steps cannot race each other.
  */
 final class StepDispatcher implements Scheduler.Policy {
     private static final long CLEAN_UP_SECONDS = 5;
@@ -44,11 +43,14 @@ final class StepDispatcher implements Scheduler.Policy {
     /** The step that was started or resumed last. Whatever has happened since is its doing. */
     private @Nullable StepTrace mover;
 
-    private final class Unit {
+    /** The steps that were waiting when it was. */
+    private List<StepTrace> waitingAtMove = List.of();
+
+    private final class Unit implements Actor.Gate {
         final int number;
         final Lane lane;
         final Actor actor;
-        final Deque<Integer> queue = new ArrayDeque<>();
+        final Deque<Schedule.Turn> queue = new ArrayDeque<>();
 
         volatile @Nullable StepTrace inFlight;
 
@@ -57,17 +59,38 @@ final class StepDispatcher implements Scheduler.Policy {
 
         boolean open;
 
-        /** It was held, is free now, and stands before its next statement. */
+        /** How many more statements its turn allows. */
+        int allowance;
+
+        /** It stands before a statement that its turn does not allow. */
         boolean stopped;
 
-        Unit(int number, Lane lane, Strictness strictness) {
+        /** It had waited, is free now, and stands before its next statement. */
+        boolean freed;
+
+        Unit(int number, Lane lane) {
             this.number = number;
             this.lane = lane;
-            this.actor = new Actor(number, lane, stage, strictness, () -> {
-                if (scheduler.hasWaited(number)) {
-                    scheduler.pause(number, () -> stopped = true);
-                }
-            });
+            this.actor = new Actor(number, lane, stage, this);
+        }
+
+        @Override
+        public void pass(boolean counts) {
+            if (counts && allowance <= 0) {
+                scheduler.pause(number, () -> stopped = true);
+            } else if (scheduler.hasWaited(number)) {
+                scheduler.pause(number, () -> freed = true);
+            }
+            if (counts) {
+                allowance--;
+                requireNonNull(inFlight).countSent();
+            }
+        }
+
+        Schedule.Position position() {
+            return inFlight == null
+                    ? Schedule.Position.BETWEEN_STEPS
+                    : stopped ? Schedule.Position.STOPPED : Schedule.Position.WAITING;
         }
     }
 
@@ -76,12 +99,12 @@ final class StepDispatcher implements Scheduler.Policy {
      *
      * @param dwell how long to stand still after each new wait
      */
-    StepDispatcher(Stage stage, List<Lane> lanes, Schedule schedule, Strictness strictness, Duration dwell) {
+    StepDispatcher(Stage stage, List<Lane> lanes, Schedule schedule, Duration dwell) {
         this.stage = stage;
         this.schedule = schedule;
         this.scheduler = new Scheduler(lanes.size(), stage.pace(), dwell);
         this.recorder = new TraceRecorder(stage.plan());
-        lanes.forEach(lane -> units.add(new Unit(units.size(), lane, strictness)));
+        lanes.forEach(lane -> units.add(new Unit(units.size(), lane)));
         this.deadline = stage.deadline();
     }
 
@@ -114,7 +137,12 @@ final class StepDispatcher implements Scheduler.Policy {
 
     @Override
     public void waits(int worker) {
-        recorder.waits(requireNonNull(units.get(worker).inFlight));
+        StepTrace trace = requireNonNull(units.get(worker).inFlight);
+        recorder.waits(trace);
+        if (schedule.serial()) {
+            trace.cancelled = true;
+            stage.sandbox().cancel(units.get(worker).lane);
+        }
     }
 
     @Override
@@ -122,12 +150,13 @@ final class StepDispatcher implements Scheduler.Policy {
         Unit unit = units.get(worker);
         StepTrace trace = requireNonNull(unit.justEnded != null ? unit.justEnded : unit.inFlight);
         if (afterWait) {
-            recorder.freed(trace, mover);
+            recorder.freed(trace, mover, waitingAtMove);
         }
-
         if (unit.justEnded != null) {
             unit.justEnded = null;
             recorder.ended(trace);
+        } else if (unit.stopped) {
+            recorder.stops(trace);
         }
     }
 
@@ -137,41 +166,69 @@ final class StepDispatcher implements Scheduler.Policy {
         return units.stream().filter(unit -> unit.open).count() > 1;
     }
 
-    /** A freed step, else a queued one, else the schedule's next. */
+    /** A freed step, else a queued turn, else the schedule's next. */
     @Override
     public int next() {
         Optional<Unit> freed = units.stream()
-                .filter(unit -> unit.stopped)
+                .filter(unit -> unit.freed)
                 .min(Comparator.comparing(unit -> requireNonNull(unit.inFlight).index));
         if (freed.isPresent()) {
-            freed.get().stopped = false;
-            mover = freed.get().inFlight;
-            return freed.get().number;
+            return moves(freed.get());
         }
-        Optional<Unit> behind = units.stream()
-                .filter(unit -> unit.inFlight == null && !unit.queue.isEmpty())
-                .min(Comparator.comparing(unit -> unit.queue.element()));
-        if (behind.isPresent()) {
-            return start(behind.get(), behind.get().queue.remove());
-        }
-        IntPredicate waits = unit -> units.get(unit).inFlight != null;
-        for (int step = schedule.next(waits); step != Schedule.NONE; step = schedule.next(waits)) {
-            Unit unit = units.get(stage.plan().unitOf(step));
-            if (unit.inFlight == null) {
-                return start(unit, step);
+        while (true) {
+            Optional<Unit> behind = units.stream()
+                    .filter(unit -> unit.position() != Schedule.Position.WAITING && !unit.queue.isEmpty())
+                    .min(Comparator.comparing(unit -> unit.queue.element().step()));
+            Optional<Schedule.Turn> turn = behind.map(unit -> unit.queue.remove())
+                    .or(() -> schedule.next(units.stream().map(Unit::position).toList(), recorder.leftToChance()));
+            if (turn.isEmpty()) {
+                return Scheduler.NONE;
             }
-            unit.queue.add(step);
-            recorder.queued(step);
+            Unit unit = units.get(turn.get().unit());
+            if (take(unit, turn.get())) {
+                return moves(unit);
+            }
         }
-        return Scheduler.NONE;
     }
 
-    private int start(Unit unit, int index) {
-        StepTrace trace = recorder.begin(index);
-        unit.inFlight = trace;
-        unit.open = true;
-        mover = trace;
-        unit.lane.thread().execute(() -> play(unit, trace));
+    /** False if the unit does not move with it. */
+    private boolean take(Unit unit, Schedule.Turn turn) {
+        boolean resumes = turn.step() == Schedule.Turn.GO_ON
+                || stage.plan().steps().get(turn.step()).verb() == Verb.RESUME;
+        if (unit.position() == Schedule.Position.WAITING) {
+            unit.queue.add(turn);
+            recorder.queued(turn.step());
+            return false;
+        }
+        unit.allowance = turn.statements() == Schedule.Turn.AS_BEFORE ? unit.allowance : turn.statements();
+        if (resumes && turn.step() != Schedule.Turn.GO_ON) {
+            recorder.resumeTaken(turn.step(), unit.stopped);
+        }
+        if (unit.stopped && !resumes) {
+            // Its next step has come up, so the one in which it stands has to end first.
+            unit.queue.addFirst(turn);
+            unit.allowance = Schedule.Turn.ANY;
+        }
+        if (unit.stopped) {
+            recorder.goesOn(requireNonNull(unit.inFlight));
+        } else if (!resumes) {
+            StepTrace trace = recorder.begin(turn.step());
+            unit.inFlight = trace;
+            unit.open = true;
+            unit.lane.thread().execute(() -> play(unit, trace));
+        }
+        return unit.stopped || !resumes;
+    }
+
+    private int moves(Unit unit) {
+        mover = unit.inFlight;
+        waitingAtMove = units.stream()
+                .filter(other -> other != unit && other.position() == Schedule.Position.WAITING && !other.freed)
+                .map(other -> requireNonNull(other.inFlight))
+                .toList();
+        unit.stopped = false;
+        unit.freed = false;
+        recorder.moved();
         return unit.number;
     }
 
@@ -193,7 +250,7 @@ final class StepDispatcher implements Scheduler.Policy {
     private void end(Unit unit, StepTrace trace, Optional<Play.Transaction> ended, @Nullable RuntimeException failure) {
         scheduler.arrive(unit.number, () -> {
             ended.ifPresent(recorder::ended);
-            unit.open = ended.isEmpty() && trace.status != StepResult.Status.SKIPPED;
+            unit.open = unit.actor.inTransaction();
             unit.inFlight = null;
             unit.justEnded = trace;
             if (failure != null) {

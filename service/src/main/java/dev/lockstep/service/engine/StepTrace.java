@@ -7,8 +7,10 @@ import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.service.mapping.Change;
 import dev.lockstep.service.mapping.Row;
+import dev.lockstep.settings.InputException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** What one step did in one play. Its lane writes it, and others read it after the scheduler has seen it end. */
@@ -20,8 +22,23 @@ public final class StepTrace {
     StepResult.Status status = StepResult.Status.SKIPPED;
     boolean waited;
 
-    /** It failed in a way that in the file's own order would be a mistake. */
-    boolean excused;
+    /** What its {@code if} gave, and then its {@code require}. */
+    final List<Boolean> decisions = new ArrayList<>();
+
+    /** It is a {@code require} that was false. */
+    boolean stopped;
+
+    /** Lockstep ended its statement, because it would have waited for ever. */
+    volatile boolean cancelled;
+
+    /** What to tell the user if its failure turns out to be the step's own fault, and not the order's. */
+    @Nullable
+    InputException mistake;
+
+    boolean missingData;
+
+    private int counted;
+    private AtomicInteger inSlice = new AtomicInteger();
 
     @Nullable
     List<Row> rows;
@@ -68,12 +85,39 @@ public final class StepTrace {
         return changes;
     }
 
-    /** Whether Hibernate had written pending changes, as it does before a query, by the time that the step failed. */
-    public boolean flushedBeforeFailing() {
-        return failure != null
-                && sent.stream()
-                        .limit(Math.max(0, sent.size() - 1))
-                        .anyMatch(statement -> statement.sql().matches("(?s)(insert|update|delete) .*"));
+    public boolean waited() {
+        return waited;
+    }
+
+    public List<Boolean> decisions() {
+        return decisions;
+    }
+
+    public boolean mayDrawIds() {
+        return sent.stream()
+                .anyMatch(statement ->
+                        statement.sql().matches("(?is).*\\b(insert|replace|merge|nextval|next\\s+value|call)\\b.*"));
+    }
+
+    /** Whether its failure is of a kind that the rows can cause. The classes 22 and 23 are values that do not fit. */
+    boolean blamesData() {
+        return missingData
+                || (failure != null && String.valueOf(failure.sqlState()).matches("2[23]..."));
+    }
+
+    Play.Slice newSlice() {
+        inSlice = new AtomicInteger();
+        return new Play.Slice(index, inSlice);
+    }
+
+    /** A statement or a COMMIT goes out, before which the step could have been stopped. */
+    void countSent() {
+        counted++;
+        inSlice.incrementAndGet();
+    }
+
+    int counted() {
+        return counted;
     }
 
     boolean failedWith(FailureKind kind) {
@@ -91,6 +135,7 @@ public final class StepTrace {
                 updated,
                 releasedBy,
                 failure,
-                failure != null && step.caught() && !step.verb().endsTransaction());
+                failure != null && step.caught() && !step.verb().endsTransaction(),
+                stopped);
     }
 }

@@ -1,11 +1,17 @@
 package dev.lockstep.service.engine;
 
+import dev.lockstep.core.text.Text;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Moment;
+import dev.lockstep.result.StepResult;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +22,13 @@ final class TraceRecorder {
     private final Map<Integer, StepTrace> traces = new TreeMap<>();
     private final List<Play.Transaction> transactions = new ArrayList<>();
     private final List<Moment> timeline = new ArrayList<>();
+    private final List<Play.Slice> slices = new ArrayList<>();
+    private final Set<String> races = new LinkedHashSet<>();
+
+    /** For each step that stands before a statement, how many moves had been made when it came there. */
+    private final Map<StepTrace, Long> stoppedAt = new HashMap<>();
+
+    private long moves;
 
     TraceRecorder(Plan plan) {
         this.plan = plan;
@@ -24,7 +37,16 @@ final class TraceRecorder {
     StepTrace begin(int step) {
         StepTrace trace = new StepTrace(step, plan.steps().get(step));
         traces.put(step, trace);
+        slice(trace);
         return trace;
+    }
+
+    private void slice(StepTrace trace) {
+        slices.add(trace.newSlice());
+    }
+
+    void moved() {
+        moves++;
     }
 
     void queued(int step) {
@@ -37,10 +59,51 @@ final class TraceRecorder {
         note(trace, Moment.Event.WAITS);
     }
 
-    /** A step's wait is over, after the other step's move. */
-    void freed(StepTrace trace, @Nullable StepTrace by) {
+    /**
+     * A step's wait is over, after the other step's move.
+     *
+     * @param waiting all that were waiting before that move. One that waits still may have been freed, and lost again
+     */
+    void freed(StepTrace trace, @Nullable StepTrace by, List<StepTrace> waiting) {
         if (trace.releasedBy == null && by != null && by != trace && isWritten(by)) {
             trace.releasedBy = by.index + 1;
+        }
+        if (waiting.size() > 1 && waiting.contains(trace) && !trace.failedWith(FailureKind.LOCK_TIMEOUT)) {
+            races.add("Steps "
+                    + Text.list(waiting.stream()
+                            .map(step -> step.index + 1)
+                            .sorted()
+                            .map(String::valueOf)
+                            .toList())
+                    + " were waiting at once when locks came free. Statements that are freed together race inside the server, so"
+                    + " this same order can end in another way.");
+        }
+    }
+
+    boolean leftToChance() {
+        return !races.isEmpty();
+    }
+
+    void stops(StepTrace trace) {
+        stoppedAt.put(trace, moves);
+        note(trace, Moment.Event.STOPS);
+    }
+
+    /** If nobody has moved since it stopped, the stop has changed nothing, and a file needs none there. */
+    void goesOn(StepTrace trace) {
+        if (!Objects.equals(stoppedAt.remove(trace), moves)) {
+            slices.removeIf(slice -> slice.step() == trace.index && slice.statements() == 0);
+            slice(trace);
+        }
+    }
+
+    /** A {@code resume} has come up. It shows as the step that goes on, if there is one. */
+    void resumeTaken(int step, boolean anyStopped) {
+        StepTrace trace = new StepTrace(step, plan.steps().get(step));
+        trace.status = anyStopped ? StepResult.Status.DONE : StepResult.Status.SKIPPED;
+        traces.put(step, trace);
+        if (!anyStopped) {
+            note(trace, Moment.Event.ENDS);
         }
     }
 
@@ -57,7 +120,8 @@ final class TraceRecorder {
 
     /** The play, with no final rows yet. */
     Play play() {
-        return new Play(traces, transactions, timeline, Map.of(), List.of(), start, Instant.now());
+        return new Play(
+                traces, transactions, timeline, slices, List.copyOf(races), Play.Aftermath.NONE, start, Instant.now());
     }
 
     private void note(StepTrace trace, Moment.Event event) {

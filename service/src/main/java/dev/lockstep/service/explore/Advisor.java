@@ -95,7 +95,7 @@ class Advisor {
         Runnable work = () -> {
             for (Plan plan = waiting.poll(); plan != null; plan = waiting.poll()) {
                 try {
-                    explorer.rehearse(plan);
+                    explorer.rehearse(plan, null);
                     Exploration found = explorer.untilAnomaly(plan, afterEach);
                     RunResult witness = found.witness();
                     if (witness != null) {
@@ -108,10 +108,12 @@ class Advisor {
                 } catch (InputException e) {
                     mistake.compareAndSet(null, e);
                     inapplicable.add(new Advice.Inapplicable(plan.settings(), e.reason()));
+                } finally {
+                    plan.firstLaid().set(null);
                 }
             }
         };
-        threads.run(threads.sizeFor(base.scenario()), work, waiting::clear);
+        threads.run(threads.sizeFor(base), work, waiting::clear);
         if (safe.isEmpty() && unsafe.isEmpty()) {
             throw requireNonNullElse(
                     mistake.get(),
@@ -131,7 +133,13 @@ class Advisor {
                 inapplicable.stream()
                         .sorted(Comparator.comparing(Advice.Inapplicable::settings, Ranking.BY_NAME))
                         .toList(),
-                unsafe.isEmpty() ? List.of() : unversioned(base.scenario()));
+                Stream.concat(
+                                unsafe.isEmpty() ? Stream.empty() : unversioned(base.scenario()).stream(),
+                                safe.stream()
+                                        .flatMap(found -> found.notes().stream())
+                                        .distinct()
+                                        .sorted())
+                        .toList());
     }
 
     /** The one remedy that cannot be tried here, because a user's entity keeps its mapping. */

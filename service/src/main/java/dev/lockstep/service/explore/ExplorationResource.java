@@ -57,8 +57,7 @@ public class ExplorationResource {
         RunRequest given = Requests.require(request);
         Plan plan = requests.plan(given, false, response);
         Integer sample = given.sample();
-        new Orders(plan.scenario()).requirePlayable(sample);
-        explorer.rehearse(plan);
+        explorer.rehearse(plan, sample);
         return new ProgressStream(
                         json,
                         progress -> sample == null

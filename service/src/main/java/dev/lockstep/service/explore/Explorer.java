@@ -3,10 +3,10 @@ package dev.lockstep.service.explore;
 import dev.lockstep.api.Progress;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.RunResult;
+import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioWriter;
-import dev.lockstep.scenario.Step;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Schedule;
@@ -15,17 +15,20 @@ import dev.lockstep.service.judge.Judge;
 import dev.lockstep.service.run.Results;
 import dev.lockstep.service.sandbox.Sandboxes;
 import jakarta.inject.Singleton;
-import java.util.List;
+import java.math.BigInteger;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Plays the orders of a scenario's steps, and judges each. */
+/** Plays the orders of a scenario's statements, and judges each. */
 @Singleton
 public class Explorer {
     /** How long an exploration keeps its sandbox when others are queueing for one. */
     private static final long TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
+
+    /** How often an order is played for it to go the way that it went before, where the server has a say in that. */
+    private static final int MOST_TRIES = 8;
 
     private final Engine engine;
     private final Sandboxes sandboxes;
@@ -37,9 +40,17 @@ public class Explorer {
         this.threads = threads;
     }
 
-    /** Finds what is wrong with the scenario itself, which in another order could pass for a failed transaction. */
-    public void rehearse(Plan plan) {
-        engine.onStage(plan, Stage::playAsWritten);
+    /**
+     * Finds what is wrong with the scenario itself, which in another order could pass for a failed transaction, and how
+     * many statements its steps send.
+     */
+    public void rehearse(Plan plan, @Nullable Integer sample) {
+        Orders orders = new Orders(plan.scenario());
+        orders.requirePlayable(sample);
+        int[] lengths = engine.onStage(plan, Stage::playAsWritten).lengths(orders);
+        if (sample == null) {
+            Orders.requireFewEnough(Orders.count(lengths));
+        }
     }
 
     public Exploration all(Plan plan, Consumer<Progress> progress) {
@@ -54,23 +65,24 @@ public class Explorer {
 
     private Exploration explore(
             Plan plan, Orders orders, OrderSource source, @Nullable Long seed, Consumer<Progress> progress) {
-        Tally tally = new Tally(plan);
         Judge judge = new Judge();
+        Tally tally = new Tally(plan, orders, judge);
         Runnable afterEach = () -> progress.accept(new Progress(tally.played(), source.fractionDone()));
-        threads.run(threads.sizeFor(plan.scenario()), () -> work(plan, source, judge, tally, afterEach), source::close);
-        return summary(plan, orders, tally, seed);
+        threads.run(threads.sizeFor(plan), () -> work(plan, source, judge, tally, afterEach), source::close);
+        return summary(plan, tally, seed);
     }
 
     /** In one sandbox, so that the first anomaly is always the same one. */
     Exploration untilAnomaly(Plan plan, Runnable afterEach) {
         Orders orders = new Orders(plan.scenario());
         OrderSource source = new OrderSource.All(orders);
-        Tally tally = new Tally(plan);
-        work(plan, source, new Judge(), tally, () -> {
+        Judge judge = new Judge();
+        Tally tally = new Tally(plan, orders, judge);
+        work(plan, source, judge, tally, () -> {
             afterEach.run();
             tally.witness().ifPresent(found -> source.close());
         });
-        return summary(plan, orders, tally, null);
+        return summary(plan, tally, null);
     }
 
     private void work(Plan plan, OrderSource source, Judge judge, Tally tally, Runnable afterEach) {
@@ -79,10 +91,10 @@ public class Explorer {
             more = engine.onStage(plan, stage -> {
                 long since = System.nanoTime();
                 for (Optional<StepInterleaving> next = source.take(); next.isPresent(); next = source.take()) {
-                    StepInterleaving order = next.get();
-                    Judge.Judgement judgement = judge.judge(stage, stage.play(order));
-                    if (source.played(order)) {
-                        tally.add(order, judgement);
+                    play(stage, next.get(), source, judge, tally);
+                    if (tally.played() > Orders.MOST) {
+                        // Its steps send more statements in other orders than in the file's.
+                        Orders.requireFewEnough(BigInteger.valueOf(tally.played()));
                     }
                     afterEach.run();
                     if (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS) {
@@ -94,19 +106,37 @@ public class Explorer {
         }
     }
 
+    private static void play(Stage stage, StepInterleaving order, OrderSource source, Judge judge, Tally tally) {
+        int tries = 0;
+        do {
+            Judge.Judgement judgement = judge.judge(stage, stage.play(order));
+            if (source.played(order)
+                    || (judgement.verdict() == Verdict.ANOMALY
+                            && tally.witness().isEmpty())) {
+                tally.add(order, judgement);
+            }
+        } while (order.moves().divergence().isPresent() && ++tries < MOST_TRIES);
+        source.done();
+    }
+
     /** The witness is played again as a scenario of its own, so that what is shown is what the saved file gives. */
-    private Exploration summary(Plan plan, Orders orders, Tally tally, @Nullable Long seed) {
+    private Exploration summary(Plan plan, Tally tally, @Nullable Long seed) {
         Optional<Tally.Witness> witness = tally.witness();
         if (witness.isEmpty()) {
-            return tally.summary(orders, seed, null, null);
+            return tally.summary(seed, null, null);
         }
-        List<Step> steps = witness.get().steps().stream().map(plan.steps()::get).toList();
-        Scenario scenario = plan.scenario().reordered(plan.scenario().name(), steps, plan.settings());
+        Scenario scenario =
+                plan.scenario().reordered(plan.scenario().name(), witness.get().steps(), plan.settings());
         Plan replay = engine.replan(plan, scenario, plan.settings());
-        RunResult shown = engine.onStage(
-                replay,
-                stage -> Results.of(
-                        replay, new Judge().judge(stage, stage.play(Schedule.fixed(replay.writtenOrder())))));
-        return tally.summary(orders, seed, shown, ScenarioWriter.write(scenario));
+        RunResult shown = engine.onStage(replay, stage -> {
+            Judge judge = new Judge();
+            Judge.Judgement judgement;
+            int tries = 0;
+            do {
+                judgement = judge.judge(stage, stage.play(Schedule.fixed(replay, replay.writtenOrder())));
+            } while (judgement.verdict() == Verdict.SAFE && ++tries < MOST_TRIES);
+            return Results.of(replay, judge, judgement);
+        });
+        return tally.summary(seed, shown, ScenarioWriter.write(scenario));
     }
 }

@@ -1,6 +1,8 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.scenario.Scenario;
+import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.sandbox.Sandboxes;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
@@ -24,8 +26,12 @@ class ExplorerThreads {
         size = Math.max(1, Math.min(sandboxes.size() - 1, Runtime.getRuntime().availableProcessors() + 1));
     }
 
-    int sizeFor(Scenario scenario) {
-        return Sandboxes.takesNamedLocks(scenario) ? 1 : size;
+    /** Each sandbox with large tables takes much memory, and the server is what is slow then. */
+    int sizeFor(Plan plan) {
+        Snapshot given = plan.firstLaid().get();
+        return Sandboxes.takesNamedLocks(plan.scenario()) || (given != null && given.size() > Scenario.MOST_ROWS)
+                ? 1
+                : size;
     }
 
     /** Runs the work on that many threads, and waits for them all. The first failure stops the others, and is thrown. */

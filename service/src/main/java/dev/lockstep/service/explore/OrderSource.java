@@ -19,6 +19,9 @@ interface OrderSource {
     /** Takes back an order that has been played, and tells whether it is one not seen before. */
     boolean played(StepInterleaving order);
 
+    /** The last one taken will not be played again. */
+    default void done() {}
+
     void close();
 
     double fractionDone();
@@ -26,13 +29,11 @@ interface OrderSource {
     /** Every possible order, depth first, so that what is held does not grow with their number. */
     final class All implements OrderSource {
         private final Orders orders;
-        private final double total;
         private final Frontier frontier = Frontier.depthFirst();
-        private long settled;
+        private double settled;
 
         All(Orders orders) {
             this.orders = orders;
-            this.total = orders.count().doubleValue();
         }
 
         @Override
@@ -42,9 +43,14 @@ interface OrderSource {
 
         @Override
         public synchronized boolean played(StepInterleaving order) {
-            settled += order.ordersSettled();
-            frontier.played(order.moves().branches());
-            return true;
+            boolean isNew = frontier.played(order.moves(), branch -> true);
+            settled += isNew ? order.share() : 0;
+            return isNew;
+        }
+
+        @Override
+        public void done() {
+            frontier.done();
         }
 
         @Override
@@ -54,7 +60,7 @@ interface OrderSource {
 
         @Override
         public synchronized double fractionDone() {
-            return Math.min(1, settled / total);
+            return Math.min(1, settled);
         }
     }
 

@@ -4,25 +4,29 @@ import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.scenario.Orders;
 import dev.lockstep.service.engine.Schedule;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.SplittableRandom;
-import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
 
-/** An interleaving of a scenario's moves, as a schedule of their steps. */
+/**
+ * An interleaving of a scenario's statements, as a schedule. A move is one of {@link Orders}' groups of steps up to its
+ * second statement; each further statement, and the COMMIT, is a move of its own.
+ */
 final class StepInterleaving implements Schedule {
-    /** A scenario's moves are known beforehand, so the same moves always lead to the same place. */
-    private static final Object SAME_STATE = "";
-
     private final Orders orders;
     private final Prefix prefix;
     private final OptionalLong seed;
-    private final List<Integer> steps = new ArrayList<>();
-    private int[] movesLeft;
-    private int handedOut;
-    private long impossible;
+    private final List<Deque<Integer>> begun = new ArrayList<>();
+    private int[] groupsLeft;
+    private int[] weights = {};
+    private double share;
     private Interleaving interleaving;
 
     /** After the prefix it stays with one unit for as long as it can or, with a seed, picks at random. */
@@ -30,23 +34,26 @@ final class StepInterleaving implements Schedule {
         this.orders = orders;
         this.prefix = prefix;
         this.seed = seed;
-        this.movesLeft = orders.lengths();
+        this.groupsLeft = orders.lengths();
         this.interleaving = begin();
     }
 
     private Interleaving begin() {
+        share = 1;
+        begun.clear();
+        IntStream.range(0, groupsLeft.length).forEach(unit -> begun.add(new ArrayDeque<>()));
         return new Interleaving(prefix, seed.isPresent() ? random(seed.getAsLong()) : Interleaving.Picker.STEADY);
     }
 
-    /** Weighs each unit by the moves that it has left, which makes all orders equally likely while nothing waits. */
+    /** Weighs each unit by the moves that it is known to have left, which makes all orders about equally likely. */
     private Interleaving.Picker random(long from) {
         SplittableRandom random = new SplittableRandom(from);
         return (able, previous) -> {
-            int ticket = random.nextInt(
-                    able.stream().mapToInt(unit -> movesLeft[unit]).sum());
+            int ticket =
+                    random.nextInt(able.stream().mapToInt(unit -> weights[unit]).sum());
             int i = 0;
-            while (ticket >= movesLeft[able.get(i)]) {
-                ticket -= movesLeft[able.get(i++)];
+            while (ticket >= weights[able.get(i)]) {
+                ticket -= weights[able.get(i++)];
             }
             return able.get(i);
         };
@@ -54,56 +61,51 @@ final class StepInterleaving implements Schedule {
 
     @Override
     public void rewind() {
-        steps.clear();
-        movesLeft = orders.lengths();
-        handedOut = 0;
-        impossible = 0;
+        groupsLeft = orders.lengths();
         interleaving = begin();
     }
 
     @Override
-    public int next(IntPredicate unitWaits) {
-        return handedOut < steps.size() || chooseMove(unitWaits) ? steps.get(handedOut++) : NONE;
-    }
-
-    private boolean chooseMove(IntPredicate unitWaits) {
-        List<Integer> able = new ArrayList<>();
-        List<Integer> waiting = new ArrayList<>();
-        for (int candidate = 0; candidate < movesLeft.length; candidate++) {
-            if (movesLeft[candidate] > 0) {
-                (unitWaits.test(candidate) ? waiting : able).add(candidate);
+    public Optional<Turn> next(List<Position> units, boolean leftToChance) {
+        for (int unit = 0; unit < units.size(); unit++) {
+            if (units.get(unit) == Position.BETWEEN_STEPS && !begun.get(unit).isEmpty()) {
+                return Optional.of(new Turn(unit, begun.get(unit).remove(), Turn.AS_BEFORE));
             }
         }
+        weights = IntStream.range(0, units.size())
+                .map(unit -> switch (units.get(unit)) {
+                    case BETWEEN_STEPS -> groupsLeft[unit];
+                    case STOPPED -> groupsLeft[unit] + 1;
+                    case WAITING -> 0;
+                })
+                .toArray();
+        List<Integer> able = IntStream.range(0, units.size())
+                .filter(unit -> weights[unit] > 0)
+                .boxed()
+                .toList();
         OptionalInt due = interleaving.due();
         // A unit that is due was free here when the prefix was found, so its wait is one that times out.
-        if (able.isEmpty() || (due.isPresent() && waiting.contains(due.getAsInt()))) {
-            return false;
+        if (able.isEmpty() || (due.isPresent() && units.get(due.getAsInt()) == Position.WAITING && !leftToChance)) {
+            if (!units.contains(Position.WAITING)) {
+                interleaving.reached(able);
+            }
+            return Optional.empty();
         }
-        if (due.isEmpty()) {
-            impossible += waiting.stream().mapToLong(this::ordersAfterAMoveOf).sum();
+        int unit = interleaving.choose(able, able);
+        share *= (double) weights[unit] / Arrays.stream(weights).sum();
+        if (units.get(unit) == Position.STOPPED) {
+            return Optional.of(new Turn(unit, Turn.GO_ON, 1));
         }
-        int unit = interleaving.choose(able, SAME_STATE);
-        steps.addAll(orders.move(unit, orders.lengths()[unit] - movesLeft[unit]));
-        movesLeft[unit]--;
-        return true;
+        begun.get(unit).addAll(orders.move(unit, orders.lengths()[unit] - groupsLeft[unit]--));
+        return Optional.of(new Turn(unit, begun.get(unit).remove(), 1));
     }
 
     Interleaving moves() {
         return interleaving;
     }
 
-    List<Integer> steps() {
-        return steps;
-    }
-
-    /** How many orders this one settles: itself, and all that it found to be impossible. */
-    long ordersSettled() {
-        return 1 + impossible;
-    }
-
-    private long ordersAfterAMoveOf(int unit) {
-        int[] after = movesLeft.clone();
-        after[unit]--;
-        return Orders.count(after).longValue();
+    /** How likely a random pick is to make this order. The shares of all orders add up to 1. */
+    double share() {
+        return share;
     }
 }

@@ -1,63 +1,113 @@
 package dev.lockstep.service.judge;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.result.Outcome;
+import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.engine.StepTrace;
+import dev.lockstep.service.sandbox.Sandboxes;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 
-/** What there is to replay of each unit of a play. */
+/**
+ * What there is to replay of each unit of a play. A transaction counts if it committed, or if a condition made it give
+ * up: a customer who was turned away has been told something too.
+ */
 final class CommittedWork {
-    /** For each unit that committed anything, its steps up to its last commit, in the order of those commits. */
-    private final Map<Integer, List<Integer>> committed = new LinkedHashMap<>();
+    /** Statements that a rollback undoes, or that change no rows. On MariaDB any other can commit. */
+    private static final Set<String> UNDOABLE = Set.of(
+            "select",
+            "values",
+            "with",
+            "insert",
+            "update",
+            "delete",
+            "replace",
+            "merge",
+            "set",
+            "show",
+            "do",
+            "savepoint",
+            "release",
+            "rollback");
 
-    /** For every unit, all its steps, in the order in which the units ended. */
-    private final Map<Integer, List<Integer>> all = new LinkedHashMap<>();
+    /** For each unit with a transaction that counts, its steps up to the last of those, in the order of those ends. */
+    private final Map<Integer, List<Integer>> counted = new LinkedHashMap<>();
 
     private final List<StepTrace> committedSteps = new ArrayList<>();
+    private final List<StepTrace> decisions = new ArrayList<>();
 
     CommittedWork(Plan plan, Play play) {
+        Map<Integer, List<Integer>> all = new HashMap<>();
         for (Play.Transaction transaction : play.transactions()) {
             int unit = transaction.unit();
             boolean commits = transaction.outcome() == Outcome.COMMITTED;
-            List<Integer> steps = requireNonNullElse(all.remove(unit), new ArrayList<>());
+            boolean counts = commits
+                    || (transaction.outcome() == Outcome.ROLLED_BACK
+                            && transaction.steps().stream()
+                                    .anyMatch(step -> step.decisions().contains(false)));
+            List<Integer> steps = all.computeIfAbsent(unit, key -> new ArrayList<>());
             for (StepTrace trace : transaction.steps()) {
-                Verb verb = trace.step().verb();
-                if (trace.done() && (verb != Verb.PAUSE || plan.readsClock()) && (commits || !verb.endsTransaction())) {
+                if (isReplayed(plan, trace, commits, counts)) {
                     steps.add(trace.index());
-                    committedSteps.addAll(commits ? List.of(trace) : List.of());
-                } else if (commits && trace.flushedBeforeFailing()) {
-                    steps.add(plan.flushOf(unit));
                 }
+                committedSteps.addAll(commits && trace.done() ? List.of(trace) : List.of());
+                decisions.addAll(counts && !trace.decisions().isEmpty() ? List.of(trace) : List.of());
             }
-            all.put(unit, steps);
-            if (commits) {
-                committed.remove(unit);
-                committed.put(unit, List.copyOf(steps));
-            } else {
-                // What it saw and wrote does not count, but a later transaction may use the objects that it loaded.
+            // What an undone transaction saw and wrote does not count, but a later one may use the objects that it
+            // loaded.
+            if (!commits
+                    || transaction
+                                    .steps()
+                                    .get(transaction.steps().size() - 1)
+                                    .step()
+                                    .condition()
+                            != null) {
                 steps.add(plan.rollbackOf(unit));
             }
+            if (counts) {
+                counted.remove(unit);
+                counted.put(unit, List.copyOf(steps));
+            }
+        }
+        if (Sandboxes.takesNamedLocks(plan.scenario())) {
+            // A named lock outlives its transaction, and one that was rolled back later may be what frees it.
+            counted.replaceAll((unit, steps) -> List.copyOf(requireNonNull(all.get(unit))));
         }
     }
 
-    Set<Integer> units() {
-        return committed.keySet();
+    /**
+     * A step whose failure was caught is replayed too: the code meant it to work. Of a transaction that was rolled back,
+     * nothing is replayed that could outlast the rollback, so that a run in which something did matches no serial order.
+     */
+    private static boolean isReplayed(Plan plan, StepTrace trace, boolean commits, boolean counts) {
+        Step step = trace.step();
+        if (step.verb() == Verb.PAUSE) {
+            return plan.readsClock() || step.condition() != null;
+        }
+        if (commits) {
+            return true;
+        }
+        if (step.verb().endsTransaction()) {
+            return counts && step.condition() != null;
+        }
+        String verb =
+                step.verb().isSql() ? Footprint.verb(step.subject()) : step.verb() == Verb.BULK ? "update" : "select";
+        boolean needed =
+                counts || (trace.done() && (step.as() != null || !verb.matches("insert|update|delete|replace|merge")));
+        return needed && UNDOABLE.contains(verb);
     }
 
-    SerialOrder inOrder(List<Integer> units) {
-        return new SerialOrder(
-                units,
-                units.stream().map(unit -> requireNonNull(committed.get(unit))).toList());
+    Set<Integer> units() {
+        return counted.keySet();
     }
 
     /** The steps whose observations a serial order has to repeat. */
@@ -65,16 +115,18 @@ final class CommittedWork {
         return committedSteps;
     }
 
+    /** The steps whose conditions have to come out the same. */
+    List<StepTrace> decisions() {
+        return decisions;
+    }
+
+    SerialOrder inOrder(List<Integer> units) {
+        return new SerialOrder(
+                units,
+                units.stream().map(unit -> requireNonNull(counted.get(unit))).toList());
+    }
+
     SerialOrder inCommitOrder() {
-        return serial(committed);
-    }
-
-    /** The units with the transactions that did not commit too, if there are any. */
-    Optional<SerialOrder> withRolledBack() {
-        return all.equals(committed) ? Optional.empty() : Optional.of(serial(all));
-    }
-
-    private static SerialOrder serial(Map<Integer, List<Integer>> steps) {
-        return new SerialOrder(List.copyOf(steps.keySet()), List.copyOf(steps.values()));
+        return inOrder(List.copyOf(counted.keySet()));
     }
 }

@@ -13,42 +13,102 @@ import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.engine.StepTrace;
 import dev.lockstep.service.mapping.Row;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Holds a play against a serial replay of it. */
 final class Differences {
+    /** How much of a play a serial order has to repeat. */
+    enum Scope {
+        ROWS,
+        /** And what conditions decided, and that the steps worked. */
+        EFFECTS,
+        /** And what the steps saw. */
+        EVERYTHING
+    }
+
     /**
      * Where two plays part.
      *
-     * @param step the step that saw something else; null if it is the final rows of the table that differ
+     * @param step the step that went otherwise; null if it is the final rows of the table that differ
      */
     record Difference(@Nullable StepTrace step, @Nullable String table, String actual, String serial) {}
 
-    private final List<StepTrace> steps;
+    /** The source of the given rows that are gone from a large table. */
+    record Gone(String table) {
+        @Override
+        public String toString() {
+            return table;
+        }
+    }
+
+    private final CommittedWork work;
     private final Play replay;
+    private final Scope scope;
+    private final boolean whole;
     private final Comparison comparison;
 
     /**
-     * Compares what these steps saw, as far as the replay has them.
+     * Compares as far as the replay has the steps.
      *
-     * @param withFinalRows whether the replay is whole, so that the rows it leaves count too
+     * @param whole whether it has all, so that the rows it leaves count too
      */
-    Differences(GeneratedValues generated, Play play, List<StepTrace> steps, Play replay, boolean withFinalRows) {
-        this.steps = steps.stream()
-                .filter(step -> replay.steps().containsKey(step.index()))
-                .toList();
+    Differences(GeneratedValues generated, Play play, CommittedWork work, Play replay, Scope scope, boolean whole) {
+        this.work = work;
         this.replay = replay;
-        Set<Integer> compared = this.steps.stream().map(StepTrace::index).collect(toSet());
+        this.scope = scope;
+        this.whole = whole;
+        Set<Integer> seen = work.committedSteps().stream()
+                .map(StepTrace::index)
+                .filter(step -> scope == Scope.EVERYTHING && replay.steps().containsKey(step))
+                .collect(toSet());
         Predicate<Observations.Fact> wanted =
-                fact -> fact.source() instanceof Integer step ? compared.contains(step) : withFinalRows;
-        this.comparison =
-                generated.compare(observe(play).only(wanted), observe(replay).only(wanted));
+                fact -> fact.source() instanceof Integer step ? seen.contains(step) : whole;
+        this.comparison = whole
+                ? earliest(
+                        generated, observe(play).only(wanted), observe(replay).only(wanted))
+                : generated.roughly(observe(play), observe(replay)).only(wanted);
+    }
+
+    /**
+     * One step that saw another row's id makes that id differ wherever it stands. To blame that step and no other, this
+     * takes the steps in until the two differ, and keeps only the last.
+     */
+    private static Comparison earliest(GeneratedValues generated, Observations ours, Observations theirs) {
+        Comparison all = generated.compare(ours, theirs);
+        if (all.same()) {
+            return all;
+        }
+        Comparison rough = generated.roughly(ours, theirs);
+        if (rough.differing().equals(all.differing())) {
+            return all;
+        }
+        for (int last : IntStream.concat(
+                        IntStream.of(-1),
+                        all.differing().stream()
+                                .filter(Integer.class::isInstance)
+                                .mapToInt(Integer.class::cast)
+                                .sorted())
+                .toArray()) {
+            Predicate<Observations.Fact> soFar = fact -> !(fact.source() instanceof Integer step) || step <= last;
+            Comparison part = generated.compare(ours.only(soFar), theirs.only(soFar));
+            if (!part.same()) {
+                Comparison plainer =
+                        last < 0 ? rough : part.only(fact -> fact.source().equals(last));
+                return plainer.only(soFar).same() ? part : plainer;
+            }
+        }
+        return all;
     }
 
     /** What each step saw, under its position, and the final rows, under their tables' names. */
@@ -58,46 +118,85 @@ final class Differences {
                 (source, rows) -> rows.forEach(row -> facts.add(new Observations.Fact(source, row.compared(), false)));
         play.steps().forEach((index, step) -> add.accept(index, requireNonNullElse(step.rows(), List.of())));
         play.finalRows().forEach(add);
+        play.aftermath().gone().forEach((table, rows) -> add.accept(new Gone(table), rows));
         return new Observations(facts, Set.of(), play.start(), play.end());
     }
 
-    /** The first step that went otherwise in the replay. */
-    Optional<Difference> inSteps() {
-        for (StepTrace actual : steps) {
-            StepTrace serial = replay.step(actual.index());
-            Failure failure = serial.failure();
-            if (!serial.done()) {
-                return Optional.of(new Difference(
-                        actual,
-                        null,
-                        "it succeeded",
-                        failure == null
-                                ? "been skipped"
-                                : "failed (" + failure.kind().keyword() + ")"));
-            }
-            if (!Objects.equals(actual.updated(), serial.updated())) {
-                return Optional.of(new Difference(
-                        actual,
-                        null,
-                        "it changed " + actual.updated(),
-                        "changed " + Text.count(requireNonNullElse(serial.updated(), 0L), "row")));
-            }
-            Optional<Difference> seen = between(actual.index(), false)
-                    .map(words -> new Difference(actual, null, "it saw " + words.ours(), "seen " + words.theirs()));
-            if (seen.isPresent()) {
-                return seen;
-            }
+    /** What tells most: a wait that would never end, a decision, then what a step saw, then the rows. */
+    Optional<Difference> first() {
+        Optional<Difference> blocked = replay.steps().values().stream()
+                .filter(StepTrace::waited)
+                .findFirst()
+                .map(step -> new Difference(step, null, "it did not", "waited for ever"));
+        if (scope == Scope.ROWS) {
+            return blocked.or(this::inFinalRows);
         }
-        return Optional.empty();
+        return blocked.or(() -> firstIn(work.decisions(), this::inDecision))
+                .or(() -> firstIn(work.committedSteps(), this::inStep))
+                .or(this::inFinalRows);
+    }
+
+    private Optional<Difference> firstIn(
+            List<StepTrace> steps, BiFunction<StepTrace, StepTrace, Optional<Difference>> compare) {
+        return steps.stream()
+                .filter(step -> replay.steps().containsKey(step.index()))
+                .flatMap(step -> compare.apply(step, replay.step(step.index())).stream())
+                .findFirst();
+    }
+
+    /** One that the replay never came to has an earlier difference that says why, if it is in a committed transaction. */
+    private Optional<Difference> inDecision(StepTrace actual, StepTrace serial) {
+        if (actual.decisions().equals(serial.decisions())
+                || (serial.decisions().isEmpty() && work.committedSteps().contains(actual))) {
+            return Optional.empty();
+        }
+        int at = Math.min(
+                actual.decisions().size() - 1,
+                Arrays.mismatch(actual.decisions().toArray(), serial.decisions().toArray()));
+        String condition = at == 0 && actual.step().condition() != null
+                ? actual.step().condition()
+                : actual.step().subject();
+        return Optional.of(new Difference(
+                actual,
+                null,
+                "it was " + actual.decisions().get(at),
+                at < serial.decisions().size()
+                        ? "found " + condition + " " + serial.decisions().get(at)
+                        : "never come to test " + condition));
+    }
+
+    private Optional<Difference> inStep(StepTrace actual, StepTrace serial) {
+        Failure failure = serial.failure();
+        if (!serial.done()) {
+            return Optional.of(new Difference(
+                    actual,
+                    null,
+                    "it succeeded",
+                    failure == null
+                            ? "been skipped"
+                            : "failed (" + failure.kind().keyword() + ")"));
+        }
+        if (scope == Scope.EVERYTHING && !Objects.equals(actual.updated(), serial.updated())) {
+            return Optional.of(new Difference(
+                    actual,
+                    null,
+                    "it changed " + actual.updated(),
+                    "changed " + Text.count(requireNonNullElse(serial.updated(), 0L), "row")));
+        }
+        return between(actual.index(), false)
+                .map(words -> new Difference(actual, null, "it saw " + words.ours(), "seen " + words.theirs()));
     }
 
     Optional<Difference> inFinalRows() {
-        return comparison.differing().stream()
-                .filter(String.class::isInstance)
-                .flatMap(
-                        table -> between(table, true)
-                                .map(words -> new Difference(null, (String) table, words.ours(), words.theirs()))
-                                .stream())
+        return (whole ? comparison.differing().stream() : Stream.empty())
+                .filter(source -> !(source instanceof Integer))
+                .sorted(Comparator.comparing(Gone.class::isInstance))
+                .flatMap(table -> between(table, true)
+                        .map(words -> table instanceof Gone
+                                ? new Difference(
+                                        null, table.toString(), words.ours() + " gone", words.theirs() + " gone")
+                                : new Difference(null, table.toString(), words.ours(), words.theirs()))
+                        .stream())
                 .findFirst();
     }
 

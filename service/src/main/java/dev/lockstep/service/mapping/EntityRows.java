@@ -2,6 +2,7 @@ package dev.lockstep.service.mapping;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.judge.Observations;
 import dev.lockstep.settings.Versioning;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -153,9 +154,11 @@ public final class EntityRows {
             cells.sort(Comparator.comparing((Row.Cell cell) -> String.valueOf(cell.compared()))
                     .thenComparing(cell -> String.valueOf(cell.shown())));
         }
+        List<@Nullable Object> compared =
+                cells.stream().<@Nullable Object>map(Row.Cell::compared).toList();
         return new Row.Cell(
                 cells.stream().map(Row.Cell::shown).toList(),
-                cells.stream().map(Row.Cell::compared).toList());
+                plural.getIndexDescriptor() == null ? new Observations.Unordered(compared) : compared);
     }
 
     static List<?> elements(Object collection) {
@@ -173,6 +176,6 @@ public final class EntityRows {
         boolean assigned = persister.getGenerator() instanceof Assigned;
         return assigned
                 ? Row.Cell.of(Scalars.plain(entity.getIdentifierMapping(), id))
-                : givenKeys.cell(persister.getRootEntityName(), id);
+                : givenKeys.cell(persister.getRootTableName(), id);
     }
 }

@@ -18,6 +18,6 @@ public final class GivenKeys {
     public Row.Cell cell(String table, @Nullable Object key) {
         Row.Cell cell = Row.Cell.of(key);
         boolean given = byTable.getOrDefault(Entities.plain(table), Set.of()).contains(String.valueOf(cell.shown()));
-        return given ? cell : cell.generated();
+        return given ? cell : cell.generatedFor(Entities.plain(table));
     }
 }

@@ -47,11 +47,15 @@ public final class GivenRows {
         // What is given beats what a @PrePersist method makes up.
         values.assign(type, entity, row);
         Object[] state = type.getValues(entity);
-        if (type.isVersioned()) {
+        // A version that is given as null stays so, as in a row from before the entity had one.
+        if (type.isVersioned()
+                && row.entrySet().stream()
+                        .noneMatch(
+                                column -> Attributes.isVersion(type, column.getKey()) && column.getValue() == null)) {
             org.hibernate.engine.internal.Versioning.seedVersion(entity, state, type, session);
         }
         type.getInsertCoordinator().insert(entity, id, state, session);
-        keys.add(type.getRootEntityName(), id);
+        keys.add(type.getRootTableName(), id);
         row.keySet().stream()
                 .map(type::findAttributeMapping)
                 .filter(PluralAttributeMapping.class::isInstance)

@@ -2,6 +2,7 @@ package dev.lockstep.service.mapping;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.judge.Observations;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -11,11 +12,9 @@ import org.jspecify.annotations.Nullable;
  * A row that a step saw, or that a run left.
  *
  * @param shown as a result shows it
- * @param compared as the verdict compares it: with no versions, and with generated ids and clock readings blanked
+ * @param compared as the verdict compares it: with no versions, and with generated ids marked as such
  */
 public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Object> compared) {
-    static final String GENERATED = "(generated)";
-    public static final String NOW = "(now)";
 
     public static Row empty() {
         return new Row(new LinkedHashMap<>(), new LinkedHashMap<>());
@@ -25,11 +24,11 @@ public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Obj
     public record Cell(@Nullable Object shown, @Nullable Object compared) {
         public static Cell of(@Nullable Object value) {
             Object json = Scalars.json(value);
-            return new Cell(json, Scalars.isClockReading(value) ? NOW : json);
+            return new Cell(json, json);
         }
 
-        public Cell generated() {
-            return new Cell(shown, shown == null ? null : GENERATED);
+        Cell generatedFor(String table) {
+            return new Cell(shown, shown == null ? null : new Observations.NewId(table, shown));
         }
     }
 
@@ -54,7 +53,7 @@ public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Obj
 
     public void forEachGenerated(BiConsumer<String, Object> action) {
         compared.forEach((column, value) -> {
-            if (GENERATED.equals(value)) {
+            if (value instanceof Observations.NewId) {
                 action.accept(column, requireNonNull(shown.get(column)));
             }
         });

@@ -12,10 +12,7 @@ import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
 import java.time.YearMonth;
-import java.time.ZoneId;
-import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
-import java.time.temporal.TemporalAccessor;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
@@ -25,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.ModelPart;
 import org.hibernate.type.descriptor.converter.spi.BasicValueConverter;
@@ -34,12 +30,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Converts between a scenario's text, attributes' Java values and results' JSON values. Times with no zone are UTC. */
 public final class Scalars {
-    /** A little more than a run takes at most, by default. */
-    private static final Duration RECENT = Duration.ofSeconds(45);
-
-    /** A column of whole seconds may round up. */
-    private static final Duration ROUNDING = Duration.ofSeconds(2);
-
     private Scalars() {}
 
     /** Text as the attribute's own type; or, for a type with a converter, failing that, as its column has it. */
@@ -123,7 +113,7 @@ public final class Scalars {
         return javaType.fromString(text);
     }
 
-    private static OffsetDateTime moment(String text) {
+    static OffsetDateTime moment(String text) {
         String iso = text.length() <= "2024-01-01".length() ? text + "T00:00" : text.replaceFirst(" ", "T");
         return OffsetDateTime.parse(iso.matches(".*T.*[Z+-].*") ? iso : iso + "Z");
     }
@@ -168,25 +158,5 @@ public final class Scalars {
         }
         boolean instant = value instanceof Date && !(value instanceof java.sql.Date || value instanceof java.sql.Time);
         return instant ? ((Date) value).toInstant().toString() : value.toString();
-    }
-
-    /** Whether a value was taken from the clock during this run, and so cannot come out the same in a replay. */
-    @SuppressWarnings("JavaUtilDate")
-    static boolean isClockReading(@Nullable Object value) {
-        Stream<Instant> readings = Stream.empty();
-        if (value instanceof Date date) {
-            Instant instant = Instant.ofEpochMilli(date.getTime());
-            readings = Stream.of(
-                    instant,
-                    instant.atZone(ZoneId.systemDefault()).toLocalDateTime().toInstant(ZoneOffset.UTC));
-        } else if (value instanceof LocalDateTime local) {
-            readings = Stream.of(
-                    local.toInstant(ZoneOffset.UTC),
-                    local.atZone(ZoneId.systemDefault()).toInstant());
-        } else if (value instanceof Instant || value instanceof OffsetDateTime || value instanceof ZonedDateTime) {
-            readings = Stream.of(Instant.from((TemporalAccessor) value));
-        }
-        return readings.anyMatch(reading -> reading.isAfter(Instant.now().minus(RECENT))
-                && reading.isBefore(Instant.now().plus(ROUNDING)));
     }
 }

@@ -7,6 +7,7 @@ import dev.lockstep.scenario.AttributePath;
 import dev.lockstep.settings.InputException;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Date;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -96,10 +97,10 @@ public final class Values {
 
     /** A plain value of another type, such as a sum, goes through its text. */
     private @Nullable Object referenced(ModelPart part, String name, AttributePath path) {
-        Object value = workspace.slot(path).value();
-        boolean plain = value instanceof Number || value instanceof String;
+        Object value = SelectedRow.orItsValue(path, workspace.slot(path).value());
+        boolean plain = value instanceof Number || value instanceof String || value instanceof Date;
         return plain && !part.getJavaType().getJavaTypeClass().isInstance(value)
-                ? convert(part, name, String.valueOf(value))
+                ? convert(part, name, String.valueOf(Scalars.json(value)))
                 : value;
     }
 

@@ -72,6 +72,11 @@ public final class Workspace {
 
     public List<Row> read(AttributePath path) {
         Slot slot = slot(path);
+        if (slot.value instanceof SelectedRow selected) {
+            Row row = Row.empty();
+            selected.columns().forEach((column, value) -> row.put(column, Row.Cell.of(value)));
+            return List.of(row);
+        }
         if (slot.part == null && slot.value != null && !rows.isEntity(slot.value)) {
             Row scalar = Row.empty();
             scalar.put(slot.name, Row.Cell.of(slot.value));
@@ -87,6 +92,9 @@ public final class Workspace {
         Object owner = Hibernate.unproxy(require(path.parent()));
         ModelPart ownerPart = slot(path.parent()).part;
         String name = path.last();
+        if (owner instanceof SelectedRow row) {
+            return new Slot(row.get(name), null, null, name);
+        }
         if (ownerPart instanceof PluralAttributeMapping plural && owner instanceof Map<?, ?> map) {
             return new Slot(
                     map.get(Scalars.parse(name, plural.getIndexDescriptor(), name)),
@@ -142,8 +150,9 @@ public final class Workspace {
             return set(
                     path, Stream.concat(inOneColumn.stream(), Stream.of(value)).toList(), values);
         }
-        String addend = String.valueOf(
-                AttributePath.referenceIn(value).map(this::require).orElse(value));
+        String addend = String.valueOf(AttributePath.referenceIn(value)
+                .map(other -> SelectedRow.orItsValue(other, require(other)))
+                .orElse(value));
         return assign(
                 path,
                 slot,
@@ -168,7 +177,9 @@ public final class Workspace {
         Slot slot = slot(path);
         if (slot.owner == null) {
             throw new InputException(
-                    path + " is a position in a collection: change the collection with add and remove");
+                    slot.part == null
+                            ? path + " is a column of a select, and cannot be changed"
+                            : path + " is a position in a collection: change the collection with add and remove");
         }
         return slot;
     }

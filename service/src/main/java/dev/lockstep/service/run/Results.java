@@ -38,13 +38,14 @@ public final class Results {
         return lists;
     }
 
-    public static RunResult of(Plan plan, Judge.Judgement judgement) {
+    public static RunResult of(Plan plan, Judge judge, Judge.Judgement judgement) {
         Scenario scenario = plan.scenario();
         Play play = judgement.play();
         Map<String, List<Map<String, @Nullable Object>>> finalRows = new LinkedHashMap<>();
         play.finalRows()
-                .forEach((table, rows) ->
-                        finalRows.put(table, rows.stream().map(Row::shown).toList()));
+                .forEach((table, rows) -> finalRows.put(
+                        table,
+                        rows.stream().limit(Scenario.MOST_ROWS).map(Row::shown).toList()));
         RunResult result = new RunResult(
                 scenario.name(),
                 plan.settings(),
@@ -59,12 +60,11 @@ public final class Results {
                 generatedIds(play),
                 Explainer.explain(plan, judgement),
                 null,
-                Stream.concat(
-                                plan.unitSettings().stream()
-                                        .flatMap(unit -> plan.environment().caveat(unit.isolation()).stream())
-                                        .distinct(),
-                                Stream.concat(play.notes().stream(), judgement.note().stream()))
-                        .toList());
+                Stream.of(plan.caveats(), play.races(), play.aftermath().notes(), judge.notes(plan))
+                        .flatMap(List::stream)
+                        .toList(),
+                judgement.rowsExplained(),
+                play.aftermath().brokenInvariants());
         Symptom symptom = scenario.symptom();
         return symptom == null
                 ? result

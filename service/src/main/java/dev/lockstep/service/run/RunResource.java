@@ -32,6 +32,7 @@ public class RunResource {
     public RunResult run(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
         Plan plan = requests.plan(given, Boolean.TRUE.equals(given.allowOpen()), response);
-        return engine.onStage(plan, stage -> Results.of(plan, new Judge().judge(stage, stage.playAsWritten())));
+        Judge judge = new Judge();
+        return engine.onStage(plan, stage -> Results.of(plan, judge, judge.judge(stage, stage.playAsWritten())));
     }
 }

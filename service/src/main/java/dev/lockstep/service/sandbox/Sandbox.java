@@ -1,5 +1,7 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.core.database.Contents;
+import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.SentStatement;
@@ -197,6 +199,26 @@ public final class Sandbox {
 
     private void resetSteward() throws SQLException {
         server.product().sessions().reset(steward, schema);
+    }
+
+    /** Ends the statement that a lane runs. */
+    public void cancel(Lane lane) {
+        try {
+            server.product().sessions().cancel(steward, lane.sessionId());
+        } catch (SQLException e) {
+            throw DatabaseException.during("ending a statement that would wait for ever", e);
+        }
+    }
+
+    /** The steward must have auto-commit on while this is used. */
+    public Contents contents() throws SQLException {
+        return server.product().schemas().contents(steward, schema);
+    }
+
+    /** Has the next ids of these tables, and of the scenario's sequences, start further on. */
+    public void skipIds(Set<String> plainNames) throws SQLException {
+        List<String> kept = entities.sequences().stream().map(Entities::plain).toList();
+        server.product().schemas().skipIds(steward, schema, tables.withCountersMoved(steward, plainNames), kept);
     }
 
     /** Ends the statements and transactions of every lane. The sandbox is not used again. */

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -30,6 +31,8 @@ public final class Tables {
     private static final int MOST_DELETES = 200;
 
     private static final int MOST_REMEMBERED_STATEMENTS = 2_000;
+
+    private static final Pattern ORDINARY_NAME = Pattern.compile("[a-z_][a-z0-9_]*");
 
     private final String schema;
     private final Product product;
@@ -108,7 +111,10 @@ public final class Tables {
         own.clear();
         for (String table : TableShape.namesIn(steward, schema)) {
             if (!mapped.containsKey(Entities.plain(table))) {
-                own.put(Entities.plain(table), TableShape.read(steward, schema, table));
+                // Two names can differ in case alone.
+                own.put(
+                        own.containsKey(Entities.plain(table)) ? "\"" + table : Entities.plain(table),
+                        TableShape.read(steward, schema, table));
             }
         }
     }
@@ -152,6 +158,13 @@ public final class Tables {
             Stream.of(filled, used, withOtherKeys).forEach(tables -> tables.addAll(names()));
             return true;
         }
+        if (statement.effect() != StatementFacts.Effect.NONE) {
+            // The server has listed these, and a statement's words cannot be trusted to show them.
+            List<String> odd = names().stream()
+                    .filter(name -> !ORDINARY_NAME.matcher(name).matches())
+                    .toList();
+            Stream.of(filled, used, withOtherKeys).forEach(tables -> tables.addAll(odd));
+        }
         for (String table :
                 unknown || statement.effect() == StatementFacts.Effect.NONE ? Set.<String>of() : statement.words()) {
             Optional<TableShape> shape = shape(steward, table);
@@ -170,6 +183,18 @@ public final class Tables {
             }
         }
         return statement.touchesSession();
+    }
+
+    /** Their names on the server. Only TRUNCATE turns a counter back. */
+    List<String> withCountersMoved(Connection steward, Set<String> plainNames) throws SQLException {
+        List<String> names = new ArrayList<>();
+        for (String table : plainNames) {
+            shape(steward, table).ifPresent(shape -> {
+                names.add(shape.name());
+                Stream.of(used, withOtherKeys).forEach(tables -> tables.add(table));
+            });
+        }
+        return names;
     }
 
     void forget() {

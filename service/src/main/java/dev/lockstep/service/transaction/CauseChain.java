@@ -14,6 +14,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import org.hibernate.StaleStateException;
 import org.hibernate.dialect.lock.OptimisticEntityLockException;
 import org.jspecify.annotations.Nullable;
@@ -116,6 +117,9 @@ public final class CauseChain {
     }
 
     private String whetherToRetry() {
+        if (sql != null && Set.of("57014", "70100").contains(String.valueOf(sql.getSQLState()))) {
+            return "The statement ran out of time. If it was waiting, a retry helps after the lock's holder has ended.";
+        }
         return switch (kind()) {
             case STALE_VERSION ->
                 "A retry helps if it reads the row again in a new transaction; if the old values came from a user,"

@@ -127,9 +127,10 @@ class ExplorationBenchmark {
                             "engine",
                             () -> engine.onStage(plan, stage -> {
                                 Judge judge = new Judge();
-                                orders.forEach(order -> assertThat(judge.judge(stage, stage.play(Schedule.fixed(order)))
-                                                .play()
-                                                .anyWaited())
+                                orders.forEach(order -> assertThat(
+                                                judge.judge(stage, stage.play(Schedule.fixed(plan, order)))
+                                                        .play()
+                                                        .anyWaited())
                                         .isTrue());
                                 return orders.size();
                             }))

@@ -72,7 +72,7 @@ class ExplorationTest {
     @Test
     void failuresAreCountedByKind() {
         Exploration found = explore(Map.of("scenario", "lost-update", "settings", Map.of("versioning", "int")));
-        assertThat(found.failures()).isEqualTo(Map.of("stale-version", 4L));
+        assertThat(found.failures()).isEqualTo(Map.of("stale-version", 12L));
     }
 
     @Test
@@ -152,14 +152,15 @@ class ExplorationTest {
                 .isEqualTo(new Settings(Isolation.REPEATABLE_READ, Versioning.INT, false, LockMode.NONE));
         assertThat(first.alsoSafeAt()).contains(Isolation.READ_COMMITTED);
         assertThat(first.code()).containsExactly("@Version int version;");
-        assertThat(first.failed()).isEqualTo(4);
+        // Of the 14 possible orders of a SELECT, an UPDATE and a COMMIT each, two are serial.
+        assertThat(first.failed()).isEqualTo(12);
         assertThat(advice.safe())
                 .filteredOn(safe -> safe.settings()
                         .equals(new Settings(
                                 Isolation.READ_COMMITTED, Versioning.NONE, false, LockMode.PESSIMISTIC_WRITE)))
                 .singleElement()
                 .satisfies(
-                        safe -> assertThat(List.of(safe.waits(), safe.failed())).containsExactly(2L, 0L));
+                        safe -> assertThat(List.of(safe.waits(), safe.failed())).containsExactly(4L, 0L));
         assertThat(advice.unsafe())
                 .map(Advice.Unsafe::settings)
                 .contains(new Settings(Isolation.REPEATABLE_READ, Versioning.NONE, false, LockMode.NONE));

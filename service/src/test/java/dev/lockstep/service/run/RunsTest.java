@@ -68,7 +68,8 @@ class RunsTest {
     @Test
     void aLostUpdateIsExplainedInItsOwnValues() {
         assertThat(run("lost-update").explanation().text())
-                .isEqualTo("T2 read amount 100 and wrote 120, so T1's 110 was lost. Either serial order ends at 130.");
+                .isEqualTo(
+                        "The stored rows are wrong. T2 read amount 100 and wrote 120, so T1's 110 was lost. Either serial order ends at 130.");
     }
 
     @Test

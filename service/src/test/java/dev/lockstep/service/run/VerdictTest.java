@@ -118,7 +118,7 @@ class VerdictTest {
                         .explanation()
                         .text())
                 .isEqualTo(
-                        "T2 read amount 100 and wrote it back with the rest of the row, so T1's 110 was lost. Either serial order ends at 110.");
+                        "The stored rows are wrong. T2 read amount 100 and wrote it back with the rest of the row, so T1's 110 was lost. Either serial order ends at 110.");
     }
 
     @Test

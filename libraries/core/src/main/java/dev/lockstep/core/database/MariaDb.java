@@ -18,7 +18,7 @@ final class MariaDb implements Product {
     private static final Set<Integer> ACCESS_DENIED = Set.of(1044, 1142, 1227);
 
     private final Sessions sessions = new MariaDbSessions();
-    private final MariaDbSchemas schemas = new MariaDbSchemas();
+    private final Schemas schemas = new MariaDbSchemas();
 
     @Override
     public String name() {
@@ -143,6 +143,6 @@ final class MariaDb implements Product {
 
     @Override
     public Contents contents(Connection connection, String database) throws SQLException {
-        return new MariaDbContents(connection, database, schemas);
+        return schemas.contents(connection, database);
     }
 }

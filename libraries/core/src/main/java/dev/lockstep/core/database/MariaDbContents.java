@@ -5,8 +5,6 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
-import java.math.BigDecimal;
-import java.math.BigInteger;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -184,15 +182,24 @@ final class MariaDbContents implements Contents, TableReader {
 
     private void refill(Change change, List<Row> rows) throws SQLException {
         Table table = change.table();
+        // Truncating winds the counter back. An id that came twice could not be told from a value that the calls worked
+        // out.
+        List<List<String>> counter = table.columns().stream().noneMatch(Table.Column::counted)
+                ? List.of()
+                : Sql.rows(
+                        connection,
+                        "select auto_increment from information_schema.tables where table_schema = " + literal(database)
+                                + " and table_name = " + literal(table.name()));
         boolean truncated = !dictionary.versioned.contains(table.name()) && truncate(table);
         if (!truncated) {
             Sql.verbatim(connection, EXACTLY + "delete from " + table.quoted());
         }
         insert(table, rows, "");
-        for (int i = 0; truncated && i < table.columns().size(); i++) {
-            if (table.columns().get(i).counted()) {
-                keepCounter(change, i);
-            }
+        if (truncated && !counter.isEmpty()) {
+            schemas.persistently(
+                    connection,
+                    EXACTLY + "alter table " + table.quoted() + " auto_increment = "
+                            + counter.get(0).get(0));
         }
     }
 
@@ -206,18 +213,6 @@ final class MariaDbContents implements Contents, TableReader {
             }
             return false;
         }
-    }
-
-    /** An id that came twice could not be told from a value that the calls worked out. */
-    private void keepCounter(Change change, int column) throws SQLException {
-        BigInteger next = change.present().stream()
-                .map(row -> new BigDecimal(requireNonNull(row.values().get(column)))
-                        .toBigInteger()
-                        .add(BigInteger.ONE))
-                .reduce(dictionary.counters.getOrDefault(change.table().name(), BigInteger.ONE), BigInteger::max);
-        dictionary.counters.put(change.table().name(), next);
-        schemas.persistently(
-                connection, EXACTLY + "alter table " + change.table().quoted() + " auto_increment = " + next);
     }
 
     private static String value(Table.Column column, @Nullable String text) {

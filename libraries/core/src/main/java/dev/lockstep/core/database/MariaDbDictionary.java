@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
-import java.math.BigInteger;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -24,7 +23,6 @@ final class MariaDbDictionary {
     final Set<String> routines = new HashSet<>();
 
     /** The next value of each table's AUTO_INCREMENT. */
-    final Map<String, BigInteger> counters = new HashMap<>();
 
     /** The tables that keep their history, and so refuse TRUNCATE. */
     final Set<String> versioned = new HashSet<>();
@@ -54,8 +52,8 @@ final class MariaDbDictionary {
         byTable("routine_name", "routines where routine_schema = ?")
                 .keySet()
                 .forEach(name -> routines.add(lower(name)));
-        for (List<String> row : rows(
-                "table_name, table_type, auto_increment, data_length", "tables where table_schema = ? order by 1")) {
+        for (List<String> row :
+                rows("table_name, table_type, data_length", "tables where table_schema = ? order by 1")) {
             String name = row.get(0);
             if (row.get(1).equals("VIEW")) {
                 views.add(lower(name));
@@ -72,8 +70,8 @@ final class MariaDbDictionary {
                                 .collect(toSet()),
                         hasTriggers.test(name)));
                 versioned.addAll(row.get(1).equals("BASE TABLE") ? Set.of() : Set.of(name));
-                counters.put(name, new BigInteger("0" + row.get(2)));
-                bytes += Long.parseLong("0" + row.get(3));
+
+                bytes += Long.parseLong("0" + row.get(2));
             }
         }
     }

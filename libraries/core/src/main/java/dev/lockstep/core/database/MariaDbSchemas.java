@@ -3,11 +3,14 @@ package dev.lockstep.core.database;
 import dev.failsafe.Failsafe;
 import dev.failsafe.FailsafeException;
 import dev.failsafe.RetryPolicy;
+import java.math.BigInteger;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Collection;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 
 final class MariaDbSchemas implements Product.Schemas {
@@ -72,6 +75,33 @@ final class MariaDbSchemas implements Product.Schemas {
     @Override
     public void advanceIdentity(Connection connection, String table, String column) {
         // InnoDB does that by itself.
+    }
+
+    @Override
+    public void skipIds(Connection connection, String schema, Collection<String> tables, Collection<String> kept)
+            throws SQLException {
+        int skip = 20;
+        for (List<String> row : Sql.rows(
+                connection,
+                "select table_name, table_type, auto_increment from information_schema.tables where table_schema = '"
+                        + schema + "' order by 1")) {
+            String name = schema + "." + MariaDbDictionary.quote(row.get(0));
+            if (row.get(1).equals("SEQUENCE") && !kept.contains(row.get(0).toLowerCase(Locale.ROOT))) {
+                long next = Long.parseLong(
+                        Sql.row(connection, "select nextval(" + name + ")").get(0));
+                Sql.execute(connection, "do setval(" + name + ", " + (next + skip++) + ")");
+            } else if (tables.contains(row.get(0)) && !row.get(2).isEmpty()) {
+                persistently(
+                        connection,
+                        "alter table " + name + " auto_increment = "
+                                + new BigInteger(row.get(2)).add(BigInteger.valueOf(skip++)));
+            }
+        }
+    }
+
+    @Override
+    public Contents contents(Connection connection, String schema) throws SQLException {
+        return new MariaDbContents(connection, schema, this);
     }
 
     @Override

@@ -166,6 +166,11 @@ final class MariaDbSessions implements Product.Sessions {
     }
 
     @Override
+    public void cancel(Connection connection, long session) throws SQLException {
+        Sql.execute(connection, "kill query " + session);
+    }
+
+    @Override
     public void kill(Connection connection, long session) throws SQLException {
         Sql.execute(connection, "kill connection " + session);
     }

@@ -71,8 +71,8 @@ final class Postgres implements Product {
             case "40001" -> SqlError.SNAPSHOT_CONFLICT;
             case "55P03" -> SqlError.LOCK_TIMEOUT;
             case "23505" -> SqlError.DUPLICATE_KEY;
-            // A statement after an error in the same transaction; a write in a read-only one; RAISE.
-            case "25P02", "25006", "P0001" -> SqlError.REFUSED;
+            // A statement after an error in the same transaction; a write in a read-only one; RAISE; statement_timeout.
+            case "25P02", "25006", "P0001", "57014" -> SqlError.REFUSED;
             case "23502" -> SqlError.MISTAKE;
             // Classes 53, 57 and 58: out of resources, stopped by an operator, a system error.
             default -> state.matches("5[378]...") ? SqlError.UNAVAILABLE : SqlError.ofStandardState(state);
@@ -97,6 +97,6 @@ final class Postgres implements Product {
 
     @Override
     public Contents contents(Connection connection, String database) throws SQLException {
-        return new PostgresContents(connection, database);
+        return new PostgresContents(connection, database, "c.oid >= 16384");
     }
 }

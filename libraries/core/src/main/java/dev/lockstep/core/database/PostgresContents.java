@@ -42,10 +42,11 @@ final class PostgresContents implements Contents, TableReader {
     private final boolean replica;
     private final Map<String, Integer> deadRows = new HashMap<>();
 
-    PostgresContents(Connection connection, String database) throws SQLException {
+    /** The scope is a condition on pg_class as c. */
+    PostgresContents(Connection connection, String database, String scope) throws SQLException {
         this.connection = connection;
         this.database = database;
-        this.dictionary = new PostgresDictionary(connection);
+        this.dictionary = new PostgresDictionary(connection, scope);
         this.replica = mayActAsReplica();
     }
 

@@ -14,7 +14,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 
-/** What PostgreSQL's catalogue says of the tables that an account can read, in every schema of one database. */
+/** What PostgreSQL's catalogue says of the tables that an account can read. */
 final class PostgresDictionary {
     private static final String RELATIONS = """
             select c.oid, c.relkind,
@@ -22,7 +22,7 @@ final class PostgresDictionary {
                    format('%I.%I', n.nspname, c.relname), c.relname, c.relhasrules or c.relhassubclass,
                    has_table_privilege(c.oid, 'TRUNCATE'), pg_has_role(c.relowner, 'USAGE'), pg_table_size(c.oid)
             from pg_class c join pg_namespace n on n.oid = c.relnamespace
-            where c.oid >= 16384 and c.relkind in ('r', 'p', 'v', 'f') and c.relpersistence <> 't'
+            where SCOPE and c.relkind in ('r', 'p', 'v', 'f') and c.relpersistence <> 't'
               and has_schema_privilege(n.oid, 'USAGE') and has_table_privilege(c.oid, 'SELECT')
             order by 3""";
     private static final String COLUMNS = """
@@ -32,8 +32,8 @@ final class PostgresDictionary {
                    exists (select from pg_index i where i.indrelid = a.attrelid and i.indisunique
                        and a.attnum = any (i.indkey)),
                    t.typname like 'timestamp%' and a.atttypmod = 0
-            from pg_attribute a join pg_type t on t.oid = a.atttypid
-            where a.attrelid >= 16384 and a.attnum > 0 and not a.attisdropped and a.attgenerated = ''
+            from pg_class c join pg_attribute a on a.attrelid = c.oid join pg_type t on t.oid = a.atttypid
+            where SCOPE and a.attnum > 0 and not a.attisdropped and a.attgenerated = ''
             order by a.attnum""";
 
     /** Parent, child, whether changes pass down, and the columns of a foreign key. A partition is a child too. */
@@ -79,13 +79,13 @@ final class PostgresDictionary {
     private final Map<String, String> names = new HashMap<>();
     private final List<List<String>> links;
 
-    PostgresDictionary(Connection connection) throws SQLException {
-        List<List<String>> rows = Sql.rows(connection, RELATIONS);
+    PostgresDictionary(Connection connection, String scope) throws SQLException {
+        List<List<String>> rows = Sql.rows(connection, RELATIONS.replace("SCOPE", scope));
         rows.forEach(row -> names.put(row.get(0), row.get(2)));
         links = Sql.rows(connection, LINKS).stream()
                 .filter(link -> names.containsKey(link.get(0)) && names.containsKey(link.get(1)))
                 .toList();
-        Map<String, List<List<String>>> columns = byOid(Sql.rows(connection, COLUMNS));
+        Map<String, List<List<String>>> columns = byOid(Sql.rows(connection, COLUMNS.replace("SCOPE", scope)));
         Map<String, List<List<String>>> triggers = byOid(Sql.rows(connection, TRIGGERS));
         Map<String, List<List<String>>> children = byOid(links);
         Sql.rows(connection, ROUTINES).forEach(row -> routines.add(row.get(0)));

@@ -79,6 +79,27 @@ final class PostgresSchemas implements Product.Schemas {
     }
 
     @Override
+    public void skipIds(Connection connection, String schema, Collection<String> tables, Collection<String> kept)
+            throws SQLException {
+        int skip = 20;
+        for (List<String> row : Sql.rows(connection, """
+                select s.oid, lower(s.relname), t.relname from pg_class s join pg_sequence q on q.seqrelid = s.oid
+                left join pg_depend d on d.objid = s.oid and d.classid = 'pg_class'::regclass and d.deptype in ('a', 'i')
+                left join pg_class t on t.oid = d.refobjid
+                where s.relnamespace = '%s'::regnamespace and q.seqincrement > 0 and q.seqmax > 1000 order by 2""".formatted(schema))) {
+            if (row.get(2).isEmpty() ? !kept.contains(row.get(1)) : tables.contains(row.get(2))) {
+                Sql.execute(
+                        connection, "select setval(" + row.get(0) + ", nextval(" + row.get(0) + ") + " + skip++ + ")");
+            }
+        }
+    }
+
+    @Override
+    public Contents contents(Connection connection, String schema) throws SQLException {
+        return new PostgresContents(connection, schema, "c.relnamespace = '" + schema + "'::regnamespace");
+    }
+
+    @Override
     public void dropTables(Connection connection, Collection<String> tables) throws SQLException {
         Sql.execute(connection, "drop table " + String.join(", ", tables) + " cascade");
     }

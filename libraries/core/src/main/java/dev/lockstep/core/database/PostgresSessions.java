@@ -111,6 +111,11 @@ final class PostgresSessions implements Product.Sessions {
     }
 
     @Override
+    public void cancel(Connection connection, long session) throws SQLException {
+        Sql.execute(connection, "select pg_cancel_backend(" + session + ")");
+    }
+
+    @Override
     public void kill(Connection connection, long session) throws SQLException {
         Sql.execute(connection, "select pg_terminate_backend(" + session + ")");
     }

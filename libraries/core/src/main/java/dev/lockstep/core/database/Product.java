@@ -93,6 +93,9 @@ public interface Product {
         /** Whether a batch under auto-commit is one transaction, and not one for each entry. */
         boolean batchIsAtomic();
 
+        /** Ends the statement that a session runs, and leaves the session. */
+        void cancel(Connection connection, long session) throws SQLException;
+
         void kill(Connection connection, long session) throws SQLException;
     }
 
@@ -119,6 +122,17 @@ public interface Product {
 
         /** Has an identity column go on after the ids that were inserted explicitly. */
         void advanceIdentity(Connection connection, String table, String column) throws SQLException;
+
+        /**
+         * Moves counters on, each by another amount: those of these tables, and the sequences of no table.
+         *
+         * @param kept the lower-case names of sequences to leave as they are
+         */
+        void skipIds(Connection connection, String schema, Collection<String> tables, Collection<String> kept)
+                throws SQLException;
+
+        /** As {@link Product#contents}, for one schema, which must be the connection's own. */
+        Contents contents(Connection connection, String schema) throws SQLException;
 
         void dropTables(Connection connection, Collection<String> tables) throws SQLException;
     }

@@ -1,8 +1,10 @@
 package dev.lockstep.core.judge;
 
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -12,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.BinaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -59,6 +62,7 @@ public final class GeneratedValues {
     private final Map<Place, Map<String, Observations>> steady = new HashMap<>();
 
     private final Set<Place> texts = new HashSet<>();
+    private final Set<Place> ordered = new HashSet<>();
 
     public GeneratedValues(Given given) {
         this.given = given;
@@ -68,17 +72,31 @@ public final class GeneratedValues {
     public synchronized List<Unexplained> learn(Observations first, Observations second) {
         Map<Place, Change> changes = changes(first, second);
         changes.put(DRAWN, new Change(List.copyOf(first.drawn()), List.copyOf(second.drawn())));
+        Map<Place, Set<String>> newIds = second.newIds();
+        first.newIds()
+                .forEach((table, ids) -> changes.put(
+                        table, new Change(List.copyOf(ids), List.copyOf(newIds.getOrDefault(table, Set.of())))));
         Map<Place, Unexplained> unexplained = new LinkedHashMap<>();
         changes.forEach((place, change) -> {
-            Optional<Rule> rule = place.equals(DRAWN) ? Optional.empty() : ruleFor(place, change, changes);
+            if (place.equals(DRAWN) || place.holdsNewIds()) {
+                return;
+            }
+            Optional<Rule> rule = ruleFor(
+                    place,
+                    change,
+                    changes,
+                    Duration.between(first.start(), second.start())
+                            .abs()
+                            .plus(Duration.between(first.start(), first.end()))
+                            .plus(Duration.between(second.start(), second.end())));
             if (rule.isPresent()) {
                 rules.merge(place, rule.get(), GeneratedValues::narrower);
-            } else if (!place.equals(DRAWN) && !rules.containsKey(place) && !rules.containsKey(place.whole())) {
+            } else if (!rules.containsKey(place) && !rules.containsKey(place.whole())) {
                 unexplained.putIfAbsent(
                         place.whole(), new Unexplained(place.whole(), head(change.first), head(change.second)));
             }
         });
-        // A time with a random delay keeps no distance, and a value made from the clock recurs by chance.
+        // A time can be random altogether, and a value made from the clock recurs by chance.
         for (Class<? extends Rule> kind : List.of(Rule.Time.class, Rule.Token.class)) {
             if (unexplained.isEmpty()) {
                 Set<Object> sources = compare(first, second).differing();
@@ -96,8 +114,18 @@ public final class GeneratedValues {
         rules.put(place, new Rule.Any());
     }
 
+    /** A statement asks whether this column is greater than something, so the order of its new ids counts from now on. */
+    public synchronized void keepOrder(Place column) {
+        ordered.add(column);
+    }
+
+    boolean keepsOrder(Place key) {
+        return ordered.contains(key);
+    }
+
     public synchronized Comparison compare(Observations one, Observations other) {
-        return rules.isEmpty() ? new Comparison(one, other) : Masking.compare(this, one, other);
+        Comparison asTheyStand = new Comparison(one, other);
+        return asTheyStand.same() ? asTheyStand : Masking.compare(this, one, other);
     }
 
     /** With all new ids of a table alike, for plays that have not got equally far, and so have other rows. */
@@ -105,10 +133,16 @@ public final class GeneratedValues {
         return Masking.roughly(this, one, other);
     }
 
+    /** With a word in place of each generated value, so that plays which differ only in those are equal. */
+    public synchronized Observations blanked(Observations play) {
+        return Masking.blanked(this, play);
+    }
+
     /** The places that are not compared as they stand, by how they are compared instead. */
     public synchronized Map<String, Set<Place>> masked() {
         Map<String, Set<Place>> masked = new LinkedHashMap<>();
-        rules.forEach((place, rule) -> masked.computeIfAbsent(rule.describe(), how -> new LinkedHashSet<>())
+        rules.forEach((place, rule) -> masked.computeIfAbsent(
+                        rule.describe(ordered.contains(place)), how -> new LinkedHashSet<>())
                 .add(place.whole()));
         return masked;
     }
@@ -166,7 +200,7 @@ public final class GeneratedValues {
         return tally;
     }
 
-    private Optional<Rule> ruleFor(Place place, Change change, Map<Place, Change> changes) {
+    private Optional<Rule> ruleFor(Place place, Change change, Map<Place, Change> changes, Duration between) {
         List<String> values =
                 Stream.concat(change.first.stream(), change.second.stream()).toList();
         if (change.first.size() != change.second.size() || values.contains(NULL)) {
@@ -179,11 +213,22 @@ public final class GeneratedValues {
             }
         }
         if (values.stream().allMatch(value -> Words.time(value).isPresent())) {
-            return Optional.of(new Rule.Time(new ClockOffsets()));
+            return Optional.of(new Rule.Time(new ClockOffsets(scatter(change, between))));
         }
         boolean random = IntStream.range(0, change.first.size())
                 .anyMatch(i -> Words.lookRandom(change.first.get(i), change.second.get(i), texts.contains(place)));
-        return random ? Optional.of(new Rule.Token(values.get(0).length())) : Optional.empty();
+        return random ? Optional.of(Rule.Token.of(change.first, change.second)) : Optional.empty();
+    }
+
+    /** By how much more the times differ than the clock has moved. */
+    private static Duration scatter(Change change, Duration clock) {
+        return IntStream.range(0, change.first.size())
+                .mapToObj(i -> Duration.between(
+                                Words.time(change.first.get(i)).orElseThrow(),
+                                Words.time(change.second.get(i)).orElseThrow())
+                        .abs()
+                        .minus(clock))
+                .reduce(Duration.ZERO, BinaryOperator.maxBy(Comparator.naturalOrder()));
     }
 
     /** The keys that took these same numbers in both plays: the one that a foreign key names, if one does. */
@@ -198,6 +243,7 @@ public final class GeneratedValues {
         }
         List<Place> keys = changes.entrySet().stream()
                 .filter(key -> key.getKey().equals(DRAWN)
+                        || key.getKey().holdsNewIds()
                         || (given.isKey(key.getKey())
                                 && given.referent(key.getKey()).isEmpty()))
                 .filter(key -> Set.copyOf(key.getValue().first).containsAll(change.first)
@@ -214,6 +260,15 @@ public final class GeneratedValues {
             List<Place> both =
                     before.keys().stream().filter(now.keys()::contains).toList();
             return both.isEmpty() ? new Rule.Any() : new Rule.Id(both);
+        }
+        if (known instanceof Rule.Token before && next instanceof Rule.Token now) {
+            return new Rule.Token(
+                    before.length(),
+                    Math.min(before.leading(), now.leading()),
+                    Math.min(before.trailing(), now.trailing()));
+        }
+        if (known instanceof Rule.Time before && next instanceof Rule.Time now) {
+            return now.offsets().isLooserThan(before.offsets()) ? now : before;
         }
         return known;
     }

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.text.Rows;
+import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -97,6 +98,28 @@ final class Masking {
                 new Masking(generated, one, reading).labelled(), new Masking(generated, other, reading).labelled());
     }
 
+    static Observations blanked(GeneratedValues generated, Observations play) {
+        Masking masking =
+                new Masking(generated, play, readings(generated.rules()).get(0));
+        List<Observations.Fact> facts = masking.facts.stream()
+                .map(fact -> Place.map(fact, (place, value) -> blank(value)))
+                .toList();
+        return new Observations(facts, play.drawn(), play.start(), play.end());
+    }
+
+    private static @Nullable Object blank(@Nullable Object value) {
+        if (!(value instanceof Parts parts)) {
+            return value instanceof Masked ? "(random)" : value;
+        }
+        return parts.words.stream()
+                .filter(word -> !word.toString().startsWith("="))
+                .findFirst()
+                .<Object>map(word -> word instanceof Symbol symbol && symbol.kind instanceof Place
+                        ? "(generated)"
+                        : word.toString().startsWith("time") ? "(clock)" : "(random)")
+                .orElse(parts.shown);
+    }
+
     /** The ways to say, for each place of ids, whose ids they are. */
     private static List<Map<Place, Place>> readings(Map<Place, Rule> rules) {
         List<Map<Place, Place>> readings = List.of(Map.of());
@@ -116,6 +139,9 @@ final class Masking {
     }
 
     private @Nullable Object split(Place whole, @Nullable Object value) {
+        if (value instanceof Observations.NewId id) {
+            return parts(value, "", List.of(new Symbol(Place.ofNewIds(id.table()), id.id())));
+        }
         if (value == null || !ruled.contains(whole)) {
             return value;
         }
@@ -125,13 +151,22 @@ final class Masking {
             return new Masked(value, "any");
         }
         List<Object> parts = new ArrayList<>();
-        words.forEach((place, word) -> parts.add(part(place, word)));
+        words.forEach((place, word) -> {
+            parts.add(part(place, word));
+            if (generated.rules().get(place) instanceof Rule.Token token) {
+                parts.add("=" + token.steadyPart(word));
+            }
+        });
+        return parts(value, words.keySet().iterator().next().pattern(), parts);
+    }
+
+    private Parts parts(Object value, String pattern, List<Object> parts) {
         for (Object part : parts) {
             if (part instanceof Symbol symbol) {
                 occurrences.computeIfAbsent(symbol, key -> new HashSet<>()).add(facts.size());
             }
         }
-        return new Parts(value, words.keySet().iterator().next().pattern(), parts);
+        return new Parts(value instanceof Observations.NewId id ? id.shown() : value, pattern, parts);
     }
 
     private Object part(Place place, String word) {
@@ -147,6 +182,10 @@ final class Masking {
                 return new Symbol("token", word);
             }
         } else if (rule instanceof Rule.Time time && Words.time(word).isPresent()) {
+            // With a fraction, a known time cannot have been read from the clock again by chance.
+            if (word.contains(".") && !isNew(place, word)) {
+                return "=" + word;
+            }
             List<Instant> read = generated.knownSince(place, word).orElse(List.of(play.start(), play.end()));
             return "time " + time.offsets().classOf(Words.time(word).orElseThrow(), read.get(0), read.get(1));
         } else if (rule instanceof Rule.Any && isNew(place, word)) {
@@ -162,6 +201,9 @@ final class Masking {
     private Set<String> newKeysAt(Place key) {
         if (key.equals(GeneratedValues.DRAWN)) {
             return play.drawn();
+        }
+        if (key.holdsNewIds()) {
+            return play.newIds().getOrDefault(key, Set.of());
         }
         Set<String> keys = valuesAt(key, false);
         keys.removeAll(valuesAt(key, true));
@@ -184,9 +226,19 @@ final class Masking {
                             + canonical(labelled(fact, symbol).values()))
                     .sorted()
                     .collect(joining("\n"));
-            next.put(symbol, palette.computeIfAbsent(surroundings, key -> palette.size() + 1));
+            next.put(symbol, palette.computeIfAbsent(rank(symbol) + surroundings, key -> palette.size() + 1));
         });
         colours = next;
+    }
+
+    /** How many new ids of its table are lower, if that counts. */
+    private long rank(Symbol symbol) {
+        return symbol.kind instanceof Place key && generated.keepsOrder(key)
+                ? newKeysAt(key).stream()
+                        .filter(Words::isNumber)
+                        .filter(other -> new BigDecimal(other).compareTo(new BigDecimal(symbol.text)) < 0)
+                        .count()
+                : 0;
     }
 
     private Observations labelled() {

@@ -1,13 +1,20 @@
 package dev.lockstep.core.judge;
 
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
 import dev.lockstep.core.text.Rows;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,6 +31,18 @@ public record Observations(List<Fact> facts, Set<String> drawn, Instant start, I
      * @param removed whether this is a given row that is gone, or was changed into another
      */
     public record Fact(Object source, Map<String, @Nullable Object> values, boolean removed) {}
+
+    /** A value that is known to be an id which the play generated for a row of that table. */
+    public record NewId(String table, Object shown) {
+        String id() {
+            return Words.text(shown);
+        }
+
+        @Override
+        public String toString() {
+            return "(generated)";
+        }
+    }
 
     /** Values whose order does not count. */
     public record Unordered(List<@Nullable Object> values) {
@@ -55,6 +74,29 @@ public record Observations(List<Fact> facts, Set<String> drawn, Instant start, I
                 .filter(fact -> fact.removed == removed && fact.source.equals(source))
                 .map(Fact::values)
                 .toList();
+    }
+
+    /** Every plain value, as text. */
+    public Set<String> values() {
+        return leaves().filter(value -> !(value instanceof NewId))
+                .map(Words::text)
+                .collect(toSet());
+    }
+
+    /** The ids of each table that stand in the facts as {@link NewId}s. */
+    Map<Place, Set<String>> newIds() {
+        return leaves().filter(NewId.class::isInstance)
+                .map(NewId.class::cast)
+                .collect(groupingBy(id -> Place.ofNewIds(id.table), Collectors.mapping(NewId::id, toSet())));
+    }
+
+    private Stream<Object> leaves() {
+        List<Object> leaves = new ArrayList<>();
+        facts.forEach(fact -> Place.map(fact, (place, value) -> {
+            Optional.ofNullable(value).ifPresent(leaves::add);
+            return value;
+        }));
+        return leaves.stream();
     }
 
     /** How often each fact is there. A row that was removed and is there again cancels out. */

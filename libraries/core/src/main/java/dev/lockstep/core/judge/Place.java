@@ -23,6 +23,15 @@ public record Place(Object source, String path, String pattern, int word) {
         return new Place(source, path, "", 0);
     }
 
+    /** Stands for wherever a table's {@link Observations.NewId}s are. */
+    static Place ofNewIds(String table) {
+        return new Place(table, "", "", -1);
+    }
+
+    boolean holdsNewIds() {
+        return word < 0;
+    }
+
     /** The value that this place is a word of, or is. */
     public Place whole() {
         return of(source, path);

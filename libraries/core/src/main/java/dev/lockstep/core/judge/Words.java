@@ -25,6 +25,8 @@ final class Words {
                     + "|(\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,9})?)");
     private static final Pattern WORD =
             Pattern.compile("(?:" + TIME.pattern() + ")(?![\\w-])|[^\\s,;:=#{}\\[\\]()<>\"']++");
+    private static final Pattern PIECE = Pattern.compile(
+            "\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}|\\d+\\.\\d+(?:[eE]-?\\d+)?$|[^-/_.@|]+");
     private static final Pattern NUMBER = Pattern.compile("-?\\d{1,60}(\\.\\d{1,60})?([eE][+-]?\\d{1,3})?");
     private static final Duration NEAR = Duration.ofDays(3_660);
 
@@ -40,6 +42,11 @@ final class Words {
 
     static String pattern(String text) {
         return WORD.matcher(text).replaceAll(ONE);
+    }
+
+    /** The pieces between dashes, dots and the like. A UUID is one, though its first digits can come from the clock. */
+    static List<String> pieces(String word) {
+        return PIECE.matcher(word).results().map(MatchResult::group).toList();
     }
 
     static boolean isNumber(String word) {

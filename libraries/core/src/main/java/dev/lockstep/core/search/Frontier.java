@@ -2,10 +2,13 @@ package dev.lockstep.core.search;
 
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 
 /** The prefixes whose orders are still to be played. Several threads can take from it. */
@@ -16,6 +19,7 @@ public final class Frontier {
     private final ToIntFunction<Prefix> cost;
     private final TreeMap<Integer, Deque<Prefix>> byCost = new TreeMap<>();
     private final boolean newestFirst;
+    private final Set<Object> detours = new HashSet<>();
     private int outstanding;
     private boolean closed;
 
@@ -61,9 +65,24 @@ public final class Frontier {
         return Optional.of(newestFirst ? cheapest.removeLast() : cheapest.removeFirst());
     }
 
-    /** A prefix that was taken has been played, and these part from it. */
-    public synchronized void played(List<Prefix> branches) {
-        branches.forEach(this::add);
+    /**
+     * Takes the prefixes that part from an order, as far as they are wanted.
+     *
+     * @return false if the order has left its prefix in a way that another did before, and so brings nothing new
+     */
+    public synchronized boolean played(Interleaving order, Predicate<Prefix> wanted) {
+        boolean isNew = order.divergence()
+                .map(other -> detours.add(List.of(other.after(), other.found())))
+                .orElse(true);
+        if (isNew) {
+            order.branches().stream().filter(wanted).forEach(this::add);
+            notifyAll();
+        }
+        return isNew;
+    }
+
+    /** A prefix that was taken will not be played again. */
+    public synchronized void done() {
         outstanding--;
         notifyAll();
     }

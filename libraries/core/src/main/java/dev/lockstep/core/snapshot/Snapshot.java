@@ -22,7 +22,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A copy in memory of a database's rows. It tells how they have changed since, and puts them back. */
 public final class Snapshot {
-    public static final int MOST_ROWS = 100_000;
     private static final long MOST_MEGABYTES = 128;
     private static final int MOST_REMEMBERED_STATEMENTS = 5_000;
 
@@ -30,7 +29,7 @@ public final class Snapshot {
     public record Difference(Table table, List<List<@Nullable String>> added, List<List<@Nullable String>> removed) {}
 
     private final Contents contents;
-    private final Instant takenAt = Instant.now();
+    private final Instant takenAt;
     private final Map<String, List<Contents.Row>> original;
     private final Map<String, Footprint> footprints = new ConcurrentHashMap<>();
 
@@ -41,25 +40,52 @@ public final class Snapshot {
     private final Set<String> leftAlone = ConcurrentHashMap.newKeySet();
     private volatile boolean distrustful;
 
-    /** Copies the rows. Refuses a database that is too large for that. */
-    public Snapshot(Contents contents) throws SQLException {
-        this.contents = contents;
-        if (contents.bytes() >> 20 > MOST_MEGABYTES) {
-            throw tooLarge("takes up " + (contents.bytes() >> 20) + " MB");
-        }
-        this.original = contents.read(contents.tables(), MOST_ROWS + 1);
-        if (original.values().stream().mapToInt(List::size).sum() > MOST_ROWS) {
-            String largest = Collections.max(
-                    original.keySet(), Comparator.comparing(table -> rows(table).size()));
-            throw tooLarge("has more than " + Text.number(MOST_ROWS) + " rows, many of them in " + largest);
+    /** The database is too large to copy. */
+    public static final class TooLargeException extends DatabaseException {
+        private static final long serialVersionUID = 1L;
+
+        TooLargeException(Contents contents, String size, int mostRows) {
+            super("the database " + contents.name() + " " + size
+                    + ". Lockstep copies a database to put it back before each order, up to " + Text.number(mostRows)
+                    + " rows and " + MOST_MEGABYTES
+                    + " MB. Race on a test database with only the rows that the calls need.");
         }
     }
 
-    private DatabaseException tooLarge(String size) {
-        return new DatabaseException(
-                "the database " + contents.name() + " " + size + ". Lockstep copies a database to put it"
-                        + " back before each order, up to " + Text.number(MOST_ROWS) + " rows and " + MOST_MEGABYTES
-                        + " MB. Race on a test database with only the rows that the calls need.");
+    /** Copies the rows. */
+    public Snapshot(Contents contents, int mostRows) throws SQLException {
+        this(contents, Instant.now(), copy(contents, mostRows));
+    }
+
+    private Snapshot(Contents contents, Instant takenAt, Map<String, List<Contents.Row>> original) {
+        this.contents = contents;
+        this.takenAt = takenAt;
+        this.original = original;
+    }
+
+    private static Map<String, List<Contents.Row>> copy(Contents contents, int mostRows) throws SQLException {
+        if (contents.bytes() >> 20 > MOST_MEGABYTES) {
+            throw new TooLargeException(contents, "takes up " + (contents.bytes() >> 20) + " MB", mostRows);
+        }
+        Map<String, List<Contents.Row>> rows = contents.read(contents.tables(), mostRows + 1);
+        if (rows.values().stream().mapToInt(List::size).sum() > mostRows) {
+            String largest = Collections.max(
+                            rows.entrySet(),
+                            Comparator.comparing(table -> table.getValue().size()))
+                    .getKey();
+            throw new TooLargeException(
+                    contents, "has more than " + Text.number(mostRows) + " rows, many of them in " + largest, mostRows);
+        }
+        return rows;
+    }
+
+    /** The same rows, for another database with the same tables. */
+    public Snapshot in(Contents other) {
+        return new Snapshot(other, takenAt, original);
+    }
+
+    public int size() {
+        return original.values().stream().mapToInt(List::size).sum();
     }
 
     public Contents contents() {
@@ -114,6 +140,13 @@ public final class Snapshot {
     /** The same for all tables, whoever changed them. */
     public List<Difference> allDifferences() throws SQLException {
         return read(true);
+    }
+
+    /** The same, for one who will not put the rows back, and so need not keep what was read. */
+    public List<Difference> peek() throws SQLException {
+        List<Difference> differences = read(true);
+        lastRead.clear();
+        return differences;
     }
 
     private List<Difference> read(boolean all) throws SQLException {

@@ -1,7 +1,5 @@
 package dev.lockstep.core.text;
 
-import static java.util.Objects.requireNonNullElse;
-
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -41,6 +39,8 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
     public enum Kind {
         QUEUED,
         WAITS,
+        /** Before one of its statements, while others move. */
+        STOPS,
         ENDS
     }
 
@@ -61,13 +61,13 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
     }
 
     public Report addTo(Report report) {
-        Map<Integer, Integer> shown = new HashMap<>();
+        Map<Integer, Event> shown = new HashMap<>();
         return report.lanes(
                 titles, events.stream().map(event -> entry(event, shown)).toList());
     }
 
-    /** The map has, for each step that has been shown, how many of its statements have. */
-    private Report.Entry entry(Event event, Map<Integer, Integer> shown) {
+    /** The map has, for each step that has been shown, its last event. */
+    private Report.Entry entry(Event event, Map<Integer, Event> shown) {
         int lane = lanes.indexOf(event.lane);
         Integer number = event.step;
         // Lanes overlap when there are many, so each entry then says whose it is.
@@ -80,16 +80,23 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
             String why = event.kind == Kind.QUEUED ? " (queued behind the wait)" : " (skipped)";
             return new Report.Entry(number.toString(), lane, List.of(Tone.FAINT.of(owner + step.text + why)));
         }
-        Integer before = shown.put(number, event.statements);
-        String resumed = step.releasedBy == null ? "its wait is over" : "released by step " + step.releasedBy;
+        Event before = shown.put(number, event);
+        String resumed = before != null && before.kind == Kind.STOPS
+                ? "goes on"
+                : step.releasedBy == null ? "its wait is over" : "released by step " + step.releasedBy;
         List<Span> lines = new ArrayList<>();
         lines.add(before == null ? Tone.STRONG.of(owner + step.text) : Tone.WARNING.of(owner + resumed));
-        step.sql.subList(requireNonNullElse(before, 0), event.statements).stream()
+        step.sql.subList(before == null ? 0 : before.statements, event.statements).stream()
                 .map(sql -> sql.replaceAll("\\s*\\R\\s*", " "))
-                .filter(sql -> !step.text.startsWith("sql " + sql))
+                .filter(sql -> !step.text.startsWith("sql " + sql) && !step.text.startsWith("jdbc " + sql))
                 .forEach(sql -> lines.add(Tone.FAINT.of(sql)));
 
-        lines.addAll(event.kind == Kind.WAITS ? List.of(Tone.WARNING.of("… waits for " + step.waitsFor)) : step.ending);
+        lines.addAll(
+                switch (event.kind) {
+                    case WAITS -> List.of(Tone.WARNING.of("… waits for " + step.waitsFor));
+                    case STOPS -> List.of(Tone.WARNING.of("… stops here"));
+                    case QUEUED, ENDS -> step.ending;
+                });
         if (before == null) {
             step.source.forEach(line -> lines.add(Tone.VERBATIM.of(line)));
         }

@@ -29,9 +29,18 @@ export function drawExploration(found) {
         ? badge("bad", `${figure(found.anomalies)} of ${count(found.interleavings, scope)} anomalous`)
         : badge(found.complete ? "good" : "warning", `No anomaly in ${count(found.interleavings, scope)}`),
     ),
+    found.anomalies > 0 &&
+      element(
+        "p",
+        {},
+        found.wrongRows
+          ? `The stored rows are wrong in ${count(found.wrongRows, "order")}.`
+          : "The stored rows are right in every order.",
+      ),
     element("p", {}, priceText(found), !found.complete && ` This is a sample (seed ${found.seed}); other orders may differ.`),
     table(["orders", "verdict", "transactions", "final rows"], rows),
     others > 0 && element("p", { class: "quiet" }, `${count(others, "more order")} ended in other ways.`),
+    found.notes.map((note) => element("p", { class: "quiet" }, note)),
   );
 }
 

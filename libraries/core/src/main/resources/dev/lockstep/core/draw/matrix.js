@@ -42,6 +42,8 @@ function gist(run) {
     waited && `${name} waited`,
     outcome !== "committed" && `${name} ${open ? "open" : (failure?.kind ?? outcome)}`,
   ]);
+  if (run.brokenInvariants?.length) events.push("invariant broken");
+  else if (run.verdict === "anomaly" && run.rowsExplained) events.push("rows are right");
   return events.some(Boolean) ? events.filter(Boolean) : [run.explanation.lostUpdates.length ? "update lost" : "all committed"];
 }
 

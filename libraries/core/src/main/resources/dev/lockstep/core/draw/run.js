@@ -64,14 +64,14 @@ export function swimlanes(run, names, head) {
     place(element("div", { class: "track" }), name, -1, run.timeline.length - 1);
     place(head(name), name, -1);
   }
-  /** @type {Map<number | null, number>} How many of each step's statements have been drawn. */
+  /** @type {Map<number | null, Moment>} How far each step has been drawn. */
   const drawn = new Map();
   run.timeline.forEach((moment, row) => {
     const number = element("div", { class: "number" }, moment.step);
     number.style.gridRow = String(row + 2);
     grid.append(number);
     place(card(run, moment, drawn.get(moment.step)), moment.tx, row);
-    if (moment.event !== "queued") drawn.set(moment.step, moment.statements);
+    if (moment.event !== "queued") drawn.set(moment.step, moment);
     if (moment.event === "waits") {
       const end = run.timeline.findIndex((later, i) => i > row && later.step === moment.step);
       const bar = element("div", { class: "wait", role: "img", "aria-label": `${moment.tx} waits` }, "waiting");
@@ -101,9 +101,9 @@ function laneHead(name, run) {
 /**
  * @param {Timeline} run
  * @param {Moment} moment
- * @param {number | undefined} drawnBefore undefined unless the step is coming back from a wait
+ * @param {Moment | undefined} before undefined unless the step is coming back from a wait or a stop
  */
-function card(run, moment, drawnBefore) {
+function card(run, moment, before) {
   /** @type {(kind: string, title: string, ...body: (Node | Node[] | false)[]) => HTMLElement} */
   const make = (kind, title, ...body) =>
     element(
@@ -117,17 +117,19 @@ function card(run, moment, drawnBefore) {
   if (moment.event === "queued") return make("idle", `${step.text} (queued behind the wait)`);
   if (step.status === "skipped") return make("idle", `${step.text} (skipped)`);
 
-  const resumed = step.releasedBy ? `released by step ${step.releasedBy}` : "its wait is over";
+  const released = step.releasedBy ? `released by step ${step.releasedBy}` : "its wait is over";
+  const resumed = before?.event === "stops" ? "goes on" : released;
+  const halt = moment.event === "stops" ? "stops here" : `waits for ${step.waitsFor ?? "a lock"}`;
   const freed = run.steps.filter((other) => other.releasedBy === moment.step).map((other) => other.tx);
   return make(
-    moment.event === "waits" ? "waits" : step.status,
-    drawnBefore === undefined ? step.text : resumed,
+    moment.event === "ends" ? step.status : moment.event,
+    before ? resumed : step.text,
     step.sql
-      .slice(drawnBefore ?? 0, moment.statements)
-      .filter((sql) => !step.text.startsWith(`sql ${sql}`))
+      .slice(before?.statements ?? 0, moment.statements)
+      .filter((sql) => !step.text.startsWith(`sql ${sql}`) && !step.text.startsWith(`jdbc ${sql}`))
       .map((sql) => breakable(sql, /(?<=,)/)),
-    moment.event === "waits" ? element("div", {}, badge("warning", `waits for ${step.waitsFor ?? "a lock"}`)) : stepEnding(step),
-    (drawnBefore === undefined ? (step.source ?? []) : []).map((line) => breakable(line, /(?<=\.)/)),
+    moment.event === "ends" ? stepEnding(step) : element("div", {}, badge("warning", halt)),
+    (before ? [] : (step.source ?? [])).map((line) => breakable(line, /(?<=\.)/)),
     moment.event === "ends" && freed.length > 0 && element("div", { class: "frees" }, `↳ releases ${freed.join(", ")}`),
   );
 }
@@ -149,6 +151,7 @@ function stepEnding(step) {
   if (step.failure) {
     return element("div", {}, badge("bad", `${step.failure.kind}, ${step.caught ? "caught" : "rolled back"}`));
   }
+  if (step.stopped) return element("div", {}, badge("warning", "false, so rolled back"));
   if (step.rows) {
     const lines = step.rows.slice(0, MOST_ROWS_IN_A_STEP).map(rowText);
     if (step.rows.length > lines.length) lines.push(`and ${step.rows.length - lines.length} more`);

@@ -8,23 +8,23 @@
  *   message: string, advice: string}} Failure
  * @typedef {{outcome: string, waited: boolean, failure?: Failure, isolation: string, open?: boolean}} Transaction
  * @typedef {{tx: string, text: string, status: string, waited: boolean, sql: string[], rows?: Row[],
- *   updated?: number, releasedBy?: number, failure?: Failure, caught?: boolean,
+ *   updated?: number, releasedBy?: number, failure?: Failure, caught?: boolean, stopped?: boolean,
  *   source?: string[], waitsFor?: string, ending?: string[]}} Step
- * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "ends", statements: number}} Moment
+ * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "stops" | "ends", statements: number}} Moment
  * @typedef {{steps: Step[], timeline: Moment[]}} Timeline
  * @typedef {Timeline & {kind: string, headline: string[], remedy: string, notes: string[], replay: string,
  *   server: string, calls: string[]}} Race
  * @typedef {{scenario: string, settings: Settings, environment: Environment, verdict: string,
  *   transactions: Record<string, Transaction>, steps: Step[], timeline: Moment[], finalRows: Record<string, Row[]>,
  *   explanation: {text: string, lostUpdates: unknown[]}, symptom?: {name: string, observed: boolean},
- *   notes: string[]}} Run
+ *   notes: string[], rowsExplained?: boolean | null, brokenInvariants?: string[]}} Run
  * @typedef {{levels: {settings: Settings, prevents: Record<string, string>}[], runs: Run[]}} Anomalies
  * @typedef {{interleavings: number, waits: number, failed: number, failures: Record<string, number>}} Price
  * @typedef {{count: number, verdict: string, transactions: Record<string, string>,
  *   finalRows: Record<string, Row[]>}} Group
  * @typedef {Price & {scenario: string, settings: Settings, environment: Environment, complete: boolean,
  *   seed: number | null, orders: string, anomalies: number, outcomes: Group[], ungrouped: number,
- *   witness: Run | null, witnessScenario: string | null}} Exploration
+ *   witness: Run | null, witnessScenario: string | null, wrongRows: number, notes: string[]}} Exploration
  * @typedef {Price & {settings: Settings, code: string[], alsoSafeAt: string[], redundant: boolean}} Safe
  * @typedef {{scenario: string, environment: Environment, usesItem: boolean, safe: Safe[],
  *   unsafe: {settings: Settings, witness: Run}[], inapplicable: {reason: string}[], notes: string[]}} Advice

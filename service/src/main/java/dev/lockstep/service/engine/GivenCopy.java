@@ -1,0 +1,121 @@
+package dev.lockstep.service.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lockstep.core.database.Contents;
+import dev.lockstep.core.database.Table;
+import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.scenario.Scenario;
+import dev.lockstep.scenario.SqlText;
+import dev.lockstep.service.sandbox.Sandbox;
+import dev.lockstep.settings.BuiltInEntities;
+import dev.lockstep.settings.InputException;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The given rows as they were first made for a plan. Making them again can draw other random values and times, so each
+ * later play has those replaced by the first ones. The copy also tells which rows of a large table have changed.
+ */
+final class GivenCopy {
+    private static final int MOST_ROWS = 250_000;
+    private static final int FEW_ROWS = 500;
+    private static final int LONGEST_PLAIN_INSERT = 20_000;
+    private static final Pattern LITERAL_INSERT = Pattern.compile(
+            "(?i)\\s*insert\\s+into\\s+\\S+\\s*(\\([^()]*+\\))?\\s*values(?:[^\\p{L}@]|null|true|false)*+");
+    private static final Pattern PLAIN_DEFINITION =
+            Pattern.compile("(?is)\\s*create\\s+(table|(unique\\s+)?index)\\s.*");
+    private static final Pattern OWN_VALUES =
+            Pattern.compile("(?i)\\bdefault\\s++(?!null|true|false|not\\b|[-\\d,)])|\\b(select|timestamp)\\b");
+
+    private interface Work<T> {
+        T run() throws SQLException;
+    }
+
+    private final Sandbox sandbox;
+    private final Snapshot snapshot;
+
+    /** Call it when the given rows are in place. */
+    GivenCopy(Stage stage) throws SQLException {
+        this.sandbox = stage.sandbox();
+        AtomicReference<@Nullable Snapshot> first = stage.plan().firstLaid();
+        this.snapshot = outsideTransaction(() -> {
+            Contents contents = sandbox.contents();
+            if (first.get() == null) {
+                try {
+                    first.compareAndSet(null, new Snapshot(contents, MOST_ROWS));
+                } catch (Snapshot.TooLargeException e) {
+                    throw new InputException(
+                            "a scenario can be given " + Text.number(MOST_ROWS) + " rows and 128 MB at most");
+                }
+            }
+            return requireNonNull(first.get()).in(contents);
+        });
+    }
+
+    /** False where the rows are few, and plainly the same each time: most scenarios, which need not pay for a copy. */
+    static boolean isNeededFor(Scenario scenario) {
+        return scenario.given().size() > FEW_ROWS
+                || scenario.schema().stream()
+                        .map(setup -> SqlText.code(setup.subject()))
+                        .anyMatch(sql -> !PLAIN_DEFINITION.matcher(sql).matches()
+                                || OWN_VALUES.matcher(sql).find())
+                || scenario.given().stream()
+                        .anyMatch(setup -> setup.isSql()
+                                ? setup.subject().length()
+                                                > LONGEST_PLAIN_INSERT
+                                                        / Math.max(
+                                                                1,
+                                                                scenario.given().size() / 10)
+                                        || setup.subject().contains("${")
+                                        || !LITERAL_INSERT
+                                                .matcher(SqlText.code(setup.subject()))
+                                                .matches()
+                                        || setup.subject().matches("(?is).*'(now|today)'.*")
+                                : !BuiltInEntities.NAMES.contains(setup.subject()));
+    }
+
+    Instant takenAt() {
+        return snapshot.takenAt();
+    }
+
+    /** Turns the rows that have just been made into the first ones. */
+    void pin() throws SQLException {
+        outsideTransaction(() -> {
+            snapshot.allDifferences();
+            snapshot.restore();
+            return snapshot;
+        });
+    }
+
+    /** The tables of which a result shows only what changed, with how many rows each was given. */
+    Map<Table, Integer> largeTables() {
+        Map<Table, Integer> sizes = new LinkedHashMap<>();
+        snapshot.contents()
+                .tables()
+                .forEach(table -> sizes.put(table, snapshot.rows(table.name()).size()));
+        boolean tooMany = sizes.values().stream().mapToInt(Integer::intValue).sum() > Scenario.MOST_ROWS - FEW_ROWS;
+        sizes.values().removeIf(size -> !tooMany || size <= FEW_ROWS);
+        return sizes;
+    }
+
+    List<Snapshot.Difference> differences() throws SQLException {
+        return outsideTransaction(snapshot::peek);
+    }
+
+    private <T> T outsideTransaction(Work<T> work) throws SQLException {
+        sandbox.steward().setAutoCommit(true);
+        try {
+            return work.run();
+        } finally {
+            sandbox.steward().setAutoCommit(false);
+        }
+    }
+}
