@@ -274,7 +274,11 @@ public class CommandsIT {
                         .expect(0)
                         .out())
                 .containsSubsequence(
-                        "1. read-committed, versioning int", "@Version int", "2.", "PESSIMISTIC_WRITE", "Not safe");
+                        "1. read-committed",
+                        "PESSIMISTIC_WRITE",
+                        "read-committed, versioning int",
+                        "@Version int",
+                        "Not safe");
     }
 
     @Test

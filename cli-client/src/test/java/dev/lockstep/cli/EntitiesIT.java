@@ -157,7 +157,9 @@ class EntitiesIT {
         // The shop's own Item is the one with no version.
         assertThat(run.transactions().get("T2").ending())
                 .isEqualTo(entity.equals("Item") ? "committed" : "stale-version");
-        assertThat(run.explanation().lostUpdates()).hasSize(entity.equals("Item") ? 1 : 0);
+        // It has no number either, and a text that is overwritten ends as in a serial order.
+        assertThat(run.verdict()).isEqualTo(entity.equals("Item") ? Verdict.ANOMALY : Verdict.SAFE);
+        assertThat(run.rowsExplained()).isTrue();
     }
 
     @Test

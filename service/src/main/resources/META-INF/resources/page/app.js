@@ -179,7 +179,8 @@ function showWitness(witness, yaml) {
     change({ yaml: yaml ?? "" });
   };
   const button = yaml && element("button", { type: "button", click: edit }, "Edit this order");
-  showInView(element("div", { class: "bar" }, element("h2", {}, "An anomalous order"), button), drawRun(witness, outline?.remedy));
+  const title = witness.verdict === "anomaly" ? "An anomalous order" : "An order that fails";
+  showInView(element("div", { class: "bar" }, element("h2", {}, title), button), drawRun(witness, outline?.remedy));
 }
 
 function wireControls() {
@@ -196,8 +197,10 @@ function wireControls() {
   });
   onClick("explore", () =>
     job.start("Every order of these steps", "explorations", request(), (/** @type {Exploration} */ found) => {
+      const [failing] = found.failureWitnesses;
       if (found.witness) showWitness(found.witness, found.witnessScenario);
-      return drawExploration(found);
+      else if (failing) showWitness(failing.run, failing.scenario);
+      return drawExploration(found, showWitness);
     }),
   );
   onClick("advise", () => {

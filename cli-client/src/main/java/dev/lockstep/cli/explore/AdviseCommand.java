@@ -79,17 +79,22 @@ public final class AdviseCommand implements Subcommand {
         int rank = 0;
         for (Advice.Safe safe : shown) {
             String price = "Of " + Text.count(safe.interleavings(), "order") + ", with a wait: "
-                    + Text.number(safe.waits()) + "; with a failure to retry: "
-                    + ExploreCommand.failures(safe.failed(), safe.failures()) + ".";
+                    + Text.number(safe.waits()) + "; with a failure: "
+                    + ExplorationReport.failures(safe.failed(), safe.failures()) + ".";
             String others = safe.alsoSafeAt().isEmpty()
                     ? ""
                     : " Also safe at "
                             + Text.list(safe.alsoSafeAt().stream()
-                                    .map(Isolation::keyword)
-                                    .toList()) + ".";
-            report.say(Tone.GOOD.of(++rank + ". "
-                            + (bothSwitches ? safe.settings() : withoutSwitch(safe.settings()))
-                                    .describe(advice.usesItem())))
+                                    .map(level -> level.keyword()
+                                            + (safe.failed() == 0 && failsAt(advice, safe.settings(), level)
+                                                    ? " (with failures)"
+                                                    : ""))
+                                    .toList())
+                            + ".";
+            report.say((safe.failed() > 0 ? Tone.WARNING : Tone.GOOD)
+                            .of(++rank + ". "
+                                    + (bothSwitches ? safe.settings() : withoutSwitch(safe.settings()))
+                                            .describe(advice.usesItem())))
                     .details(Stream.concat(
                                     Stream.of(Tone.PLAIN.of(price + others)),
                                     safe.code().stream().map(Tone.FAINT::of))
@@ -111,6 +116,11 @@ public final class AdviseCommand implements Subcommand {
                         .distinct()
                         .map(reason -> Tone.FAINT.of("Left out: " + reason))
                         .toList());
+    }
+
+    private static boolean failsAt(Advice advice, Settings settings, Isolation level) {
+        Settings there = new Settings(level, null, null, null).or(settings);
+        return advice.safe().stream().anyMatch(other -> other.settings().equals(there) && other.failed() > 0);
     }
 
     private static List<List<List<Span>>> unsafeRows(Advice advice, boolean bothSwitches) {

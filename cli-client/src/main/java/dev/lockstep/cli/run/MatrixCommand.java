@@ -100,8 +100,13 @@ public final class MatrixCommand implements Subcommand {
     }
 
     private static List<Span> cell(RunResult run) {
-        List<Span> lines = new ArrayList<>(
-                List.of(run.verdict() == Verdict.ANOMALY ? Tone.BAD.of("ANOMALY") : Tone.GOOD.of("safe")));
+        List<Span> lines = new ArrayList<>(List.of(
+                run.verdict() == Verdict.ANOMALY
+                        ? Tone.BAD.of("ANOMALY")
+                        : (run.transactions().values().stream().anyMatch(unit -> unit.failure() != null)
+                                        ? Tone.WARNING
+                                        : Tone.GOOD)
+                                .of("safe")));
         run.transactions().forEach((name, result) -> {
             if (result.waited()) {
                 lines.add(Tone.PLAIN.of(name + " waited"));

@@ -3,10 +3,13 @@ package dev.lockstep.cli.run;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.cli.text.FailureText;
+import dev.lockstep.core.text.Circle;
 import dev.lockstep.core.text.Report;
 import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Timeline;
 import dev.lockstep.core.text.Tone;
+import dev.lockstep.result.Deadlock;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.RowText;
 import dev.lockstep.result.RunResult;
@@ -35,6 +38,7 @@ public final class RunReport {
                 run.scenario() + ": " + run.settings().describe(run.usesItem()),
                 run.environment().describe());
         parts.timeline().addTo(report);
+        run.deadlocks().forEach(deadlock -> circle(deadlock).addTo(report));
         run.transactions().forEach((name, result) -> {
             Failure failure = result.failure();
             if (failure != null) {
@@ -52,8 +56,16 @@ public final class RunReport {
 
     private List<Span> conclusion(String remedy) {
         boolean anomaly = run.verdict() == Verdict.ANOMALY;
+        List<String> failed = run.transactions().entrySet().stream()
+                .filter(unit -> unit.getValue().failure() != null)
+                .map(unit -> unit.getKey() + " failed (" + unit.getValue().ending() + ")")
+                .toList();
         List<Span> lines = new ArrayList<>(List.of(
-                anomaly ? Tone.BAD.of("Verdict: ANOMALY") : Tone.GOOD.of("Verdict: safe"),
+                anomaly
+                        ? Tone.BAD.of("Verdict: ANOMALY")
+                        : failed.isEmpty()
+                                ? Tone.GOOD.of("Verdict: safe")
+                                : Tone.WARNING.of("Verdict: safe data, but " + Text.list(failed)),
                 Tone.PLAIN.of(run.explanation().text())));
         RunResult.Finding symptom = run.symptom();
         if (symptom != null) {
@@ -63,10 +75,23 @@ public final class RunReport {
         run.transactions()
                 .forEach((name, result) -> Optional.ofNullable(result.failure())
                         .ifPresent(failure -> lines.add(Tone.PLAIN.of(name + "'s failure: " + failure.advice()))));
+        run.deadlocks().stream()
+                .map(Deadlock::remedy)
+                .distinct()
+                .forEach(cure -> lines.add(Tone.PLAIN.of("To end the deadlock: " + cure)));
         if (anomaly && !remedy.isEmpty()) {
             lines.add(Tone.PLAIN.of("Remedy: " + remedy));
         }
         return lines;
+    }
+
+    private static Circle circle(Deadlock deadlock) {
+        return new Circle(
+                deadlock.sides().stream()
+                        .map(side -> new Circle.Side(
+                                side.tx(), side.step(), side.lock().text(), side.statement()))
+                        .toList(),
+                deadlock.detail());
     }
 
     private String laneTitle(String name) {
@@ -94,7 +119,8 @@ public final class RunReport {
                                 moment.tx(),
                                 moment.step(),
                                 Timeline.Kind.valueOf(moment.event().name()),
-                                moment.statements()))
+                                moment.statements(),
+                                moment.lock() == null ? null : moment.lock().text()))
                         .toList());
     }
 

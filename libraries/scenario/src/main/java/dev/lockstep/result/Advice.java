@@ -9,7 +9,7 @@ import java.util.Map;
  * Which settings keep a scenario safe in every order.
  *
  * @param usesItem whether versioning makes a difference to the scenario
- * @param safe least intrusive first
+ * @param safe those with no failure first, and then the least intrusive
  * @param inapplicable settings with which the scenario cannot run
  */
 public record Advice(

@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param witnessScenario that order as a scenario file
  * @param wrongRows how many of the anomalous orders leave rows that no serial order does, or that break an invariant
  * @param notes what the verdicts left out, and what else a reader should know
+ * @param failureWitnesses for each kind of failure, the order with the fewest switches that ends in it
  */
 public record Exploration(
         String scenario,
@@ -40,9 +41,50 @@ public record Exploration(
         @Nullable RunResult witness,
         @Nullable String witnessScenario,
         long wrongRows,
-        List<String> notes) {
+        List<String> notes,
+        List<FailureWitness> failureWitnesses) {
+    public Exploration(
+            String scenario,
+            Settings settings,
+            Environment environment,
+            boolean complete,
+            @Nullable Long seed,
+            String orders,
+            long interleavings,
+            long anomalies,
+            long waits,
+            long failed,
+            Map<String, Long> failures,
+            List<Group> outcomes,
+            long ungrouped,
+            @Nullable RunResult witness,
+            @Nullable String witnessScenario,
+            long wrongRows,
+            List<String> notes) {
+        this(
+                scenario,
+                settings,
+                environment,
+                complete,
+                seed,
+                orders,
+                interleavings,
+                anomalies,
+                waits,
+                failed,
+                failures,
+                outcomes,
+                ungrouped,
+                witness,
+                witnessScenario,
+                wrongRows,
+                notes,
+                List.of());
+    }
+
     public Exploration {
         notes = requireNonNullElse(notes, List.of());
+        failureWitnesses = requireNonNullElse(failureWitnesses, List.of());
     }
 
     public Exploration(
@@ -80,6 +122,9 @@ public record Exploration(
                 0,
                 List.of());
     }
+
+    /** An order in which a transaction fails, as a result and as a scenario file. */
+    public record FailureWitness(FailureKind kind, RunResult run, String scenario) {}
 
     /** The orders that end alike. Versions and generated ids are left out of the rows. */
     public record Group(

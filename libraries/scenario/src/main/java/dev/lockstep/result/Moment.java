@@ -1,6 +1,7 @@
 package dev.lockstep.result;
 
 import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.lockstep.settings.Keyword;
 import org.jspecify.annotations.Nullable;
 
@@ -9,8 +10,18 @@ import org.jspecify.annotations.Nullable;
  *
  * @param step the step's number; null for the rollback of a transaction that the scenario left open
  * @param statements how many of the step's statements had been sent by then
+ * @param lock what the step begins to wait for
  */
-public record Moment(String tx, @Nullable Integer step, Event event, int statements) {
+public record Moment(
+        String tx,
+        @Nullable Integer step,
+        Event event,
+        int statements,
+        @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Lock lock) {
+    public Moment(String tx, @Nullable Integer step, Event event, int statements) {
+        this(tx, step, event, statements, null);
+    }
+
     public enum Event implements Keyword {
         /** The step's turn came while an earlier one of its transaction was waiting. */
         QUEUED,

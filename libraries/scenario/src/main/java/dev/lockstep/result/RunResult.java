@@ -7,6 +7,7 @@ import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.Settings;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,5 +94,13 @@ public record RunResult(
                 notes,
                 rowsExplained,
                 brokenInvariants);
+    }
+
+    /** Those that ended a transaction or were caught, in the order of their steps. */
+    public List<Deadlock> deadlocks() {
+        return steps.stream()
+                .flatMap(step -> Stream.ofNullable(step.failure()))
+                .flatMap(failure -> Stream.ofNullable(failure.deadlock()))
+                .toList();
     }
 }

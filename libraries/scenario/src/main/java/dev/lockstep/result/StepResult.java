@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param releasedBy the step after which its wait ended
  * @param caught whether it failed and the transaction carried on
  * @param stopped whether it is a {@code require} that was false, and so rolled its transaction back
+ * @param lock the last that it waited for, or the one with which it lost a deadlock
  */
 @JsonInclude(JsonInclude.Include.NON_NULL)
 public record StepResult(
@@ -30,7 +31,23 @@ public record StepResult(
         @Nullable Integer releasedBy,
         @Nullable Failure failure,
         @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean caught,
-        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean stopped) {
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean stopped,
+        @Nullable Lock lock) {
+    public StepResult(
+            String tx,
+            String text,
+            Status status,
+            boolean waited,
+            List<String> sql,
+            @Nullable List<Map<String, @Nullable Object>> rows,
+            @Nullable Long updated,
+            @Nullable Integer releasedBy,
+            @Nullable Failure failure,
+            boolean caught,
+            boolean stopped) {
+        this(tx, text, status, waited, sql, rows, updated, releasedBy, failure, caught, stopped, null);
+    }
+
     public StepResult(
             String tx,
             String text,

@@ -3,7 +3,6 @@ package dev.lockstep.testkit;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.Product;
 import dev.lockstep.core.schedule.Scheduler;
 import dev.lockstep.core.snapshot.Footprint;
@@ -46,14 +45,16 @@ final class CallDispatcher implements Scheduler.Policy {
         private static final long serialVersionUID = 1L;
     }
 
+    final CallOwners owners;
+    final WriteGuard guard;
+
     private final RaceContext race;
     private final Scheduler scheduler;
     private final Chooser chooser;
-    private final boolean detailed;
+    private final @Nullable Inspection inspection;
     private final List<CallState> calls;
     private final JavaWaits javaWaits;
     private final TraceRecorder recorder = new TraceRecorder();
-    private volatile @Nullable CallState mover;
     private volatile boolean ended;
     private long stillSince;
     private boolean still;
@@ -64,13 +65,16 @@ final class CallDispatcher implements Scheduler.Policy {
      * @param taking the calls that take part
      * @param detailed whether to gather what only a report needs
      */
-    CallDispatcher(RaceContext race, List<Integer> taking, Chooser chooser, Duration dwell, boolean detailed) {
+    CallDispatcher(RaceContext race, List<Integer> taking, Chooser chooser, Duration dwell, boolean detailed)
+            throws SQLException {
         this.race = race;
         this.chooser = chooser;
-        this.detailed = detailed;
+        this.inspection = detailed ? new Inspection(race, recorder) : null;
         this.scheduler = new Scheduler(race.plan().calls.size(), race.pace(), dwell);
         this.calls = race.plan().all().stream().map(CallState::new).toList();
         calls.stream().filter(call -> !taking.contains(call.index)).forEach(call -> call.phase = CallState.Phase.DONE);
+        this.owners = new CallOwners(race, calls, scheduler, () -> ended);
+        this.guard = new WriteGuard(race, scheduler);
         this.javaWaits = new JavaWaits(calls, race.idleThreads());
     }
 
@@ -89,58 +93,6 @@ final class CallDispatcher implements Scheduler.Policy {
         return recorder;
     }
 
-    boolean isCallThread() {
-        return calls.stream()
-                .anyMatch(call -> call.phase == CallState.Phase.MOVING
-                        && call.runsOn(Thread.currentThread().getId()));
-    }
-
-    /** The call that this thread is sending for, if it is one's. */
-    @Nullable
-    CallState claim(WatchedConnection connection, CallSite site) {
-        Thread thread = Thread.currentThread();
-        CallState inTransaction = connection
-                .transaction()
-                .map(open -> open.call)
-                .filter(calls::contains)
-                .orElse(null);
-        CallState call =
-                calls.stream().filter(each -> each.own == thread).findFirst().orElse(inTransaction);
-        if (inTransaction != null && call != inTransaction && !ended) {
-            scheduler.abort(
-                    new RaceException(
-                            race.plan().name(inTransaction.index)
-                                    + " left a transaction open on a connection that another call then used. Each call needs connections of its own, and has to end its transactions."));
-        }
-        if (call == null) {
-            call = calls.stream()
-                    .filter(each -> each.acting == thread && each.phase == CallState.Phase.MOVING)
-                    .findFirst()
-                    .orElseGet(() -> site.isTest()
-                                    || site.isPeriodicJob()
-                                    || race.background().polls(thread)
-                            ? null
-                            : adopter());
-        }
-        return call != null && call.sender.compareAndSet(null, thread) ? call : null;
-    }
-
-    /** An unknown thread works for the call that has the turn, if that call is waiting for somebody, as for a response. */
-    private @Nullable CallState adopter() {
-        CallState call = mover;
-        // Unless that one has its thread, and another waits for one that has not shown itself: Java lists no virtual
-        // threads.
-        if (call != null && (call.acting != call.own || call.phase != CallState.Phase.MOVING)) {
-            for (CallState other : calls) {
-                Wait wait = other.wait;
-                if (other != call && other.acting == other.own && wait != null && wait.isUnexplained()) {
-                    return other;
-                }
-            }
-        }
-        return call != null && (ended || JavaWaits.comesToRest(call)) ? call : null;
-    }
-
     /** On the thread that has claimed the call. Housekeeping is no point of choice, because not every play has it. */
     @Nullable
     Object send(CallState call, Sending sending, CallSite site, boolean housekeeping) throws SQLException {
@@ -149,7 +101,7 @@ final class CallDispatcher implements Scheduler.Policy {
             Step step = new Step(call.index, sending.kind(), sending.sql(), sending.sent(), site);
             step.footprint = step.kind == Step.Kind.STATEMENT ? race.snapshot().footprint(step.sql) : Footprint.NONE;
             if (!ended && step.footprint.writes()) {
-                requireRestorable(sending, step.footprint);
+                guard.requireRestorable(sending, step.footprint);
             }
             call.step = step;
             if (!ended && !housekeeping && step.kind != Step.Kind.SAVEPOINT) {
@@ -179,7 +131,10 @@ final class CallDispatcher implements Scheduler.Policy {
         call.sessions.add(call.session);
         step.autoCommit = connection.autoCommits();
         step.doomed = step.kind == Step.Kind.COMMIT && product.sessions().doomed(connection.target);
-        step.monitor = detailed ? JavaWaits.heldMonitor() : null;
+        if (inspection != null) {
+            step.monitor = JavaWaits.heldMonitor();
+            inspection.sends(step, call.session, connection);
+        }
         race.snapshot().touch(step.footprint);
         connection.lastStep = step;
         recorder.leftUncommitted |= step.kind == Step.Kind.CLOSE
@@ -191,6 +146,9 @@ final class CallDispatcher implements Scheduler.Policy {
             return result instanceof ResultSet rows ? SeenRows.around(rows, step.rows, connection) : result;
         } catch (SQLException e) {
             step.error = e;
+            if (inspection != null) {
+                inspection.failed(step, e);
+            }
             throw e;
         } finally {
             call.inFlight = null;
@@ -208,37 +166,6 @@ final class CallDispatcher implements Scheduler.Policy {
 
     private void pause(CallState call, CallState.Phase phase) {
         scheduler.pause(call.index, () -> call.phase = phase);
-    }
-
-    private void requireRestorable(Sending sending, Footprint footprint) throws SQLException {
-        Contents contents = race.snapshot().contents();
-        Optional<String> other = contents.elsewhere(sending.connection().target, sending.sql());
-        if (other.isPresent()) {
-            requireNoWrite(sending, other.get());
-        }
-        if (Footprint.verb(sending.sql()).equals("refresh")) {
-            throw refuse("a call refreshes a materialized view, whose rows Lockstep could not put back:\n  "
-                    + Step.shape(sending.sql()));
-        }
-        for (String table : footprint.tables()) {
-            Optional<String> objection = race.objectionTo(table);
-            if (objection.isPresent()) {
-                throw refuse("a call can write to " + table + ", whose rows Lockstep could not put back: "
-                        + objection.get() + ".");
-            }
-        }
-    }
-
-    void requireNoWrite(Sending sending, String database) throws SQLException {
-        if (race.snapshot().footprint(sending.sql()).writes()) {
-            throw refuse("a call writes to " + database + ", and Lockstep compares and puts back only the database "
-                    + race.snapshot().contents().name() + ":\n  " + Step.shape(sending.sql()));
-        }
-    }
-
-    private SQLException refuse(String reason) {
-        scheduler.abort(new RaceException(reason));
-        return new SQLException(reason);
     }
 
     @Override
@@ -278,7 +205,7 @@ final class CallDispatcher implements Scheduler.Policy {
         boolean starts = call.phase == CallState.Phase.UNSTARTED;
         call.phase = CallState.Phase.MOVING;
         call.movingSince = System.nanoTime();
-        mover = call;
+        owners.moves(call);
         still = false;
         javaWaits.moved();
         if (starts) {
@@ -362,6 +289,9 @@ final class CallDispatcher implements Scheduler.Policy {
 
     @Override
     public void waits(int call) {
+        if (inspection != null && Wait.DATABASE.equals(calls.get(call).wait)) {
+            inspection.waits(requireNonNull(calls.get(call).step));
+        }
         recorder.waits(
                 calls.get(call),
                 calls.stream()

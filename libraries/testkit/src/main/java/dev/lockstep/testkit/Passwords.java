@@ -26,6 +26,10 @@ final class Passwords {
         }
     }
 
+    static boolean isSecret(String column) {
+        return NAME.matcher(column).find();
+    }
+
     String hide(String text) {
         String hidden = DISGUISE.matcher(Secrets.redact(text)).replaceAll(HIDDEN);
         for (Pattern password : known) {

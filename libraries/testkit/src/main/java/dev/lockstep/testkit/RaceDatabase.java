@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.Product;
+import dev.lockstep.core.locks.LockInspector;
 import dev.lockstep.home.Secrets;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
@@ -169,6 +170,10 @@ final class RaceDatabase implements AutoCloseable {
 
     boolean allWaiting(Set<Long> sessions) throws SQLException {
         return product.sessions().allWaiting(observer, sessions);
+    }
+
+    LockInspector inspector() throws SQLException {
+        return new LockInspector(product.locks(observer, own), false, Passwords::isSecret);
     }
 
     Map<Long, Set<Long>> blockers(Set<Long> sessions) throws SQLException {

@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.locks.Deadlock;
 import dev.lockstep.core.snapshot.Footprint;
 import java.sql.SQLException;
 import java.util.Collections;
@@ -95,20 +96,11 @@ final class Remedies {
     }
 
     private String forDeadlock() {
-        boolean inserts = trace.steps().stream()
-                .anyMatch(step -> step.wait != null && Footprint.verb(step.sql).equals("insert"));
-        boolean earlierWrite = trace.steps().stream()
-                .filter(step -> step.wait != null)
-                .anyMatch(waiting -> trace.statementsOf(waiting.call).stream()
-                        .anyMatch(step -> step.number < waiting.number
-                                && (Footprint.verb(step.sql).matches("update|delete")
-                                        || step.sql.matches("(?is).*for (no key )?update.*"))));
-        if (inserts) {
-            return "The inserts wait for locks that the other call took before, on the same gap or key. Insert without locking a row that is not there, or insert in one order.";
-        }
-        return earlierWrite
-                ? "The calls lock the same rows in opposite orders. Lock them in one order everywhere, such as by id; for the updates of one flush, set hibernate.order_updates=true."
-                : "Both calls hold a shared lock, as a foreign key or serializable takes, and then both want to write. Take the exclusive lock first, with PESSIMISTIC_WRITE or FOR UPDATE.";
+        return trace.deadlocks().stream()
+                .map(Deadlock::remedy)
+                .findFirst()
+                .orElse(
+                        "The server did not say which locks made the circle. Take locks in one order everywhere, and the exclusive ones first.");
     }
 
     private Optional<SqlError> errorOf(Step step) {

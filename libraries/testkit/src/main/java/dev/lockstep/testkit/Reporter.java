@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.search.Frontier;
+import dev.lockstep.core.text.Circle;
 import dev.lockstep.core.text.PlainText;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
@@ -101,6 +102,8 @@ final class Reporter {
                 .mapToObj(i -> Tone.VERBATIM.of((i == 0 ? verdict.kind() + ": " : "") + headline.get(i)))
                 .toList());
         timeline.addTo(text);
+        List<Circle> deadlocks = new TraceTimeline(race, passwords).deadlocks(verdict.trace());
+        deadlocks.forEach(circle -> circle.addTo(text));
         for (int call : verdict.failed()) {
             text.say(plan.name(call) + " threw:").details(causes(verdict.trace().ending(call)));
         }
@@ -109,7 +112,8 @@ final class Reporter {
         text.say(
                 Tone.VERBATIM.of("To play just this order, add  " + replay),
                 Tone.VERBATIM.of(
-                        new SwimlaneFile(verdict.kind(), headline, remedy, notes(), replay, where, timeline).write()),
+                        new SwimlaneFile(verdict.kind(), headline, remedy, notes(), replay, where, timeline, deadlocks)
+                                .write()),
                 Tone.PLAIN.of(where + "."));
         return new Finding(verdict.kind(), render());
     }

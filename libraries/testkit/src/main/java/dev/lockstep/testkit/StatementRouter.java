@@ -104,8 +104,9 @@ final class StatementRouter implements AutoCloseable {
         CallDispatcher dispatcher = play;
         CallSite site = new CallSite();
         if (!sending.connection().database.equals(database.key)) {
-            if (dispatcher != null && dispatcher.isCallThread() && sending.kind() == Step.Kind.STATEMENT) {
-                dispatcher.requireNoWrite(sending, sending.connection().endpoint.toString());
+            if (dispatcher != null && dispatcher.owners.isCallThread() && sending.kind() == Step.Kind.STATEMENT) {
+                dispatcher.guard.requireNoWrite(
+                        sending, sending.connection().endpoint.toString());
             }
             return sending.call().proceed();
         }
@@ -119,7 +120,7 @@ final class StatementRouter implements AutoCloseable {
         if (role == Role.POOL) {
             return sending.call().proceed();
         }
-        CallState call = dispatcher == null ? null : dispatcher.claim(sending.connection(), site);
+        CallState call = dispatcher == null ? null : dispatcher.owners.claim(sending.connection(), site);
         return call == null
                 ? fromElsewhere(sending, site)
                 : requireNonNull(dispatcher).send(call, sending, site, role == Role.ID_GENERATOR);

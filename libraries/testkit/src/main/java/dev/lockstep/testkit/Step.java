@@ -1,6 +1,8 @@
 package dev.lockstep.testkit;
 
 import dev.lockstep.core.jdbc.SentStatement;
+import dev.lockstep.core.locks.Deadlock;
+import dev.lockstep.core.locks.Lock;
 import dev.lockstep.core.snapshot.Footprint;
 import java.sql.SQLException;
 import java.util.List;
@@ -52,6 +54,17 @@ final class Step {
     @Nullable
     Wait wait;
 
+    /** These four are known only in the replay that is reported. */
+    long session;
+
+    int isolation;
+
+    @Nullable
+    Lock lock;
+
+    @Nullable
+    Deadlock deadlock;
+
     @Nullable
     Integer releasedBy;
 
@@ -70,6 +83,10 @@ final class Step {
     /** The statement without what can differ between two plays of one order: its literals and comments. */
     static String shape(String sql) {
         return LITERAL.matcher(sql).replaceAll("?").replaceAll("\\s+", " ").strip();
+    }
+
+    boolean endsTransaction() {
+        return autoCommit || kind == Kind.COMMIT || kind == Kind.ROLLBACK || kind == Kind.CLOSE;
     }
 
     boolean reachesServer() {

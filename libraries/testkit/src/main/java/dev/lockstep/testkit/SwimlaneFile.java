@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.text.Circle;
 import dev.lockstep.core.text.HtmlReport;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Timeline;
@@ -11,6 +12,7 @@ import dev.lockstep.core.text.Tone;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -24,7 +26,8 @@ record SwimlaneFile(
         List<String> notes,
         String replay,
         String where,
-        Timeline timeline) {
+        Timeline timeline,
+        List<Circle> deadlocks) {
     /** How often each test has written a file in this JVM. A parameterized one has several findings. */
     private static final Map<String, Integer> WRITTEN = new ConcurrentHashMap<>();
 
@@ -68,9 +71,28 @@ record SwimlaneFile(
                         "step",
                         requireNonNull(event.step()),
                         "event",
-                        event.kind().name().toLowerCase(Locale.ROOT)))
+                        event.kind().name().toLowerCase(Locale.ROOT),
+                        "lock",
+                        Map.of("text", requireNonNullElse(event.lock(), ""))))
                 .toList();
-        return Map.of(
+        List<?> circles = deadlocks.stream()
+                .map(circle -> Map.of(
+                        "detail",
+                        circle.detail(),
+                        "sides",
+                        circle.sides().stream()
+                                .map(side -> Map.of(
+                                        "tx",
+                                        side.name(),
+                                        "step",
+                                        side.step(),
+                                        "statement",
+                                        side.statement(),
+                                        "lock",
+                                        Map.of("text", side.lock())))
+                                .toList()))
+                .toList();
+        Map<String, Object> data = new HashMap<>(Map.of(
                 "scenario",
                 test,
                 "kind",
@@ -90,7 +112,9 @@ record SwimlaneFile(
                 "steps",
                 steps,
                 "timeline",
-                events);
+                events));
+        data.put("deadlocks", circles);
+        return data;
     }
 
     /** The kit brings no JSON library, and this is all that it needs of one. */

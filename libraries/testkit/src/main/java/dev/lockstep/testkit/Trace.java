@@ -3,10 +3,12 @@ package dev.lockstep.testkit;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.judge.Observations;
+import dev.lockstep.core.locks.Deadlock;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * What happened when the calls were played once, before any verdict.
@@ -50,6 +52,12 @@ record Trace(TraceRecorder record, Observations observations, Optional<Broken> b
     List<Step> statementsOf(int call) {
         return steps().stream()
                 .filter(step -> step.call == call && step.reachesServer())
+                .toList();
+    }
+
+    List<Deadlock> deadlocks() {
+        return steps().stream()
+                .flatMap(step -> Stream.ofNullable(step.deadlock))
                 .toList();
     }
 }

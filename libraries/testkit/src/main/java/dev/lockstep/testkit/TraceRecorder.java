@@ -48,6 +48,15 @@ final class TraceRecorder {
         return steps.size();
     }
 
+    /** The steps that have gone to the server. */
+    synchronized List<Step> soFar() {
+        return steps.stream().filter(Step::reachesServer).toList();
+    }
+
+    synchronized boolean isWaiting(Step step) {
+        return waiting.containsValue(step);
+    }
+
     synchronized void begin(Step step, boolean shown) {
         if (!shown) {
             housekeeping.add(step);

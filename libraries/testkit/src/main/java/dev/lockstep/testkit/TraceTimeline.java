@@ -3,6 +3,8 @@ package dev.lockstep.testkit;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.locks.Deadlock;
+import dev.lockstep.core.text.Circle;
 import dev.lockstep.core.text.Rows;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
@@ -11,6 +13,7 @@ import dev.lockstep.core.text.Tone;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A trace as a timeline: each statement with its values, what it saw, its wait, and where it came from. */
@@ -24,9 +27,30 @@ record TraceTimeline(RaceContext race, Passwords passwords) {
                 names,
                 trace.steps().stream().map(step -> step(trace, step)).toList(),
                 trace.record().events.stream()
-                        .map(event ->
-                                new Timeline.Event(names.get(event.step().call), event.step().number, event.kind(), 0))
+                        .map(event -> new Timeline.Event(
+                                names.get(event.step().call),
+                                event.step().number,
+                                event.kind(),
+                                0,
+                                Optional.ofNullable(event.step().lock)
+                                        .map(lock -> passwords.hide(lock.text()))
+                                        .orElse(null)))
                         .toList());
+    }
+
+    List<Circle> deadlocks(Trace trace) {
+        return trace.deadlocks().stream()
+                .map(Deadlock::text)
+                .map(circle -> new Circle(
+                        circle.sides().stream()
+                                .map(side -> new Circle.Side(
+                                        side.name(),
+                                        side.step(),
+                                        passwords.hide(side.lock()),
+                                        passwords.hide(side.statement())))
+                                .toList(),
+                        circle.detail().stream().map(passwords::hide).toList()))
+                .toList();
     }
 
     private Timeline.Step step(Trace trace, Step step) {

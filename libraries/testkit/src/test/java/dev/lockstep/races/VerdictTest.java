@@ -197,13 +197,18 @@ class VerdictTest {
                             + db.jdbc.update("update product set stock = stock + 1 where id = ?", to));
             Supplier<Race> race =
                     () -> db.race().call("there", move.apply(7, 8)).call("back", move.apply(8, 7));
-            assertThat(Stream.generate(() -> finds(FAILURE, race.get()).replaceAll("Swimlanes.*", ""))
+            assertThat(Stream.generate(() -> finds(FAILURE, race.get())
+                                    .replaceAll("Swimlanes.*|transaction \\d+|tuple \\S+", ""))
                             .limit(3)
                             .distinct())
                     .singleElement()
                     .asString()
                     .containsIgnoringCase("deadlock")
-                    .contains("opposite orders", "waits for a lock");
+                    .contains(
+                            "opposite orders",
+                            "waits for a lock: wants an exclusive lock on row",
+                            "has locked that row since step",
+                            "Each waits for the next");
             passes(race.get().tolerate(ConcurrencyFailureException.class));
         }
     }
@@ -215,7 +220,8 @@ class VerdictTest {
                             .queryForList("select * from tag where name = 'a' for update")
                             .isEmpty()
                     || db.jdbc.update("insert into tag values ('a')") > 0);
-            assertThat(finds(FAILURE, db.twice(ensure))).contains("Deadlock found", "same gap");
+            assertThat(finds(FAILURE, db.twice(ensure)))
+                    .contains("Deadlock found", "same gap", "wants to insert into the gap");
             passes(db.twice(ensure).tolerate(ConcurrencyFailureException.class));
         }
     }

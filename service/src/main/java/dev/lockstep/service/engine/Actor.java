@@ -7,7 +7,9 @@ import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.CapturingConnection;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.result.Deadlock;
 import dev.lockstep.result.Failure;
+import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.Condition;
@@ -45,10 +47,18 @@ final class Actor {
         void pass(boolean counts);
     }
 
+    /**
+     * What a play finds out besides what happens, which takes time.
+     *
+     * @param versions whether to read each version before Hibernate checks it
+     */
+    record Gathering(Optional<Inspection> locks, boolean versions) {}
+
     private final int unit;
     private final Lane lane;
     private final Stage stage;
     private final Gate gate;
+    private final Gathering gathering;
     private final Connection connection;
     private final LocalResource resource;
     private final Workspace workspace;
@@ -63,7 +73,8 @@ final class Actor {
     /** The last step ended a transaction on a condition, so an ending right after it is its "else". */
     private boolean endedOnCondition;
 
-    Actor(int unit, Lane lane, Stage stage, Gate gate) {
+    Actor(int unit, Lane lane, Stage stage, Gate gate, Gathering gathering) {
+        this.gathering = gathering;
         this.unit = unit;
         this.lane = lane;
         this.stage = stage;
@@ -80,6 +91,13 @@ final class Actor {
         gate.pass(trace.step.verb().isSql() || !Footprint.fetchesId(statement.sql()));
         sent.add(statement);
         trace.sent.add(statement);
+        gathering.locks().ifPresent(locks -> locks.sends(unit, trace, statement.text()));
+        if (gathering.versions()
+                && trace.versionCheck == null
+                && !trace.step.verb().isSql()
+                && trace.step.verb() != Verb.BULK) {
+            trace.versionCheck = VersionCheck.before(statement.text(), lane.connection());
+        }
     }
 
     boolean inTransaction() {
@@ -163,6 +181,7 @@ final class Actor {
 
     private Session begin() throws SQLException, NotSupportedException, SystemException, RollbackException {
         lane.configure(stage.plan().unitSettings().get(unit));
+        gathering.locks().ifPresent(locks -> locks.begins(unit));
         manager.begin();
         manager.getTransaction().enlistResource(resource);
         session = stage.engine().entities().openSession(connection);
@@ -175,7 +194,17 @@ final class Actor {
             throw lost(chain.message(), exception);
         }
         Optional.ofNullable(session).ifPresent(failures::lookForNullVersions);
-        return failures.of(exception, chain, trace);
+        Failure failure = failures.of(exception, chain, trace);
+        if (chain.kind() != FailureKind.DEADLOCK || gathering.locks().isEmpty()) {
+            return failure;
+        }
+        Deadlock circle =
+                gathering.locks().get().lost(unit, chain.sqlException().orElseThrow());
+        trace.lock =
+                circle == null || (trace.waited && circle.sides().get(0).lock().table() == null)
+                        ? trace.lock
+                        : circle.sides().get(0).lock();
+        return failure.in(circle);
     }
 
     private Optional<Play.Transaction> end(Outcome outcome, @Nullable Failure failure) {

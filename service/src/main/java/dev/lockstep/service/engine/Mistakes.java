@@ -3,7 +3,6 @@ package dev.lockstep.service.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.result.StepResult;
-import dev.lockstep.scenario.Verb;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -34,8 +33,8 @@ final class Mistakes {
     }
 
     private void requireNone(Play asWritten, int unit) {
-        List<Play> probes = new ArrayList<>(List.of(stage.playSerially(stepsOf(unit), false)));
-        for (int index : stepsOf(unit)) {
+        List<Play> probes = new ArrayList<>(List.of(stage.playSerially(plan.serialStepsOf(unit), false)));
+        for (int index : plan.serialStepsOf(unit)) {
             StepTrace written = asWritten.step(index);
             StepTrace alone = probes.get(0).step(index);
             // Alone, a unit may lack rows that the others would have made.
@@ -60,15 +59,7 @@ final class Mistakes {
         return IntStream.range(0, plan.units().size())
                 .boxed()
                 .sorted(Comparator.comparing(other -> other == unit))
-                .flatMap(other -> stepsOf(other).stream())
-                .toList();
-    }
-
-    private List<Integer> stepsOf(int unit) {
-        return plan.writtenOrder().stream()
-                .filter(step -> plan.unitOf(step) == unit)
-                .filter(step -> plan.steps().get(step).verb() != Verb.PAUSE
-                        && plan.steps().get(step).verb() != Verb.RESUME)
+                .flatMap(other -> plan.serialStepsOf(other).stream())
                 .toList();
     }
 }

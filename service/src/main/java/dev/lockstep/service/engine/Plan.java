@@ -86,4 +86,13 @@ public record Plan(
                 .distinct()
                 .toList();
     }
+
+    /** A unit's steps, less those that only make sense beside others. */
+    List<Integer> serialStepsOf(int unit) {
+        return writtenOrder().stream()
+                .filter(step -> unitOf(step) == unit)
+                .filter(step -> steps().get(step).verb() != Verb.PAUSE
+                        && steps().get(step).verb() != Verb.RESUME)
+                .toList();
+    }
 }

@@ -67,6 +67,10 @@ public record Play(
         return new Play(steps, transactions, timeline, slices, races, left, start, end);
     }
 
+    Play with(List<Transaction> reworded) {
+        return new Play(steps, reworded, timeline, slices, races, aftermath, start, end);
+    }
+
     public Map<String, List<Row>> finalRows() {
         return aftermath.rows;
     }
@@ -77,9 +81,9 @@ public record Play(
 
     /**
      * This order as the steps of a file. A step that others cut into stops there, and is resumed. A rollback stands in
-     * for one that a file could be refused for.
+     * for one that a file could be refused for, unless its failure is what the file is to show.
      */
-    public List<Step> asSteps(Plan plan) {
+    public List<Step> asSteps(Plan plan, boolean keepsFailures) {
         Set<Integer> cutShort = new HashSet<>();
         Set<Integer> begun = new HashSet<>();
         List<Step> written = new ArrayList<>();
@@ -88,10 +92,11 @@ public record Play(
             StepTrace trace = step(slice.step);
             int unit = plan.unitOf(slice.step);
             boolean last = slices.stream().skip(i + 1L).noneMatch(later -> later.step == slice.step);
-            if (trace.mistake != null && last && !trace.step.caught()) {
+            boolean refusable = trace.mistake != null && !keepsFailures;
+            if (refusable && last && !trace.step.caught()) {
                 cutShort.add(unit);
                 written.add(plan.steps().get(plan.rollbackOf(unit)));
-            } else if (trace.mistake == null && !cutShort.contains(unit)) {
+            } else if (!refusable && !cutShort.contains(unit)) {
                 Step step = begun.add(slice.step)
                         ? trace.step
                         : Step.of(trace.step.tx(), Verb.RESUME, "", null, null, null);

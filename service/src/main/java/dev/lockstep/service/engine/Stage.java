@@ -56,6 +56,12 @@ public final class Stage {
     private final Map<Step, NativeSql> nativeSql = new ConcurrentHashMap<>();
     private final ProbePace pace = new ProbePace();
 
+    private enum Extra {
+        LOCKS,
+        VERSIONS,
+        OTHER_IDS
+    }
+
     /** A step's statement with its tables named, and a question mark for each of these paths. */
     record NativeSql(String text, List<AttributePath> parameters) {}
 
@@ -71,15 +77,25 @@ public final class Stage {
     }
 
     /** Plays the steps as the file has them, and refuses a step that works in no order. */
-    public Play playAsWritten() {
-        Play play = play(Schedule.fixed(plan, plan.writtenOrder()));
+    public Play playAsWritten(boolean shown) {
+        Play play = shown ? show() : play(Schedule.fixed(plan, plan.writtenOrder()));
         new Mistakes(this).requireNone(play);
         return play;
     }
 
+    /** Plays the steps as the file has them, with all that a reader wants to know of its locks and failures. */
+    public Play show() {
+        return new OwnFailures(this).named(play(Schedule.fixed(plan, plan.writtenOrder()), Set.of(Extra.LOCKS)));
+    }
+
+    /** As {@link #playSerially}, and reads the versions that Hibernate checks if asked to. */
+    Play playChecked(List<Integer> steps, boolean versions) {
+        return play(new Schedule.Fixed(plan, steps, true), versions ? Set.of(Extra.VERSIONS) : Set.of());
+    }
+
     /** Plays another order, in which a step that meets data that it cannot use only fails its transaction. */
     public Play play(Schedule schedule) {
-        return play(schedule, false);
+        return play(schedule, Set.of());
     }
 
     /**
@@ -88,21 +104,21 @@ public final class Stage {
      * @param otherIds whether the counters start further on than in other plays
      */
     public Play playSerially(List<Integer> steps, boolean otherIds) {
-        return play(new Schedule.Fixed(plan, steps, true), otherIds);
+        return play(new Schedule.Fixed(plan, steps, true), otherIds ? Set.of(Extra.OTHER_IDS) : Set.of());
     }
 
     /**
-     * Plays again if chance had a say: if a second ended in the middle of a run on whole-second versions, or if
-     * PostgreSQL picked an earlier waiter as a deadlock's victim.
+     * Plays again if chance had a say: if a second ended in the middle of a run on whole-second versions, if
+     * PostgreSQL picked an earlier waiter as a deadlock's victim, or if another run's deadlock replaced MariaDB's report.
      */
-    private Play play(Schedule schedule, boolean otherIds) {
+    private Play play(Schedule schedule, Set<Extra> extras) {
         boolean oneSecond = !schedule.serial()
                 && fixture.hasWholeSecondVersions()
                 && plan.steps().stream().noneMatch(step -> step.verb() == Verb.PAUSE);
         Duration dwell = Duration.ZERO;
         try {
             for (int attempt = 1; ; attempt++) {
-                Instant start = fixture.lay(otherIds);
+                Instant start = fixture.lay(extras.contains(Extra.OTHER_IDS));
                 // After that, because a lane starts in the sandbox's schema, which may only just have been made.
                 List<Lane> lanes = sandbox.lanes(plan.units().size());
                 if (readsLastId) {
@@ -110,7 +126,16 @@ public final class Stage {
                 }
                 schedule.rewind();
                 budget.renew();
-                Play play = new StepDispatcher(this, lanes, schedule, dwell).run();
+                Actor.Gathering gathering = new Actor.Gathering(
+                        extras.contains(Extra.LOCKS) ? Optional.of(new Inspection(this, lanes)) : Optional.empty(),
+                        extras.contains(Extra.VERSIONS));
+                Play play = new StepDispatcher(this, lanes, schedule, dwell, gathering).run();
+                boolean untold = extras.contains(Extra.LOCKS)
+                        && play.steps().values().stream()
+                                .anyMatch(step -> step.failure != null
+                                        && step.failure.kind() == FailureKind.DEADLOCK
+                                        && step.failure.sqlState() != null
+                                        && step.failure.deadlock() == null);
                 Instant end = Instant.now();
 
                 boolean crossed = oneSecond && start.getEpochSecond() != end.getEpochSecond();
@@ -118,7 +143,7 @@ public final class Stage {
                 boolean earlyVictim = !sandbox.deadlockDelay().isZero()
                         && play.steps().values().stream()
                                 .anyMatch(step -> step.waited && step.failedWith(FailureKind.DEADLOCK));
-                if (attempt == MOST_ATTEMPTS || !(earlyVictim || (crossed && !hopeless))) {
+                if (attempt == MOST_ATTEMPTS || !(earlyVictim || untold || (crossed && !hopeless))) {
                     List<String> notes = crossed
                             ? List.of(
                                     "This run did not fit into one clock second, so a whole-second version may have moved.")
@@ -127,7 +152,7 @@ public final class Stage {
                 }
                 if (earlyVictim) {
                     dwell = Scheduler.dwellPast(sandbox.deadlockDelay(), attempt);
-                } else if (attempt > 1) {
+                } else if (crossed && attempt > 1) {
                     awaitSecondAfter(Instant.now());
                 }
             }

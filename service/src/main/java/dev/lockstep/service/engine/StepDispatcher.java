@@ -35,6 +35,7 @@ final class StepDispatcher implements Scheduler.Policy {
 
     private final Stage stage;
     private final Schedule schedule;
+    private final Actor.Gathering gathering;
     private final Scheduler scheduler;
     private final List<Unit> units = new ArrayList<>();
     private final TraceRecorder recorder;
@@ -71,7 +72,7 @@ final class StepDispatcher implements Scheduler.Policy {
         Unit(int number, Lane lane) {
             this.number = number;
             this.lane = lane;
-            this.actor = new Actor(number, lane, stage, this);
+            this.actor = new Actor(number, lane, stage, this, gathering);
         }
 
         @Override
@@ -99,7 +100,8 @@ final class StepDispatcher implements Scheduler.Policy {
      *
      * @param dwell how long to stand still after each new wait
      */
-    StepDispatcher(Stage stage, List<Lane> lanes, Schedule schedule, Duration dwell) {
+    StepDispatcher(Stage stage, List<Lane> lanes, Schedule schedule, Duration dwell, Actor.Gathering gathering) {
+        this.gathering = gathering;
         this.stage = stage;
         this.schedule = schedule;
         this.scheduler = new Scheduler(lanes.size(), stage.pace(), dwell);
@@ -138,6 +140,7 @@ final class StepDispatcher implements Scheduler.Policy {
     @Override
     public void waits(int worker) {
         StepTrace trace = requireNonNull(units.get(worker).inFlight);
+        gathering.locks().ifPresent(locks -> trace.lock = locks.waits(worker));
         recorder.waits(trace);
         if (schedule.serial()) {
             trace.cancelled = true;
@@ -226,6 +229,7 @@ final class StepDispatcher implements Scheduler.Policy {
                 .filter(other -> other != unit && other.position() == Schedule.Position.WAITING && !other.freed)
                 .map(other -> requireNonNull(other.inFlight))
                 .toList();
+        gathering.locks().ifPresent(locks -> locks.goesOn(unit.number));
         unit.stopped = false;
         unit.freed = false;
         recorder.moved();

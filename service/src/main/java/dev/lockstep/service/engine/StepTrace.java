@@ -3,6 +3,7 @@ package dev.lockstep.service.engine;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
+import dev.lockstep.result.Lock;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.service.mapping.Change;
@@ -51,6 +52,13 @@ public final class StepTrace {
 
     @Nullable
     Failure failure;
+
+    @Nullable
+    Lock lock;
+
+    /** The first that was bound to fail, if the play looks for such. */
+    @Nullable
+    VersionCheck versionCheck;
 
     StepTrace(int index, Step step) {
         this.index = index;
@@ -136,6 +144,7 @@ public final class StepTrace {
                 releasedBy,
                 failure,
                 failure != null && step.caught() && !step.verb().endsTransaction(),
-                stopped);
+                stopped,
+                lock);
     }
 }

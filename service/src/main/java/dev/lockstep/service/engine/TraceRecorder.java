@@ -127,8 +127,12 @@ final class TraceRecorder {
     private void note(StepTrace trace, Moment.Event event) {
         // Lockstep's own rollback is worth a line only if there was something to roll back.
         if (isWritten(trace) || trace.done()) {
-            timeline.add(
-                    new Moment(trace.step.tx(), isWritten(trace) ? trace.index + 1 : null, event, trace.sent.size()));
+            timeline.add(new Moment(
+                    trace.step.tx(),
+                    isWritten(trace) ? trace.index + 1 : null,
+                    event,
+                    trace.sent.size(),
+                    event == Moment.Event.WAITS ? trace.lock : null));
         }
     }
 

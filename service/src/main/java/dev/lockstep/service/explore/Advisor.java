@@ -5,7 +5,10 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.Progress;
 import dev.lockstep.result.Advice;
+import dev.lockstep.result.Deadlock;
 import dev.lockstep.result.Exploration;
+import dev.lockstep.result.Failure;
+import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.scenario.ItemRules;
 import dev.lockstep.scenario.Scenario;
@@ -22,6 +25,7 @@ import dev.lockstep.settings.LockMode;
 import dev.lockstep.settings.SettingsGrid;
 import dev.lockstep.settings.Versioning;
 import jakarta.inject.Singleton;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -31,7 +35,10 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
+import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 
 /** Explores a scenario under each combination of settings, and says which keep it safe. */
@@ -122,34 +129,84 @@ class Advisor {
         }
         Ranking ranking = new Ranking(
                 base.scenario(), requireNonNull(server.info().defaults().isolation()));
+        List<Advice.Safe> ranked = ranking.of(safe);
         return new Advice(
                 base.scenario().name(),
                 base.environment(),
                 base.scenario().usesItem(),
-                ranking.of(safe),
+                ranked,
                 unsafe.stream()
                         .sorted(Comparator.comparing(Advice.Unsafe::settings, Ranking.BY_NAME))
                         .toList(),
                 inapplicable.stream()
                         .sorted(Comparator.comparing(Advice.Inapplicable::settings, Ranking.BY_NAME))
                         .toList(),
-                Stream.concat(
-                                unsafe.isEmpty() ? Stream.empty() : unversioned(base.scenario()).stream(),
+                Stream.of(
+                                failureNotes(ranked, safe),
+                                unversioned(base.scenario(), unsafe),
                                 safe.stream()
                                         .flatMap(found -> found.notes().stream())
                                         .distinct()
-                                        .sorted())
+                                        .sorted()
+                                        .toList())
+                        .flatMap(List::stream)
                         .toList());
     }
 
-    /** The one remedy that cannot be tried here, because a user's entity keeps its mapping. */
-    private List<String> unversioned(Scenario scenario) {
+    /** What no setting can mend, told from the best of them. */
+    private static List<String> failureNotes(List<Advice.Safe> ranked, List<Exploration> safe) {
+        List<String> notes = new ArrayList<>();
+        List<Failure> failures = ranked.stream()
+                .limit(1)
+                .flatMap(best -> safe.stream().filter(found -> found.settings().equals(best.settings())))
+                .flatMap(found -> found.failureWitnesses().stream())
+                .flatMap(witness -> witness.run().transactions().values().stream())
+                .flatMap(transaction -> Stream.ofNullable(transaction.failure()))
+                .toList();
+        if (!ranked.isEmpty()
+                && ranked.stream().allMatch(each -> each.failures().containsKey(FailureKind.DEADLOCK.keyword()))) {
+            notes.add("No setting ends the deadlock: the transactions have to change. "
+                    + failures.stream()
+                            .flatMap(failure -> Stream.ofNullable(failure.deadlock()))
+                            .map(Deadlock::remedy)
+                            .findFirst()
+                            .orElse("Until then, retry its victim."));
+        }
+        failures.stream()
+                .filter(Failure::failsAlone)
+                .map(Failure::advice)
+                .distinct()
+                .forEach(notes::add);
+        return notes;
+    }
+
+    /** The one remedy that cannot be tried here, because a user's entity keeps its mapping. A version guards no insert. */
+    private List<String> unversioned(Scenario scenario, List<Advice.Unsafe> unsafe) {
+        List<String> sent = unsafe.stream()
+                .flatMap(each -> each.witness().steps().stream())
+                .flatMap(step -> step.sql().stream())
+                .toList();
         return scenario.mentions().stream()
                 .filter(name -> !BuiltInEntities.NAMES.contains(name))
                 .filter(name -> entities.find(name, Versioning.NONE)
-                        .filter(entity -> !entity.isVersioned())
+                        .filter(entity -> !entity.isVersioned() && isChanged(entity, sent))
                         .isPresent())
                 .map(name -> name + " has no @Version, which is often the simplest remedy. Add one, and ask again.")
                 .toList();
+    }
+
+    /** A change to one of its own collections raises its version too. */
+    private static boolean isChanged(EntityPersister entity, List<String> sent) {
+        List<String> tables = new ArrayList<>(List.of(entity.getPropertySpaces()));
+        entity.forEachAttributeMapping(attribute -> {
+            if (attribute instanceof PluralAttributeMapping collection
+                    && !collection.getCollectionDescriptor().isInverse()) {
+                tables.add(collection.getCollectionDescriptor().getTableName());
+            }
+        });
+        return tables.stream()
+                .anyMatch(table -> sent.stream()
+                        .anyMatch(sql -> sql.matches(
+                                "(?is)\\s*(update|delete\\b.*?from)\\s+" + Pattern.quote(table) + "\\s.*")));
     }
 }

@@ -2,6 +2,7 @@ package dev.lockstep.service.explore;
 
 import dev.lockstep.api.Progress;
 import dev.lockstep.result.Exploration;
+import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Orders;
@@ -9,16 +10,19 @@ import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioWriter;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.engine.Schedule;
 import dev.lockstep.service.engine.Stage;
 import dev.lockstep.service.judge.Judge;
 import dev.lockstep.service.run.Results;
 import dev.lockstep.service.sandbox.Sandboxes;
 import jakarta.inject.Singleton;
 import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the orders of a scenario's statements, and judges each. */
@@ -47,7 +51,8 @@ public class Explorer {
     public void rehearse(Plan plan, @Nullable Integer sample) {
         Orders orders = new Orders(plan.scenario());
         orders.requirePlayable(sample);
-        int[] lengths = engine.onStage(plan, Stage::playAsWritten).lengths(orders);
+        int[] lengths =
+                engine.onStage(plan, stage -> stage.playAsWritten(false)).lengths(orders);
         if (sample == null) {
             Orders.requireFewEnough(Orders.count(lengths));
         }
@@ -69,7 +74,7 @@ public class Explorer {
         Tally tally = new Tally(plan, orders, judge);
         Runnable afterEach = () -> progress.accept(new Progress(tally.played(), source.fractionDone()));
         threads.run(threads.sizeFor(plan), () -> work(plan, source, judge, tally, afterEach), source::close);
-        return summary(plan, tally, seed);
+        return summary(plan, tally, seed, kind -> true);
     }
 
     /** In one sandbox, so that the first anomaly is always the same one. */
@@ -82,7 +87,12 @@ public class Explorer {
             afterEach.run();
             tally.witness().ifPresent(found -> source.close());
         });
-        return summary(plan, tally, null);
+        // Advice tells the cause of a deadlock, and of a failure that no order escapes.
+        return summary(
+                plan,
+                tally,
+                null,
+                kind -> tally.witness().isEmpty() && (kind == FailureKind.DEADLOCK || tally.alwaysFails()));
     }
 
     private void work(Plan plan, OrderSource source, Judge judge, Tally tally, Runnable afterEach) {
@@ -119,24 +129,47 @@ public class Explorer {
         source.done();
     }
 
-    /** The witness is played again as a scenario of its own, so that what is shown is what the saved file gives. */
-    private Exploration summary(Plan plan, Tally tally, @Nullable Long seed) {
-        Optional<Tally.Witness> witness = tally.witness();
-        if (witness.isEmpty()) {
-            return tally.summary(seed, null, null);
-        }
-        Scenario scenario =
-                plan.scenario().reordered(plan.scenario().name(), witness.get().steps(), plan.settings());
+    /** Shows the failures of these kinds. */
+    private Exploration summary(Plan plan, Tally tally, @Nullable Long seed, Predicate<FailureKind> wanted) {
+        List<Exploration.FailureWitness> failing = new ArrayList<>();
+        tally.failureWitnesses().forEach((kind, order) -> {
+            if (wanted.test(kind)) {
+                Scenario scenario = asScenario(plan, order);
+                RunResult run = show(
+                        plan,
+                        scenario,
+                        shown -> shown.play().transactions().stream()
+                                .flatMap(transaction -> Stream.ofNullable(transaction.failure()))
+                                .anyMatch(failure -> failure.kind() == kind));
+                failing.add(new Exploration.FailureWitness(kind, run, ScenarioWriter.write(scenario)));
+            }
+        });
+        Scenario anomalous =
+                tally.witness().map(order -> asScenario(plan, order)).orElse(null);
+        return anomalous == null
+                ? tally.summary(seed, null, null, failing)
+                : tally.summary(
+                        seed,
+                        show(plan, anomalous, shown -> shown.verdict() == Verdict.ANOMALY),
+                        ScenarioWriter.write(anomalous),
+                        failing);
+    }
+
+    private static Scenario asScenario(Plan plan, Tally.Witness order) {
+        return plan.scenario().reordered(plan.scenario().name(), order.steps(), plan.settings());
+    }
+
+    /** A witness is played again as a scenario of its own, so that what is shown is what the saved file gives. */
+    private RunResult show(Plan plan, Scenario scenario, Predicate<Judge.Judgement> asFound) {
         Plan replay = engine.replan(plan, scenario, plan.settings());
-        RunResult shown = engine.onStage(replay, stage -> {
+        return engine.onStage(replay, stage -> {
             Judge judge = new Judge();
             Judge.Judgement judgement;
             int tries = 0;
             do {
-                judgement = judge.judge(stage, stage.play(Schedule.fixed(replay, replay.writtenOrder())));
-            } while (judgement.verdict() == Verdict.SAFE && ++tries < MOST_TRIES);
+                judgement = judge.judge(stage, stage.show());
+            } while (!asFound.test(judgement) && ++tries < MOST_TRIES);
             return Results.of(replay, judge, judgement);
         });
-        return tally.summary(seed, shown, ScenarioWriter.write(scenario));
     }
 }

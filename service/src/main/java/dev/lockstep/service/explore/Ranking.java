@@ -16,7 +16,7 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * Puts safe settings in order, least intrusive first, with the code that each needs.
+ * Puts safe settings in order, with the code that each needs: those with no failure first, and then the least intrusive.
  *
  * @param usual the server's default level, which takes no code at all
  */
@@ -27,8 +27,8 @@ record Ranking(Scenario scenario, Isolation usual) {
             .thenComparing(Ranking::checksSnapshot);
 
     List<Advice.Safe> of(List<Exploration> explorations) {
-        Comparator<Exploration> cheapestFirst = Comparator.<Exploration>comparingInt(
-                        found -> intrusion(found.settings()))
+        Comparator<Exploration> cheapestFirst = Comparator.<Exploration, Boolean>comparing(found -> found.failed() > 0)
+                .thenComparingInt(found -> intrusion(found.settings()))
                 .thenComparingDouble(found -> (double) found.failed() / found.interleavings())
                 .thenComparing(Exploration::settings, BY_NAME);
         List<Advice.Safe> safe = new ArrayList<>();
@@ -43,14 +43,15 @@ record Ranking(Scenario scenario, Isolation usual) {
                     .map(Ranking::level)
                     .sorted()
                     .toList();
-            boolean redundant = safe.stream().anyMatch(simpler -> covers(simpler.settings(), settings));
+            boolean redundant = safe.stream().anyMatch(simpler -> covers(simpler.settings(), settings))
+                    && safe.stream().anyMatch(shown -> !shown.redundant() && failsNoMore(shown, found));
             safe.add(new Advice.Safe(
                     settings,
                     found.interleavings(),
                     found.waits(),
                     found.failed(),
                     found.failures(),
-                    code(settings),
+                    code(settings, found.failed() > 0),
                     otherLevels,
                     redundant));
         }
@@ -75,6 +76,12 @@ record Ranking(Scenario scenario, Isolation usual) {
                 + (settings.lockModeOrNone() == LockMode.NONE ? 0 : 4);
     }
 
+    /** By number and by share, because settings differ in how many orders are possible. */
+    private static boolean failsNoMore(Advice.Safe shown, Exploration other) {
+        return shown.failed() <= other.failed()
+                && shown.failed() * other.interleavings() <= other.failed() * shown.interleavings();
+    }
+
     /** Whether the second has every protection of the first, taking one kind of version for another. */
     private boolean covers(Settings simpler, Settings other) {
         return (simpler.versioningOrNone() == Versioning.NONE || other.versioningOrNone() != Versioning.NONE)
@@ -83,7 +90,7 @@ record Ranking(Scenario scenario, Isolation usual) {
                 && (!checksSnapshot(simpler) || checksSnapshot(other));
     }
 
-    private List<String> code(Settings settings) {
+    private List<String> code(Settings settings, boolean fails) {
         List<String> code = new ArrayList<>();
         if (scenario.usesItem()) {
             code.addAll(
@@ -111,7 +118,9 @@ record Ranking(Scenario scenario, Isolation usual) {
         if (checksSnapshot(settings)) {
             code.add("SET innodb_snapshot_isolation = ON");
         }
-        return code.isEmpty() ? List.of("// Nothing to change.") : code;
+        return code.isEmpty()
+                ? List.of(fails ? "// These are the defaults. The failures remain." : "// Nothing to change.")
+                : code;
     }
 
     private static Isolation level(Settings settings) {

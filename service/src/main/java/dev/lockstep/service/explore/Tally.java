@@ -12,6 +12,7 @@ import dev.lockstep.service.judge.Judge;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
+import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -24,7 +25,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Sums up the orders of an exploration as they come in, keeping only the one anomalous order that it will show. */
+/** Sums up the orders of an exploration as they come in, keeping only the few orders that it will show. */
 final class Tally {
     private static final int MOST_GROUPS = 200;
     private static final int MOST_NOTES = 10;
@@ -39,7 +40,7 @@ final class Tally {
     private record Kind(
             Verdict verdict, Map<String, String> transactions, Map<String, List<Map<String, @Nullable Object>>> rows) {}
 
-    /** An anomalous order. One that leaves wrong rows tells more than a simpler one in which a step only saw a stale value. */
+    /** An order to show. An anomalous one that leaves wrong rows tells more than a simpler one in which a step only saw a stale value. */
     record Witness(boolean rowsRight, int switches, List<Integer> slices, List<Step> steps) {
         static final Comparator<Witness> BEST_FIRST = Comparator.comparing(Witness::rowsRight)
                 .thenComparingInt(Witness::switches)
@@ -65,6 +66,7 @@ final class Tally {
     private long ungrouped;
     private long groupedRows;
     private @Nullable Witness witness;
+    private final Map<FailureKind, Witness> failureWitnesses = new EnumMap<>(FailureKind.class);
 
     Tally(Plan plan, Orders orders, Judge judge) {
         this.plan = plan;
@@ -90,12 +92,10 @@ final class Tally {
                     && play.aftermath().brokenInvariants().isEmpty();
             anomalies++;
             wrongRows += rowsRight ? 0 : 1;
-            Witness candidate = new Witness(
-                    rowsRight,
-                    order.moves().switches(),
-                    play.slices().stream().map(Play.Slice::step).toList(),
-                    play.asSteps(plan));
-            witness = witness == null || Witness.BEST_FIRST.compare(candidate, witness) < 0 ? candidate : witness;
+            witness = better(witness, order, play, rowsRight, false);
+        }
+        for (FailureKind kind : kinds) {
+            failureWitnesses.put(kind, better(failureWitnesses.get(kind), order, play, false, true));
         }
         if (!play.races().isEmpty() || order.moves().divergence().isPresent()) {
             notes.add(
@@ -109,6 +109,28 @@ final class Tally {
         Map<String, String> endings = new LinkedHashMap<>();
         play.outcomes(plan).forEach((unit, result) -> endings.put(unit, result.ending()));
         group(new Kind(judgement.verdict(), endings, judge.steadyRows(play)));
+    }
+
+    private Witness better(
+            @Nullable Witness known, StepInterleaving order, Play play, boolean rowsRight, boolean ofFailure) {
+        int switches = order.moves().switches();
+        if (known != null && known.rowsRight == rowsRight && known.switches < switches) {
+            return known;
+        }
+        Witness candidate = new Witness(
+                rowsRight,
+                switches,
+                play.slices().stream().map(Play.Slice::step).toList(),
+                play.asSteps(plan, ofFailure));
+        return known == null || Witness.BEST_FIRST.compare(candidate, known) < 0 ? candidate : known;
+    }
+
+    synchronized Map<FailureKind, Witness> failureWitnesses() {
+        return new TreeMap<>(failureWitnesses);
+    }
+
+    synchronized boolean alwaysFails() {
+        return failed == played;
     }
 
     private void group(Kind kind) {
@@ -131,7 +153,11 @@ final class Tally {
         return Optional.ofNullable(witness);
     }
 
-    synchronized Exploration summary(@Nullable Long seed, @Nullable RunResult shown, @Nullable String file) {
+    synchronized Exploration summary(
+            @Nullable Long seed,
+            @Nullable RunResult shown,
+            @Nullable String file,
+            List<Exploration.FailureWitness> failing) {
         List<Exploration.Group> outcomes = groups.entrySet().stream()
                 .map(group -> new Exploration.Group(
                         group.getValue(), group.getKey().verdict, group.getKey().transactions, group.getKey().rows))
@@ -158,6 +184,7 @@ final class Tally {
                 wrongRows,
                 Stream.of(plan.caveats(), judge.notes(plan), notes)
                         .flatMap(Collection::stream)
-                        .toList());
+                        .toList(),
+                failing);
     }
 }

@@ -33,6 +33,6 @@ public class RunResource {
         RunRequest given = Requests.require(request);
         Plan plan = requests.plan(given, Boolean.TRUE.equals(given.allowOpen()), response);
         Judge judge = new Judge();
-        return engine.onStage(plan, stage -> Results.of(plan, judge, judge.judge(stage, stage.playAsWritten())));
+        return engine.onStage(plan, stage -> Results.of(plan, judge, judge.judge(stage, stage.playAsWritten(true))));
     }
 }

@@ -2,6 +2,7 @@ package dev.lockstep.service.sandbox;
 
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.database.Locks;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.SentStatement;
@@ -96,6 +97,10 @@ public final class Sandbox {
 
     public boolean allWaiting(Set<Long> sessions) throws SQLException {
         return server.product().sessions().allWaiting(observer, sessions);
+    }
+
+    public Locks locks() throws SQLException {
+        return server.product().locks(observer, steward);
     }
 
     /** Opens all the lanes that a run needs before it begins. */

@@ -14,6 +14,7 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.hibernate.StaleStateException;
 import org.hibernate.dialect.lock.OptimisticEntityLockException;
@@ -55,6 +56,10 @@ public final class CauseChain {
     /** What the server's error means; null if the server raised none. */
     public @Nullable SqlError sqlError() {
         return error;
+    }
+
+    public Optional<SQLException> sqlException() {
+        return Optional.ofNullable(sql);
     }
 
     public boolean has(Class<? extends Throwable> type) {

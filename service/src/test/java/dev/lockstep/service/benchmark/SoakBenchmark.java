@@ -148,6 +148,7 @@ class SoakBenchmark {
                 ScenarioReader.read(Catalogue.get("versionless-dirty").text(), ""), Settings.UNSET, null, () -> false);
         return count == 0
                 ? 0
-                : engine.onStage(plan, stage -> stage.playAsWritten().steps().size() + fill(count - 1));
+                : engine.onStage(
+                        plan, stage -> stage.playAsWritten(true).steps().size() + fill(count - 1));
     }
 }

@@ -145,9 +145,15 @@ class ExplorationTest {
     }
 
     @Test
-    void adviceForALostUpdatePutsAVersionFirstAndRejectsRepeatableReadAlone() {
+    void adviceForALostUpdatePutsALockFirstThenAVersionAndRejectsRepeatableReadAlone() {
         Advice advice = parse(post("/api/advice", Map.of("scenario", "lost-update")), Advice.class);
-        Advice.Safe first = advice.safe().get(0);
+        assertThat(advice.safe().get(0).settings().lockMode()).isEqualTo(LockMode.PESSIMISTIC_WRITE);
+        assertThat(advice.safe()).map(safe -> safe.failed() > 0).isSorted();
+        Advice.Safe first = advice.safe().stream()
+                .filter(safe -> safe.failed() > 0)
+                .findFirst()
+                .orElseThrow();
+        assertThat(first.redundant()).isFalse();
         assertThat(first.settings())
                 .isEqualTo(new Settings(Isolation.REPEATABLE_READ, Versioning.INT, false, LockMode.NONE));
         assertThat(first.alsoSafeAt()).contains(Isolation.READ_COMMITTED);

@@ -132,6 +132,11 @@ final class MariaDb implements Product {
     }
 
     @Override
+    public Locks locks(Connection observer, Connection reader) throws SQLException {
+        return new MariaDbLocks(observer, reader, sessions);
+    }
+
+    @Override
     public Sessions sessions() {
         return sessions;
     }

@@ -80,6 +80,11 @@ final class Postgres implements Product {
     }
 
     @Override
+    public Locks locks(Connection observer, Connection reader) {
+        return new PostgresLocks(observer, reader, sessions);
+    }
+
+    @Override
     public Sessions sessions() {
         return sessions;
     }

@@ -50,6 +50,9 @@ public interface Product {
 
     Schemas schemas();
 
+    /** For one play that has yet to begin. The observer can see waits, and the reader, which is idle meanwhile, the tables. */
+    Locks locks(Connection observer, Connection reader) throws SQLException;
+
     /** The GRANT statement that this account lacks to see lock waits. */
     Optional<String> missingWatchGrant(Connection connection) throws SQLException;
 

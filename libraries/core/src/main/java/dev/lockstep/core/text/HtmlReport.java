@@ -17,8 +17,16 @@ public final class HtmlReport {
     private static final String DRAW = "/dev/lockstep/core/draw/";
 
     /** Each after those that it imports. */
-    private static final List<String> MODULES =
-            List.of("dom.js", "words.js", "run.js", "race.js", "matrix.js", "explore.js", "bench.js", "report.js");
+    private static final List<String> MODULES = List.of(
+            "dom.js",
+            "words.js",
+            "deadlock.js",
+            "run.js",
+            "race.js",
+            "matrix.js",
+            "explore.js",
+            "bench.js",
+            "report.js");
 
     private static final Pattern IMPORT = Pattern.compile("^import [^;]*;\\n", Pattern.MULTILINE);
 

@@ -33,8 +33,14 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
      *
      * @param step null for the rollback of a transaction that was left open
      * @param statements how many of the step's statements had been sent by then
+     * @param lock for a wait, what it wants and who holds that
      */
-    public record Event(String lane, @Nullable Integer step, Kind kind, int statements) {}
+    public record Event(
+            String lane,
+            @Nullable Integer step,
+            Kind kind,
+            int statements,
+            @Nullable String lock) {}
 
     public enum Kind {
         QUEUED,
@@ -93,7 +99,9 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
 
         lines.addAll(
                 switch (event.kind) {
-                    case WAITS -> List.of(Tone.WARNING.of("… waits for " + step.waitsFor));
+                    case WAITS ->
+                        List.of(Tone.WARNING.of(
+                                "… waits for " + step.waitsFor + (event.lock == null ? "" : ": " + event.lock)));
                     case STOPS -> List.of(Tone.WARNING.of("… stops here"));
                     case QUEUED, ENDS -> step.ending;
                 });

@@ -6,14 +6,17 @@ import { count, figure, priceText, rowText, settingsText } from "./words.js";
 
 const MOST_OUTCOMES = 20;
 
-/** @param {Exploration} found */
-export function drawExploration(found) {
+/**
+ * @param {Exploration} found
+ * @param {(run: Run, yaml: string) => void} [show] opens an order that fails
+ */
+export function drawExploration(found, show) {
   const shown = found.outcomes.slice(0, MOST_OUTCOMES);
   const others = found.interleavings - shown.reduce((sum, group) => sum + group.count, 0);
   const scope = found.complete ? "possible order" : "sampled order";
   const rows = shown.map((group) => [
     figure(group.count),
-    verdictBadge(group.verdict),
+    verdictBadge(group.verdict, Object.values(group.transactions).some((ending) => !/^(committed|rolled-back)$/.test(ending))),
     Object.entries(group.transactions).map(([name, ending]) => element("div", {}, `${name} ${ending}`)),
     Object.entries(group.finalRows).flatMap(([name, content]) =>
       content.slice(0, 10).map((row) => element("div", { class: "saw" }, `${name}: ${rowText(row)}`)),
@@ -29,6 +32,21 @@ export function drawExploration(found) {
         ? badge("bad", `${figure(found.anomalies)} of ${count(found.interleavings, scope)} anomalous`)
         : badge(found.complete ? "good" : "warning", `No anomaly in ${count(found.interleavings, scope)}`),
     ),
+    element(
+      "p",
+      {},
+      found.failed
+        ? badge("warning", `A transaction fails in ${figure(found.failed)} of them`)
+        : badge(found.complete ? "good" : "warning", "None of them fails"),
+    ),
+    show &&
+      element(
+        "p",
+        {},
+        found.failureWitnesses.map(({ kind, run, scenario }) =>
+          element("button", { type: "button", click: () => show(run, scenario) }, `See the simplest ${kind}`),
+        ),
+      ),
     found.anomalies > 0 &&
       element(
         "p",
@@ -49,6 +67,12 @@ export function drawExploration(found) {
  * @param {(witness: Run) => void} show
  */
 export function drawAdvice(advice, show) {
+  /** @type {(safe: Safe, isolation: string) => string} */
+  const otherLevel = (safe, isolation) => {
+    const there = settingsText({ ...safe.settings, isolation }, true);
+    const fails = advice.safe.some((other) => other.failed > 0 && settingsText(other.settings, true) === there);
+    return isolation + (fails && !safe.failed ? " (with failures)" : "");
+  };
   /** @param {Safe[]} choices */
   const list = (choices) =>
     element(
@@ -59,7 +83,12 @@ export function drawAdvice(advice, show) {
           "li",
           {},
           element("strong", {}, settingsText(safe.settings, advice.usesItem)),
-          element("div", { class: "quiet" }, priceText(safe), safe.alsoSafeAt.length > 0 && ` Also safe at ${safe.alsoSafeAt.join(", ")}.`),
+          element(
+            "div",
+            { class: "quiet" },
+            priceText(safe),
+            safe.alsoSafeAt.length > 0 && ` Also safe at ${safe.alsoSafeAt.map((level) => otherLevel(safe, level)).join(", ")}.`,
+          ),
           safe.code.map((line) => element("code", {}, line)),
         ),
       ),

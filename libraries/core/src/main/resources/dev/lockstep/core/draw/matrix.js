@@ -1,5 +1,5 @@
 import { badge, element, table } from "./dom.js";
-import { verdictBadge } from "./run.js";
+import { anyFailed, verdictBadge } from "./run.js";
 import { settingsText } from "./words.js";
 
 /** @import {Anomalies, Run} from "./types.js" */
@@ -26,7 +26,7 @@ export function drawMatrix(cells, { withVersioning, isChosen, choose }) {
         title: cell.error,
         click: () => choose(cell),
       },
-      cell.run && [verdictBadge(cell.run.verdict), ...gist(cell.run).map((line) => element("small", {}, line))],
+      cell.run && [verdictBadge(cell.run.verdict, anyFailed(cell.run)), ...gist(cell.run).map((line) => element("small", {}, line))],
       !cell.run && (cell.error ? "cannot run" : "running…"),
     );
   const rows = levels.map((level) => [

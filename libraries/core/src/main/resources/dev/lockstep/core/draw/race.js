@@ -1,3 +1,4 @@
+import { drawDeadlock } from "./deadlock.js";
 import { badge, element } from "./dom.js";
 import { swimlanes } from "./run.js";
 
@@ -31,6 +32,7 @@ export function drawRace(race) {
       { class: "scroll" },
       swimlanes({ steps, timeline }, race.calls, (name) => element("div", { class: "head" }, element("strong", {}, name))),
     ),
+    race.deadlocks.map((deadlock) => drawDeadlock(deadlock, race.calls)),
     element("section", {}, element("p", {}, "To play just this order, add ", element("code", {}, race.replay))),
   );
 }

@@ -8,7 +8,7 @@ import { drawRace } from "./race.js";
 import { drawRun } from "./run.js";
 import { count, environmentText, hasItem, settingsText } from "./words.js";
 
-/** @import {Run} from "./types.js" */
+/** @import {Exploration, Run} from "./types.js" */
 
 const { kind: reportKind, result: report } = parseJson(document.getElementById("data")?.textContent ?? "");
 const chosenRun = element("div");
@@ -59,6 +59,10 @@ const drawings = {
   explore: () => [
     drawExploration(report),
     report.witness ? [element("h2", {}, "The simplest anomalous order"), drawRun(report.witness)] : [],
+    /** @type {Exploration} */ (report).failureWitnesses.flatMap(({ kind, run }) => [
+      element("h2", {}, `The simplest order that ends in ${kind}`),
+      drawRun(run),
+    ]),
   ],
   advise: () => [drawAdvice(report, showRun)],
   race: () => [drawRace(report)],

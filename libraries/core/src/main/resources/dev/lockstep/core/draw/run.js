@@ -1,3 +1,4 @@
+import { drawDeadlock } from "./deadlock.js";
 import { badge, element, table } from "./dom.js";
 import { count, hasItem, rowText, settingsText, valueText } from "./words.js";
 
@@ -19,11 +20,11 @@ export function drawRun(run, remedy) {
     { class: "run", "data-verdict": run.verdict },
     element(
       "div",
-      { class: `verdict ${anomaly ? "bad" : "good"}` },
+      { class: `verdict ${anomaly ? "bad" : anyFailed(run) ? "warning" : "good"}` },
       element(
         "h3",
         {},
-        verdictBadge(run.verdict),
+        verdictBadge(run.verdict, anyFailed(run)),
         element("span", { class: "quiet" }, settingsText(run.settings, hasItem(run))),
       ),
       element("p", {}, run.explanation.text),
@@ -32,14 +33,24 @@ export function drawRun(run, remedy) {
       run.notes.map((note) => element("p", { class: "quiet" }, note)),
     ),
     element("div", { class: "scroll" }, swimlanes(run, names, (name) => laneHead(name, run))),
+    run.steps.map(({ failure }) => failure?.deadlock && drawDeadlock(failure.deadlock, names)),
     Object.entries(run.transactions).map(([name, { failure }]) => failure && failureSection(name, failure)),
     Object.entries(run.finalRows).map(([name, rows]) => finalRowsSection(name, rows)),
   );
 }
 
-/** @param {string} verdict */
-export function verdictBadge(verdict) {
-  return verdict === "anomaly" ? badge("bad", "Anomaly") : badge("good", "Safe");
+/** @param {Run} run */
+export function anyFailed(run) {
+  return Object.values(run.transactions).some(({ failure }) => failure);
+}
+
+/**
+ * @param {string} verdict
+ * @param {boolean} failed whether a transaction did
+ */
+export function verdictBadge(verdict, failed) {
+  if (verdict === "anomaly") return badge("bad", "Anomaly");
+  return failed ? badge("warning", "Safe, but fails") : badge("good", "Safe");
 }
 
 /**
@@ -129,6 +140,7 @@ function card(run, moment, before) {
       .filter((sql) => !step.text.startsWith(`sql ${sql}`) && !step.text.startsWith(`jdbc ${sql}`))
       .map((sql) => breakable(sql, /(?<=,)/)),
     moment.event === "ends" ? stepEnding(step) : element("div", {}, badge("warning", halt)),
+    moment.event === "waits" && !!moment.lock?.text && element("div", { class: "lock" }, `It ${moment.lock.text}.`),
     (before ? [] : (step.source ?? [])).map((line) => breakable(line, /(?<=\.)/)),
     moment.event === "ends" && freed.length > 0 && element("div", { class: "frees" }, `↳ releases ${freed.join(", ")}`),
   );

@@ -4,16 +4,20 @@
  * @typedef {{isolation: string, versioning: string, snapshotIsolation: boolean | null, lockMode: string}} Settings
  * @typedef {{database: string, databaseVersion: string, hibernate: string}} Environment
  * @typedef {Record<string, unknown>} Row
+ * @typedef {{text: string}} Lock
+ * @typedef {{sides: {tx: string, step: number, statement: string, lock: Lock}[], detail: string[],
+ *   remedy?: string}} Deadlock
  * @typedef {{kind: string, exceptions: string[], sqlState: string | null, vendorCode: number | null,
- *   message: string, advice: string}} Failure
+ *   message: string, advice: string, deadlock?: Deadlock}} Failure
  * @typedef {{outcome: string, waited: boolean, failure?: Failure, isolation: string, open?: boolean}} Transaction
  * @typedef {{tx: string, text: string, status: string, waited: boolean, sql: string[], rows?: Row[],
  *   updated?: number, releasedBy?: number, failure?: Failure, caught?: boolean, stopped?: boolean,
  *   source?: string[], waitsFor?: string, ending?: string[]}} Step
- * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "stops" | "ends", statements: number}} Moment
+ * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "stops" | "ends", statements: number,
+ *   lock?: Lock}} Moment
  * @typedef {{steps: Step[], timeline: Moment[]}} Timeline
  * @typedef {Timeline & {kind: string, headline: string[], remedy: string, notes: string[], replay: string,
- *   server: string, calls: string[]}} Race
+ *   server: string, calls: string[], deadlocks: Deadlock[]}} Race
  * @typedef {{scenario: string, settings: Settings, environment: Environment, verdict: string,
  *   transactions: Record<string, Transaction>, steps: Step[], timeline: Moment[], finalRows: Record<string, Row[]>,
  *   explanation: {text: string, lostUpdates: unknown[]}, symptom?: {name: string, observed: boolean},
@@ -24,7 +28,8 @@
  *   finalRows: Record<string, Row[]>}} Group
  * @typedef {Price & {scenario: string, settings: Settings, environment: Environment, complete: boolean,
  *   seed: number | null, orders: string, anomalies: number, outcomes: Group[], ungrouped: number,
- *   witness: Run | null, witnessScenario: string | null, wrongRows: number, notes: string[]}} Exploration
+ *   witness: Run | null, witnessScenario: string | null, wrongRows: number, notes: string[],
+ *   failureWitnesses: {kind: string, run: Run, scenario: string}[]}} Exploration
  * @typedef {Price & {settings: Settings, code: string[], alsoSafeAt: string[], redundant: boolean}} Safe
  * @typedef {{scenario: string, environment: Environment, usesItem: boolean, safe: Safe[],
  *   unsafe: {settings: Settings, witness: Run}[], inapplicable: {reason: string}[], notes: string[]}} Advice

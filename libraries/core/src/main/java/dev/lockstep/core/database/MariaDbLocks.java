@@ -1,0 +1,192 @@
+package dev.lockstep.core.database;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+import static java.util.stream.Collectors.toSet;
+
+import dev.lockstep.core.text.Circle;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads InnoDB's status text, which is always fresh. Its lock tables are a cache, and are asked only who of several holds a lock. */
+final class MariaDbLocks implements Locks {
+    private static final String END_OF_INDEX = HexFormat.of().formatHex("supremum".getBytes(UTF_8));
+
+    /** Two readers of that cache would keep it stale for each other. */
+    private static final ReentrantLock CACHE = new ReentrantLock();
+
+    private final Connection observer;
+    private final Connection reader;
+    private final Product.Sessions sessions;
+    private final long firstId;
+
+    /** For each table that a lock was wanted in: index, column, type and position, in the order of each index. */
+    private final Map<String, List<List<String>>> indexes = new ConcurrentHashMap<>();
+
+    /** The tables whose dictionary this account can read. Of others, no index is known, which is not to say that there is none. */
+    private final Set<String> readable = ConcurrentHashMap.newKeySet();
+
+    MariaDbLocks(Connection observer, Connection reader, Product.Sessions sessions) throws SQLException {
+        this.observer = observer;
+        this.reader = reader;
+        this.sessions = sessions;
+        this.firstId = InnoDbLocks.nextId(status());
+    }
+
+    private String status() throws SQLException {
+        return Sql.row(observer, "show engine innodb status").get(2);
+    }
+
+    @Override
+    public Optional<Wanted> wanted(long session, Predicate<Long> mayHold) throws SQLException {
+        List<InnoDbLocks.Transaction> open = InnoDbLocks.open(status());
+        Optional<InnoDbLocks.Entry> entry = open.stream()
+                .filter(each -> each.session() == session)
+                .findFirst()
+                .flatMap(InnoDbLocks.Transaction::wanted);
+        if (entry.isEmpty()) {
+            return outsideInnoDb(session);
+        }
+        Set<Long> holders = open.stream()
+                .filter(InnoDbLocks.Transaction::holdsLocks)
+                .map(InnoDbLocks.Transaction::session)
+                .filter(other -> other != session && mayHold.test(other))
+                .collect(Collectors.toCollection(HashSet::new));
+        if (holders.size() > 1) {
+            CACHE.lock();
+            try {
+                holders.retainAll(sessions.blockers(observer, Set.of(session)).getOrDefault(session, Set.of()));
+            } finally {
+                CACHE.unlock();
+            }
+        }
+        return Optional.of(wanted(session, entry.get(), holders, false));
+    }
+
+    private Optional<Wanted> outsideInnoDb(long session) throws SQLException {
+        return Sql.rows(observer, "select state from information_schema.processlist where id = " + session).stream()
+                .map(row -> row.get(0))
+                .filter(state -> state.endsWith(" lock"))
+                .map(state -> Wanted.of(
+                        session,
+                        state.equals("User lock")
+                                ? Kind.NAMED
+                                : state.contains("metadata") ? Kind.METADATA : Kind.TABLE,
+                        null,
+                        Set.of()))
+                .findFirst();
+    }
+
+    @Override
+    public Optional<Circle> circle(long victim, SQLException error) throws SQLException {
+        List<InnoDbLocks.Transaction> sides = InnoDbLocks.lastDeadlock(status());
+        // The same connection may have had the last deadlock in an earlier play.
+        if (sides.stream().noneMatch(side -> side.session() == victim)
+                || sides.stream().noneMatch(side -> side.id().matches("\\d+") && Long.parseLong(side.id()) >= firstId)
+                || sides.stream().anyMatch(side -> side.wanted().isEmpty())) {
+            return Optional.empty();
+        }
+        List<Wanted> wanted = new ArrayList<>();
+        for (InnoDbLocks.Transaction side : sides) {
+            InnoDbLocks.Entry entry = side.wanted().orElseThrow();
+            List<InnoDbLocks.Entry> others = side.conflicts().stream()
+                    .filter(lock -> !lock.transaction().equals(entry.transaction()))
+                    .toList();
+            Set<Long> holders = sides.stream()
+                    .filter(other -> other.session() != side.session())
+                    .filter(other -> sides.size() == 2
+                            || others.stream()
+                                    .anyMatch(lock -> lock.transaction()
+                                            .equals(other.wanted().orElseThrow().transaction())))
+                    .map(InnoDbLocks.Transaction::session)
+                    .collect(toSet());
+            wanted.add(wanted(
+                    side.session(),
+                    entry,
+                    holders,
+                    !others.isEmpty()
+                            && others.stream().allMatch(lock -> lock.mode().equals("S"))));
+        }
+        return Optional.of(new Circle(wanted, List.of()));
+    }
+
+    private Wanted wanted(long session, InnoDbLocks.Entry entry, Set<Long> holders, boolean heldShared)
+            throws SQLException {
+        String mode = switch (entry.mode()) {
+            case "X" -> "exclusive";
+            case "S" -> "shared";
+            default -> entry.mode();
+        };
+        if (entry.index() == null) {
+            return new Wanted(session, Kind.TABLE, entry.table(), null, mode, null, holders, heldShared);
+        }
+        Kind kind = entry.flags().contains("insert intention")
+                ? Kind.GAP
+                : entry.flags().contains("rec but not gap") ? Kind.ROW : Kind.NEXT_KEY;
+        return new Wanted(session, kind, entry.table(), entry.index(), mode, key(entry), holders, heldShared);
+    }
+
+    private @Nullable Key key(InnoDbLocks.Entry entry) throws SQLException {
+        if (!indexes.containsKey(entry.table())) {
+            String own = "table_schema = " + MariaDbDictionary.literal(entry.schema()) + " and table_name = "
+                    + MariaDbDictionary.literal(entry.table());
+            Map<String, String> types =
+                    Sql.pairs(reader, "select column_name, column_type from information_schema.columns where " + own);
+            indexes.put(
+                    entry.table(),
+                    Sql.rows(
+                                    reader,
+                                    "select index_name, column_name, seq_in_index from information_schema.statistics where "
+                                            + own + " order by 1, 3")
+                            .stream()
+                            .map(row -> List.of(row.get(0), row.get(1), types.getOrDefault(row.get(1), ""), row.get(2)))
+                            .toList());
+            readable.addAll(types.isEmpty() ? List.of() : List.of(entry.table()));
+        }
+        List<List<String>> columns = requireNonNull(indexes.get(entry.table())).stream()
+                .filter(row -> row.get(0).equals(entry.index()))
+                .toList();
+        List<String> names = columns.stream().map(row -> row.get(1)).toList();
+        if (entry.fields().size() == 1 && END_OF_INDEX.equals(entry.fields().get(0))) {
+            return new Key(names, null);
+        }
+        return columns.isEmpty() || columns.size() > entry.fields().size()
+                ? null
+                : new Key(
+                        names,
+                        IntStream.range(0, columns.size())
+                                .mapToObj(i -> InnoDbLocks.value(
+                                        entry.fields().get(i), columns.get(i).get(2)))
+                                .collect(joining(", ")));
+    }
+
+    @Override
+    public boolean locksWholeTable(String table, String where) {
+        return readable.contains(table)
+                && requireNonNull(indexes.get(table)).stream()
+                        .filter(row -> row.get(3).equals("1"))
+                        .noneMatch(row -> Pattern.compile("(?i)(?<!\\w)" + Pattern.quote(row.get(1)) + "(?!\\w)")
+                                .matcher(where)
+                                .find());
+    }
+
+    @Override
+    public boolean readsLock(int isolation) {
+        return isolation == Connection.TRANSACTION_SERIALIZABLE;
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.locks;
+
+import org.jspecify.annotations.NullMarked;
