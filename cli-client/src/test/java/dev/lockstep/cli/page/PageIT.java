@@ -160,6 +160,17 @@ class PageIT {
     }
 
     @Test
+    void aDeadlockIsDrawnAsItsCircleAndIsNotGreen() {
+        Page page = open("#scenario=lock-order-deadlock");
+        assertThat(page.locator("#run .verdict.warning")).containsText("Safe, but fails");
+        assertThat(page.locator("#run .card.waits")).containsText("has locked that row since step");
+        assertThat(page.locator("#run .deadlock svg path")).hasCount(2);
+        page.click("#explore");
+        assertThat(page.locator("#job")).containsText("A transaction fails in 8 of them");
+        assertThat(page.locator("#run")).containsText("An order that fails");
+    }
+
+    @Test
     void cancellingAnExplorationStopsItInTheService() {
         Page page = openByLink("steps:\n"
                 + Stream.of("T1", "T2")

@@ -6,6 +6,7 @@ import dev.lockstep.core.locks.LockInspector;
 import dev.lockstep.core.locks.Party;
 import dev.lockstep.result.Deadlock;
 import dev.lockstep.result.Lock;
+import dev.lockstep.service.database.Preflight;
 import dev.lockstep.service.sandbox.Lane;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -66,7 +67,9 @@ final class Inspection {
                                         cause.name().toLowerCase(Locale.ROOT).replace('_', '-'))
                                 .toList(),
                         circle.remedy(),
-                        circle.detail()))
+                        circle.detail().stream()
+                                .map(line -> line.replaceAll("\"?" + Preflight.SANDBOX_PREFIX + "\\w+\"?\\.", ""))
+                                .toList()))
                 .orElse(null);
     }
 

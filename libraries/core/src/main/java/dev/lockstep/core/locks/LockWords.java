@@ -46,7 +46,9 @@ final class LockWords {
                 ? null
                 : key.text() != null && key.columns().size() > 1 ? "(" + key.text() + ")" : key.text();
         String row = value == null ? "a row" : "row " + value;
-        String place = wanted.index() == null || wanted.index().equals("PRIMARY") ? " of " + table : " in " + index;
+        String place = wanted.index() == null || wanted.index().matches("PRIMARY|GEN_CLUST_INDEX")
+                ? " of " + table
+                : " in " + index;
         return switch (wanted.kind()) {
             case GAP ->
                 "to insert into "

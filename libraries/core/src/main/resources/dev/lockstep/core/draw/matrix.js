@@ -26,7 +26,7 @@ export function drawMatrix(cells, { withVersioning, isChosen, choose }) {
         title: cell.error,
         click: () => choose(cell),
       },
-      cell.run && [verdictBadge(cell.run.verdict, anyFailed(cell.run)), ...gist(cell.run).map((line) => element("small", {}, line))],
+      cell.run && [verdictBadge(cell.run.verdict, anyFailed(cell.run), "Data safe"), ...gist(cell.run).map((line) => element("small", {}, line))],
       !cell.run && (cell.error ? "cannot run" : "running…"),
     );
   const rows = levels.map((level) => [

@@ -47,10 +47,11 @@ export function anyFailed(run) {
 /**
  * @param {string} verdict
  * @param {boolean} failed whether a transaction did
+ * @param {string} [despite] the words for safe data with a failure
  */
-export function verdictBadge(verdict, failed) {
+export function verdictBadge(verdict, failed, despite = "Safe, but fails") {
   if (verdict === "anomaly") return badge("bad", "Anomaly");
-  return failed ? badge("warning", "Safe, but fails") : badge("good", "Safe");
+  return failed ? badge("warning", despite) : badge("good", "Safe");
 }
 
 /**
