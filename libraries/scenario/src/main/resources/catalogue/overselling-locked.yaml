@@ -14,7 +14,7 @@ steps:
   - T2: {bulk: update Item set amount = amount - 1 where id = 1}
   - T2: commit
 invariants:
-  never below zero: select min(amount) >= 0 from ${Item}
+  never below zero: select count(*) = 0 from ${Item} where amount < 0
 expect:
   - when: {isolation: read-committed}
     verdict: safe

@@ -2,6 +2,7 @@ package dev.lockstep.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.cli.support.Output;
 import dev.lockstep.cli.support.Served;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.Moment;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -43,6 +45,14 @@ class VerdictIT {
             same-generated-id-twice   | MARIADB  | READ_COMMITTED  | ANOMALY | true  | step 5 of T2 would have seen id 2; it saw id 1
             stale-read-unused         | MARIADB  | READ_COMMITTED  | ANOMALY | true  | The stored rows are right
             check-then-commit-gap     | POSTGRES | READ_COMMITTED  | ANOMALY | true  | it saw amount
+            rollback-on-condition     | POSTGRES | READ_COMMITTED  | ANOMALY | true  | went another way
+            write-outlasts-rollback   | MARIADB  | READ_COMMITTED  | ANOMALY | false | The stored rows are wrong.
+            table-made-in-a-step      | POSTGRES | READ_COMMITTED  | ANOMALY | false | The stored rows are wrong.
+            gives-up-after-truncate   | POSTGRES | READ_COMMITTED  | SAFE    | true  | Run alone
+            given-time-expires        | MARIADB  | READ_COMMITTED  | SAFE    | true  | the same rows
+            made-from-an-id           | MARIADB  | READ_COMMITTED  | SAFE    | true  | the same rows
+            coin                      | POSTGRES | READ_COMMITTED  | SAFE    | true  | Run alone
+            idle-timeout              | POSTGRES | READ_COMMITTED  | SAFE    | true  | T1 committed nothing
             random-given-value        | MARIADB  | REPEATABLE_READ | SAFE    | true  | T1 and then T2
             table-name-with-digit     | MARIADB  | REPEATABLE_READ | SAFE    | true  | Run alone
             aliased-generated-id      | POSTGRES | READ_COMMITTED  | SAFE    | true  | T1 and then T2
@@ -197,5 +207,16 @@ class VerdictIT {
         assertThat(run.rowsExplained()).isFalse();
         assertThat(run.finalRows().get("big")).singleElement().hasToString("{id=150000, v=1}");
         assertThat(run.notes()).anyMatch(note -> note.contains("200,000"));
+    }
+
+    @Test
+    void aResultOfTheFirstFormatStillComparesEqual(@TempDir Path directory) throws IOException {
+        Path today = Files.writeString(
+                directory.resolve("today.json"),
+                Served.shared()
+                        .json("run", "lost-update", "--isolation", "serializable")
+                        .out());
+        Output.of("diff", "src/test/resources/saved/run-v1.json", today.toString())
+                .expect(0);
     }
 }

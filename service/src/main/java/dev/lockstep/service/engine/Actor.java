@@ -191,6 +191,16 @@ final class Actor {
     private Failure failureOf(Exception exception, StepTrace trace) {
         CauseChain chain = new CauseChain(exception, stage.engine().product());
         if ((chain.sqlError() == SqlError.UNAVAILABLE && !trace.cancelled) || resource.failedRollback() != null) {
+            if (stage.endsIdleSessions) {
+                Failure seen = chain.failure();
+                return new Failure(
+                        FailureKind.OTHER,
+                        seen.exceptions(),
+                        seen.sqlState(),
+                        seen.vendorCode(),
+                        seen.message(),
+                        "The server ended the session, as the time-out that this scenario sets tells it to. Retry on a new connection.");
+            }
             throw lost(chain.message(), exception);
         }
         Optional.ofNullable(session).ifPresent(failures::lookForNullVersions);
@@ -210,7 +220,7 @@ final class Actor {
     private Optional<Play.Transaction> end(Outcome outcome, @Nullable Failure failure) {
         abandon();
         SQLException broken = resource.failedRollback();
-        if (broken != null) {
+        if (broken != null && !stage.endsIdleSessions) {
             throw lost(String.valueOf(broken.getMessage()), broken);
         }
         Play.Transaction ended = new Play.Transaction(unit, outcome, failure, stepsSoFar);

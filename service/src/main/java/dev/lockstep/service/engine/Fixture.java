@@ -120,7 +120,7 @@ final class Fixture {
         boolean first = stage.plan().firstLaid().get() == null;
         GivenCopy known = copy == null ? new GivenCopy(stage) : copy;
         copy = known;
-        if (first) {
+        if (first || known.expires()) {
             return;
         }
         known.pin();

@@ -12,7 +12,10 @@ import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.InputException;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,12 +38,17 @@ final class GivenCopy {
     private static final Pattern OWN_VALUES =
             Pattern.compile("(?i)\\bdefault\\s++(?!null|true|false|not\\b|[-\\d,)])|\\b(select|timestamp)\\b");
 
+    private static final Duration NEAR = Duration.ofMinutes(30);
+    private static final Pattern AGAINST_CLOCK = Pattern.compile(
+            "(?is)(?=.*([<>]|\\bbetween\\b)).*\\b(now|sysdate|localtime\\w*|current_time\\w*|\\w+_timestamp|instant|local\\s+datetime)\\b.*");
+
     private interface Work<T> {
         T run() throws SQLException;
     }
 
     private final Sandbox sandbox;
     private final Snapshot snapshot;
+    private final boolean expires;
 
     /** Call it when the given rows are in place. */
     GivenCopy(Stage stage) throws SQLException {
@@ -58,6 +66,10 @@ final class GivenCopy {
             }
             return requireNonNull(first.get()).in(contents);
         });
+        this.expires = stage.plan().scenario().steps().stream()
+                        .anyMatch(step -> step.verb().hasStatement()
+                                && AGAINST_CLOCK.matcher(step.subject()).matches())
+                && expires(snapshot);
     }
 
     /** False where the rows are few, and plainly the same each time: most scenarios, which need not pay for a copy. */
@@ -84,6 +96,29 @@ final class GivenCopy {
 
     Instant takenAt() {
         return snapshot.takenAt();
+    }
+
+    /**
+     * Whether steps hold a given time against a clock that may pass it while the plays go on. Each play then needs times of
+     * its own, which are compared by their distance from the clock.
+     */
+    boolean expires() {
+        return expires;
+    }
+
+    private static boolean expires(Snapshot snapshot) {
+        LocalDateTime now = LocalDateTime.ofInstant(snapshot.takenAt(), ZoneOffset.UTC);
+        String from = now.minus(NEAR).toString().replace('T', ' ');
+        String to = now.plus(NEAR).toString().replace('T', ' ');
+        return snapshot.size() <= Scenario.MOST_ROWS - FEW_ROWS
+                && snapshot.contents().tables().stream()
+                        .flatMap(table -> snapshot.rows(table.name()).stream())
+                        .flatMap(row -> row.values().stream())
+                        .anyMatch(value -> value != null
+                                && value.length() >= 19
+                                && value.charAt(10) == ' '
+                                && value.compareTo(from) >= 0
+                                && value.compareTo(to) <= 0);
     }
 
     /** Turns the rows that have just been made into the first ones. */

@@ -51,6 +51,9 @@ public final class Stage {
     /** A connection remembers the last id that it generated, which is the one trace that a plain INSERT leaves on it. */
     private final boolean readsLastId;
 
+    /** Then a connection that the server ends is the scenario's own doing. */
+    final boolean endsIdleSessions;
+
     private final Map<String, String> translations = new ConcurrentHashMap<>();
 
     private final Map<Step, NativeSql> nativeSql = new ConcurrentHashMap<>();
@@ -72,6 +75,8 @@ public final class Stage {
         this.rows = new EntityRows(engine.entities(), plan.versioning(), givenKeys);
         this.sqlRows = new SqlRows(givenKeys, budget);
         this.fixture = new Fixture(this, givenKeys);
+        this.endsIdleSessions = plan.scenario().mentions().stream()
+                .anyMatch(word -> word.matches("(?i)idle_\\w*timeout|(transaction|wait)_timeout"));
         this.readsLastId = plan.scenario().mentions().stream()
                 .anyMatch(word -> word.matches("(?i)last_insert_id|lastval|currval|identity"));
     }
@@ -243,7 +248,7 @@ public final class Stage {
 
     /** When the given rows were first made, if every play starts from those. */
     public Optional<Instant> givenAt() {
-        return fixture.copy().map(GivenCopy::takenAt);
+        return fixture.copy().filter(copy -> !copy.expires()).map(GivenCopy::takenAt);
     }
 
     /** The primary keys of the scenario's own tables. */

@@ -118,6 +118,9 @@ final class StepDispatcher implements Scheduler.Policy {
             cleanUp(firstInFlight() != null);
             throw e;
         }
+        if (stage.endsIdleSessions) {
+            stage.sandbox().closeLanes();
+        }
         for (Unit unit : units) {
             stage.sandbox().noteSteps(unit.lane, unit.actor.sent());
         }

@@ -101,6 +101,14 @@ public final class StepTrace {
         return decisions;
     }
 
+    public boolean couldNotRun() {
+        return mistake != null && !blamesData();
+    }
+
+    public boolean drawsAtRandom() {
+        return sent.stream().anyMatch(statement -> statement.sql().matches("(?is).*\\brand(om)?\\s*\\(.*"));
+    }
+
     public boolean mayDrawIds() {
         return sent.stream()
                 .anyMatch(statement ->

@@ -182,7 +182,14 @@ final class Tally {
                 shown,
                 file,
                 wrongRows,
-                Stream.of(plan.caveats(), judge.notes(plan), notes)
+                Stream.of(
+                                plan.caveats(),
+                                judge.notes(plan),
+                                notes,
+                                shown != null && shown.verdict() == Verdict.SAFE
+                                        ? List.of(
+                                                "The order that is shown was anomalous when it was found, and not when it was played again: the clock or the server had a say.")
+                                        : List.<String>of())
                         .flatMap(Collection::stream)
                         .toList(),
                 failing);

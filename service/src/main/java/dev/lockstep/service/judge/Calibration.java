@@ -22,6 +22,9 @@ final class Calibration implements GeneratedValues.Given {
     private static final Pattern WHOLE_SECONDS =
             Pattern.compile("\\d{4}-\\d\\d-\\d\\d[T ]\\d\\d:\\d\\d(:\\d\\d)?(Z|[+-].*)?");
 
+    /** A coin falls the same way in all of these once in 65,000 times. */
+    private static final int RANDOM_SAMPLES = 16;
+
     final GeneratedValues generated = new GeneratedValues(this);
 
     private final Set<SerialOrder> done = new HashSet<>();
@@ -55,9 +58,12 @@ final class Calibration implements GeneratedValues.Given {
             Stage.awaitSecondAfter(first.end());
         }
         // A scenario has no cache or thread of its own, so whatever else varies is drawn at random too.
-        generated
-                .learn(observed, Differences.observe(stage.playSerially(order.allSteps(), false)))
-                .forEach(varying -> generated.leaveOut(varying.place()));
+        int samples = first.steps().values().stream().anyMatch(StepTrace::drawsAtRandom) ? RANDOM_SAMPLES : 1;
+        for (int sample = 0; sample < samples; sample++) {
+            generated
+                    .learn(observed, Differences.observe(stage.playSerially(order.allSteps(), false)))
+                    .forEach(varying -> generated.leaveOut(varying.place()));
+        }
         if (first.steps().values().stream().anyMatch(StepTrace::mayDrawIds)) {
             // Copies of ids show when the counters start elsewhere. What is only worked out from one stays as it is.
             generated.learn(observed, Differences.observe(stage.playSerially(order.allSteps(), true)));

@@ -16,36 +16,22 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiPredicate;
+import java.util.stream.Stream;
 
 /**
  * What there is to replay of each unit of a play. A transaction counts if it committed, or if a condition made it give
  * up: a customer who was turned away has been told something too.
  */
 final class CommittedWork {
-    /** Statements that a rollback undoes, or that change no rows. On MariaDB any other can commit. */
-    private static final Set<String> UNDOABLE = Set.of(
-            "select",
-            "values",
-            "with",
-            "insert",
-            "update",
-            "delete",
-            "replace",
-            "merge",
-            "set",
-            "show",
-            "do",
-            "savepoint",
-            "release",
-            "rollback");
-
     /** For each unit with a transaction that counts, its steps up to the last of those, in the order of those ends. */
     private final Map<Integer, List<Integer>> counted = new LinkedHashMap<>();
 
     private final List<StepTrace> committedSteps = new ArrayList<>();
     private final List<StepTrace> decisions = new ArrayList<>();
 
-    CommittedWork(Plan plan, Play play) {
+    /** The test tells whether some steps leave rows behind although they end in a rollback. */
+    CommittedWork(Plan plan, Play play, BiPredicate<Integer, List<Integer>> outlastRollback) {
         Map<Integer, List<Integer>> all = new HashMap<>();
         for (Play.Transaction transaction : play.transactions()) {
             int unit = transaction.unit();
@@ -53,12 +39,28 @@ final class CommittedWork {
             boolean counts = commits
                     || (transaction.outcome() == Outcome.ROLLED_BACK
                             && transaction.steps().stream()
-                                    .anyMatch(step -> step.decisions().contains(false)));
+                                    .anyMatch(step -> step.decisions().contains(false)
+                                            || (step.step().verb() == Verb.ROLLBACK
+                                                    && !step.decisions().isEmpty())));
             List<Integer> steps = all.computeIfAbsent(unit, key -> new ArrayList<>());
+            List<StepTrace> replayed = transaction.steps().stream()
+                    .filter(trace -> isReplayed(plan, trace, commits, counts))
+                    .toList();
+            // Nothing is replayed that outlasts its rollback, so that a run in which something did matches no serial
+            // order.
+            boolean leaks = !commits
+                    && replayed.stream().anyMatch(CommittedWork::mayWrite)
+                    && outlastRollback.test(
+                            unit,
+                            Stream.concat(
+                                            replayed.stream()
+                                                    .filter(trace ->
+                                                            !trace.step().verb().endsTransaction())
+                                                    .map(StepTrace::index),
+                                            Stream.of(plan.rollbackOf(unit)))
+                                    .toList());
+            replayed.stream().filter(trace -> !leaks || !mayWrite(trace)).forEach(trace -> steps.add(trace.index()));
             for (StepTrace trace : transaction.steps()) {
-                if (isReplayed(plan, trace, commits, counts)) {
-                    steps.add(trace.index());
-                }
                 committedSteps.addAll(commits && trace.done() ? List.of(trace) : List.of());
                 decisions.addAll(counts && !trace.decisions().isEmpty() ? List.of(trace) : List.of());
             }
@@ -84,10 +86,7 @@ final class CommittedWork {
         }
     }
 
-    /**
-     * A step whose failure was caught is replayed too: the code meant it to work. Of a transaction that was rolled back,
-     * nothing is replayed that could outlast the rollback, so that a run in which something did matches no serial order.
-     */
+    /** A step whose failure was caught is replayed too: the code meant it to work. */
     private static boolean isReplayed(Plan plan, StepTrace trace, boolean commits, boolean counts) {
         Step step = trace.step();
         if (step.verb() == Verb.PAUSE) {
@@ -99,11 +98,16 @@ final class CommittedWork {
         if (step.verb().endsTransaction()) {
             return counts && step.condition() != null;
         }
-        String verb =
-                step.verb().isSql() ? Footprint.verb(step.subject()) : step.verb() == Verb.BULK ? "update" : "select";
-        boolean needed =
-                counts || (trace.done() && (step.as() != null || !verb.matches("insert|update|delete|replace|merge")));
-        return needed && UNDOABLE.contains(verb);
+        return counts
+                || (trace.done() && (step.as() != null || !verb(step).matches("insert|update|delete|replace|merge")));
+    }
+
+    private static boolean mayWrite(StepTrace trace) {
+        return !verb(trace.step()).matches("select|values|set|show|savepoint|release|rollback");
+    }
+
+    private static String verb(Step step) {
+        return step.verb().isSql() ? Footprint.verb(step.subject()) : step.verb() == Verb.BULK ? "update" : "select";
     }
 
     Set<Integer> units() {

@@ -129,7 +129,11 @@ final class Differences {
                 .findFirst()
                 .map(step -> new Difference(step, null, "it did not", "waited for ever"));
         if (scope == Scope.ROWS) {
-            return blocked.or(this::inFinalRows);
+            // An order in which a step cannot run at all, as before its table is made, explains nothing.
+            return blocked.or(() -> firstIn(
+                            work.committedSteps(),
+                            (actual, serial) -> serial.couldNotRun() ? inStep(actual, serial) : Optional.empty()))
+                    .or(this::inFinalRows);
         }
         return blocked.or(() -> firstIn(work.decisions(), this::inDecision))
                 .or(() -> firstIn(work.committedSteps(), this::inStep))

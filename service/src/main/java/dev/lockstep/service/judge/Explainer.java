@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.text.Text;
 import dev.lockstep.result.Explanation;
+import dev.lockstep.result.Outcome;
 import dev.lockstep.result.RowText;
 import dev.lockstep.scenario.Judging;
 import dev.lockstep.service.engine.Plan;
@@ -118,7 +119,11 @@ public final class Explainer {
                 .findFirst()
                 .map(step -> "Step " + (step.index() + 1) + " failed, and its transaction went on without it.")
                 .orElse(
-                        "Committed work alone cannot explain that: something outlasted a rollback, as it does on MariaDB once DDL has committed it.");
+                        "Committed work alone cannot explain that: "
+                                + (judgement.play().transactions().stream()
+                                                .allMatch(transaction -> transaction.outcome() == Outcome.COMMITTED)
+                                        ? "a value differs from one play to the next."
+                                        : "something outlasted a rollback, as a used id does, or on MariaDB what DDL has committed."));
     }
 
     /** The value that all serial orders leave in the attribute, if they agree and the run left another. */

@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -131,12 +132,24 @@ public final class Judge {
         Case(Stage stage, Play play) {
             this.stage = stage;
             this.play = play;
-            this.work = new CommittedWork(stage.plan(), play);
             this.deadline =
                     System.nanoTime() + stage.plan().timeLimit().multipliedBy(2).toNanos();
             this.scope = stage.plan().scenario().judge() == Judging.EFFECTS
                     ? Differences.Scope.EFFECTS
                     : Differences.Scope.EVERYTHING;
+            this.work = new CommittedWork(stage.plan(), play, this::outlastRollback);
+        }
+
+        /** As on MariaDB after DDL, or in a table with no transactions. */
+        private boolean outlastRollback(int unit, List<Integer> steps) {
+            Function<SerialOrder, Observations> rows =
+                    order -> Differences.observe(replay(order)).only(fact -> !(fact.source() instanceof Integer));
+            SerialOrder nothing = new SerialOrder(List.of(), List.of());
+            Observations after = rows.apply(new SerialOrder(List.of(unit), List.of(steps)));
+            if (!after.net().equals(rows.apply(nothing).net())) {
+                calibration.learn(stage, nothing, replay(nothing));
+            }
+            return !calibration.generated.compare(after, rows.apply(nothing)).same();
         }
 
         Judgement decide() {

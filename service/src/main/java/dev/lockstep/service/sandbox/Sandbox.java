@@ -108,7 +108,7 @@ public final class Sandbox {
         while (lanes.size() < count) {
             lanes.add(new Lane(server.asScenarios(), schema));
         }
-        return lanes.subList(0, count);
+        return List.copyOf(lanes.subList(0, count));
     }
 
     /** Leaves the sandbox with the entities' tables and the scenario's own, all empty, and the steward's work open. */
@@ -191,9 +191,15 @@ public final class Sandbox {
         for (SentStatement statement : statements) {
             touched |= tables.note(steward, statement.sql(), Source.STEP);
         }
-        if (touched) {
+        if (touched && lanes.contains(lane)) {
             lane.reset();
         }
+    }
+
+    /** The next play gets new ones. */
+    public void closeLanes() {
+        lanes.forEach(Lane::close);
+        lanes.clear();
     }
 
     public void resetLanes() throws SQLException {

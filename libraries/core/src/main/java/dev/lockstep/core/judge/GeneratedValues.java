@@ -61,6 +61,9 @@ public final class GeneratedValues {
     /** For each place, the values that both plays of a pair had there, and the first of those plays. */
     private final Map<Place, Map<String, Observations>> steady = new HashMap<>();
 
+    /** Those that only one play of a pair had. Another pair can have had them in common by chance. */
+    private final Map<Place, Set<String>> varied = new HashMap<>();
+
     private final Set<Place> texts = new HashSet<>();
     private final Set<Place> ordered = new HashSet<>();
 
@@ -157,6 +160,7 @@ public final class GeneratedValues {
                 .map(time -> List.of(time, time))
                 .or(() -> Optional.ofNullable(
                                 steady.getOrDefault(place, Map.of()).get(value))
+                        .filter(play -> !varied.getOrDefault(place, Set.of()).contains(value))
                         .map(play -> List.of(play.start(), play.end())));
     }
 
@@ -177,6 +181,8 @@ public final class GeneratedValues {
             Change change = new Change(new ArrayList<>(), new ArrayList<>());
             surplus.forEach((value, count) ->
                     (count > 0 ? change.first : change.second).addAll(Collections.nCopies(Math.abs(count), value)));
+            varied.computeIfAbsent(place, key -> new HashSet<>()).addAll(change.first);
+            varied.computeIfAbsent(place, key -> new HashSet<>()).addAll(change.second);
             if (!change.first.isEmpty() || !change.second.isEmpty()) {
                 changes.put(place, change);
             }
