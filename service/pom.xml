@@ -66,10 +66,14 @@
       <groupId>dev.failsafe</groupId>
       <artifactId>failsafe</artifactId>
     </dependency>
-    <!-- For dev mode and tests, which run the core before these two are relocated into its jar. -->
+    <!-- For dev mode and tests, which run the core before these three are relocated into its jar. -->
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.github.jsqlparser</groupId>
+      <artifactId>jsqlparser</artifactId>
     </dependency>
     <dependency>
       <groupId>org.tukaani</groupId>

@@ -18,7 +18,7 @@
       <artifactId>jspecify</artifactId>
       <optional>true</optional>
     </dependency>
-    <!-- Relocated into the jar. A module that runs from target/classes has to name these three itself. -->
+    <!-- Relocated into the jar. A module that runs from target/classes has to name these four itself. -->
     <dependency>
       <groupId>dev.failsafe</groupId>
       <artifactId>failsafe</artifactId>
@@ -27,6 +27,11 @@
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>com.github.jsqlparser</groupId>
+      <artifactId>jsqlparser</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -86,6 +91,11 @@
                 <relocation>
                   <pattern>org.apache.commons</pattern>
                   <shadedPattern>dev.lockstep.shaded.commons</shadedPattern>
+                </relocation>
+                <!-- Spring Data reads native queries in another way when it finds this one. -->
+                <relocation>
+                  <pattern>net.sf.jsqlparser</pattern>
+                  <shadedPattern>dev.lockstep.shaded.jsqlparser</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>org.tukaani.xz</pattern>

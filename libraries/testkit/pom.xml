@@ -49,6 +49,11 @@
       </activation>
       <dependencies>
         <dependency>
+          <groupId>com.github.jsqlparser</groupId>
+          <artifactId>jsqlparser</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
           <groupId>dev.failsafe</groupId>
           <artifactId>failsafe</artifactId>
           <scope>test</scope>

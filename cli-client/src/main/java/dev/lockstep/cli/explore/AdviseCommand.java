@@ -16,7 +16,6 @@ import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.Advice;
-import dev.lockstep.scenario.Orders;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Settings;
 import java.util.LinkedHashMap;
@@ -39,6 +38,9 @@ public final class AdviseCommand implements Subcommand {
     boolean all;
 
     @Mixin
+    ExtentOptions extent;
+
+    @Mixin
     PlayOptions options;
 
     @Mixin
@@ -47,8 +49,8 @@ public final class AdviseCommand implements Subcommand {
     @Override
     public int run(Terminal terminal) {
         ScenarioSource source = options.load(scenario, terminal);
-        new Orders(source.scenario()).requirePlayable(null);
-        RunRequest request = options.request(source, Settings.UNSET).over(options.grid());
+
+        RunRequest request = extent.on(options.request(source, Settings.UNSET).over(options.grid()));
         Advice advice;
         try (ServiceClient client = options.connect(terminal)) {
             advice = source.locating(
@@ -78,9 +80,10 @@ public final class AdviseCommand implements Subcommand {
                 advice.safe().stream().filter(safe -> all || !safe.redundant()).toList();
         int rank = 0;
         for (Advice.Safe safe : shown) {
-            String price = "Of " + Text.count(safe.interleavings(), "order") + ", with a wait: "
-                    + Text.number(safe.waits()) + "; with a failure: "
-                    + ExplorationReport.failures(safe.failed(), safe.failures()) + ".";
+            CountText counts = new CountText(safe.exactCounts());
+            String price = "Of " + counts.orders("interleavings", safe.interleavings(), "order") + ", with a wait: "
+                    + counts.of("waits", safe.waits()) + "; with a failure: "
+                    + counts.failures(safe.failed(), safe.failures()) + ".";
             String others = safe.alsoSafeAt().isEmpty()
                     ? ""
                     : " Also safe at "
@@ -101,7 +104,10 @@ public final class AdviseCommand implements Subcommand {
                             .toList());
         }
         if (advice.safe().isEmpty()) {
-            report.say(Tone.BAD.of("None of these settings is safe: the transactions themselves have to change."));
+            report.say(Tone.BAD.of(
+                    advice.inapplicable().isEmpty()
+                            ? "None of these settings is safe: the transactions themselves have to change."
+                            : "None of these settings is safe. See below for those that were left out."));
         } else if (shown.size() < advice.safe().size()) {
             report.say(advice.safe().size() - shown.size()
                     + " more are safe, and only add to one of these. --all lists them.");

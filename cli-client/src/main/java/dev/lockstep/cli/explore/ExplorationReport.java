@@ -1,7 +1,5 @@
 package dev.lockstep.cli.explore;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.lockstep.cli.run.RunReport;
 import dev.lockstep.core.text.Report;
 import dev.lockstep.core.text.Span;
@@ -16,7 +14,6 @@ import dev.lockstep.scenario.Scenario;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 
 /** What {@code explore} prints. */
 final class ExplorationReport {
@@ -36,15 +33,16 @@ final class ExplorationReport {
                                 .limit(MOST_OUTCOMES_SHOWN)
                                 .map(ExplorationReport::row)
                                 .toList());
-        long others = found.ungrouped()
-                + found.outcomes().stream()
-                        .skip(MOST_OUTCOMES_SHOWN)
-                        .mapToLong(Exploration.Group::count)
-                        .sum();
-        report.say(
-                others == 0
-                        ? List.of()
-                        : List.of(Tone.FAINT.of(Text.count(others, "more order") + " ended in other ways.")));
+        BigInteger others = found.outcomes().stream()
+                .skip(MOST_OUTCOMES_SHOWN)
+                .map(group -> BigInteger.valueOf(group.count()))
+                .reduce(found.exact("ungrouped", found.ungrouped()), BigInteger::add);
+        if (others.signum() > 0) {
+            report.say(Tone.FAINT.of((others.bitLength() < Long.SIZE - 1
+                            ? Text.count(others.longValue(), "more order")
+                            : "Many more orders")
+                    + " ended in other ways."));
+        }
         RunResult witness = found.witness();
         // The witness says its own.
         report.say(found.notes().stream()
@@ -59,11 +57,10 @@ final class ExplorationReport {
                     "");
         }
         if (witness != null) {
-            String which = found.wrongRows() > 0 && found.wrongRows() < found.anomalies()
-                    ? "order with wrong rows"
-                    : "anomalous order";
+            String which = found.wrongRows() > 0 && !allWrong(found) ? "order with wrong rows" : "anomalous order";
             RunReport.add(
-                    report.say(Tone.STRONG.of("The simplest " + which + (found.complete() ? ":" : " in the sample:"))),
+                    report.say(Tone.STRONG.of(
+                            "The simplest " + which + (found.complete() ? ":" : " in " + part(found) + ":"))),
                     witness,
                     explored.remedy());
         }
@@ -72,46 +69,69 @@ final class ExplorationReport {
 
     private static Span dataAnswer(Exploration found) {
         if (found.anomalies() > 0) {
-            return Tone.BAD.of("Data: NOT SAFE, with an anomaly in " + share(found.anomalies(), found) + ".");
+            return Tone.BAD.of(
+                    "Data: NOT SAFE, with an anomaly in " + share("anomalies", found.anomalies(), found) + ".");
         }
         return found.complete()
                 ? (found.failed() > 0 ? Tone.PLAIN : Tone.GOOD)
                         .of("Data: Safe in every order."
                                 + (found.notes().isEmpty() ? "" : " See the notes above for its limits."))
-                : Tone.WARNING.of("Data: No anomaly in this sample. Other orders may have one.");
+                : Tone.WARNING.of("Data: No anomaly in " + part(found) + ". Other orders may have one.");
     }
 
     private static Span failureAnswer(Exploration found) {
         return found.failed() > 0
-                ? Tone.WARNING.of("Failures: A transaction fails in " + share(found.failed(), found) + " ("
+                ? Tone.WARNING.of("Failures: A transaction fails in " + share("failed", found.failed(), found) + " ("
                         + String.join(", ", found.failures().keySet()) + ").")
                 : found.complete()
                         ? Tone.GOOD.of("Failures: No order fails.")
-                        : Tone.WARNING.of("Failures: None in this sample.");
+                        : Tone.WARNING.of("Failures: None in " + part(found) + ".");
     }
 
-    private static String share(long count, Exploration found) {
-        return Text.number(count) + " of " + Text.count(found.interleavings(), "order");
+    private static String share(String field, long count, Exploration found) {
+        CountText counts = new CountText(found.exactCounts());
+        return counts.of(field, count) + " of " + counts.orders("interleavings", found.interleavings(), "order");
+    }
+
+    /** The orders of which something is known, where those are not all. */
+    private static String part(Exploration found) {
+        return found.seed() == null ? "the orders covered" : "this sample";
     }
 
     private static List<Span> counts(Exploration found) {
-        BigInteger orders = new BigInteger(found.orders());
-        long impossible =
-                orders.subtract(BigInteger.valueOf(found.interleavings())).longValue();
-        String played = found.complete()
-                ? "Played all " + Text.count(found.interleavings(), "possible order") + "."
-                        + (impossible == 0
-                                ? ""
-                                : " Another " + Text.number(impossible)
-                                        + " cannot happen, because a transaction waits or ends sooner.")
-                : "Played a sample of " + Text.count(found.interleavings(), "distinct order") + " (seed " + found.seed()
-                        + "), of up to " + Orders.inWords(orders) + ".";
+        CountText counts = new CountText(found.exactCounts());
         return List.of(
-                Tone.PLAIN.of(played),
+                (found.complete() || found.seed() != null ? Tone.PLAIN : Tone.WARNING).of(coverage(found, counts)),
                 (found.anomalies() > 0 ? Tone.BAD : Tone.PLAIN)
-                        .of("Anomalous: " + Text.number(found.anomalies()) + harm(found) + "."),
-                Tone.PLAIN.of("With a wait: " + Text.number(found.waits()) + ". With a failure: "
-                        + failures(found.failed(), found.failures()) + "."));
+                        .of("Anomalous: " + counts.of("anomalies", found.anomalies()) + harm(found) + "."),
+                Tone.PLAIN.of("With a wait: " + counts.of("waits", found.waits()) + ". With a failure: "
+                        + counts.failures(found.failed(), found.failures()) + "."));
+    }
+
+    private static String coverage(Exploration found, CountText counts) {
+        BigInteger orders = new BigInteger(found.orders());
+        if (found.seed() != null) {
+            return "Played a sample of " + Text.count(found.interleavings(), "distinct order") + " (seed "
+                    + found.seed() + "), of up to " + Orders.inWords(orders) + ".";
+        }
+        if (!found.complete()) {
+            return "Stopped at the limit of " + Text.count(found.played(), "order")
+                    + " played, simplest first. They cover " + counts.of("interleavings", found.interleavings())
+                    + " of up to " + CountText.of(orders) + " orders.";
+        }
+        BigInteger impossible = orders.subtract(found.exact("interleavings", found.interleavings()));
+        String all = counts.orders("interleavings", found.interleavings(), "possible order");
+        return (found.played() >= found.interleavings()
+                        ? "Played all " + all + "."
+                        : "Covered all " + all + " by playing " + Text.number(found.played()) + ".")
+                + (impossible.signum() <= 0
+                        ? ""
+                        : " Another " + CountText.of(impossible)
+                                + " cannot happen, because a transaction waits or ends sooner.");
+    }
+
+    private static boolean allWrong(Exploration found) {
+        return found.exact("wrongRows", found.wrongRows()).equals(found.exact("anomalies", found.anomalies()));
     }
 
     private static String harm(Exploration found) {
@@ -120,16 +140,10 @@ final class ExplorationReport {
         }
         return found.wrongRows() == 0
                 ? ", and the stored rows are right in all"
-                : found.wrongRows() == found.anomalies()
+                : allWrong(found)
                         ? ", all with wrong rows"
-                        : ", of which " + Text.number(found.wrongRows()) + " with wrong rows";
-    }
-
-    static String failures(long failed, Map<String, Long> byKind) {
-        String kinds = byKind.entrySet().stream()
-                .map(kind -> (byKind.size() > 1 ? Text.number(kind.getValue()) + " " : "") + kind.getKey())
-                .collect(joining(", "));
-        return Text.number(failed) + (kinds.isEmpty() ? "" : " (" + kinds + ")");
+                        : ", of which " + new CountText(found.exactCounts()).of("wrongRows", found.wrongRows())
+                                + " with wrong rows";
     }
 
     private static List<List<Span>> row(Exploration.Group group) {
@@ -138,7 +152,7 @@ final class ExplorationReport {
                 .forEach((table, content) ->
                         RowText.lines(content).forEach(row -> rows.add(Tone.PLAIN.of(table + ": " + row))));
         return List.of(
-                Report.cell(Text.number(group.count())),
+                Report.cell(group.count() == Long.MAX_VALUE ? "over 9e18" : Text.number(group.count())),
                 List.of(
                         group.verdict() == Verdict.ANOMALY
                                 ? Tone.BAD.of("ANOMALY")

@@ -23,7 +23,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "explore", description = "Play every possible order of a scenario's statements.")
+@Command(name = "explore", description = "Find out what happens in every possible order of a scenario's statements.")
 public final class ExploreCommand implements Subcommand {
 
     @Parameters(paramLabel = "SCENARIO", description = "A file, or a name from `lockstep list`.")
@@ -66,6 +66,9 @@ public final class ExploreCommand implements Subcommand {
     Long seed;
 
     @Mixin
+    ExtentOptions extent;
+
+    @Mixin
     PlayOptions options;
 
     @Mixin
@@ -78,11 +81,11 @@ public final class ExploreCommand implements Subcommand {
         }
         FailOn findings = FailOn.parse(failOn, failOnAnomaly);
         ScenarioSource source = options.load(scenario, terminal);
-        new Orders(source.scenario()).requirePlayable(sample);
+        Orders.requirePlayable("sample", sample);
         Optional<OutputFile> file = Optional.ofNullable(save)
                 .map(path -> notTheSource(path, source))
                 .map(OutputFile::new);
-        RunRequest request = options.request(source, options.single()).sampling(sample, seed);
+        RunRequest request = extent.on(options.request(source, options.single()).sampling(sample, seed));
         Exploration found;
         try (ServiceClient client = options.connect(terminal)) {
             found = source.locating(
@@ -94,9 +97,13 @@ public final class ExploreCommand implements Subcommand {
             Optional.ofNullable(witness).ifPresent(target::write);
             terminal.note(
                     witness == null
-                            ? "No order is anomalous, so " + save + " was not written."
+                            ? "No order " + (found.complete() ? "is" : "that was played is") + " anomalous, so " + save
+                                    + " was not written."
                             : "Wrote " + save + ".");
         });
+        if (!findings.anyIn(found) && !findings.isEmpty() && !found.complete() && sample == null) {
+            throw new InputException("the scenario has too many orders to tell that none has what --fail-on names");
+        }
         return findings.anyIn(found) ? DIFFERENCE : RAN;
     }
 

@@ -38,6 +38,10 @@ record FailOn(boolean anomaly, Set<FailureKind> failures) {
         }
     }
 
+    boolean isEmpty() {
+        return !anomaly && failures.isEmpty();
+    }
+
     boolean anyIn(Exploration found) {
         return (anomaly && found.anomalies() > 0)
                 || failures.stream().anyMatch(kind -> found.failures().containsKey(kind.keyword()));

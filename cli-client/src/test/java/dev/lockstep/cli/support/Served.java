@@ -73,9 +73,13 @@ public final class Served implements AutoCloseable {
     }
 
     public Exploration explore(String scenario, Settings settings) {
+        return explore(scenario, settings, false);
+    }
+
+    public Exploration explore(String scenario, Settings settings, boolean everyOrder) {
         return client().stream(
                 "/api/explorations",
-                Map.of("scenario", scenario, "settings", settings),
+                Map.of("scenario", scenario, "settings", settings, "everyOrder", everyOrder),
                 Exploration.class,
                 progress -> {});
     }

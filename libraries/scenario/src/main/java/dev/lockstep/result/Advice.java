@@ -1,5 +1,7 @@
 package dev.lockstep.result;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Settings;
 import java.util.List;
@@ -10,7 +12,7 @@ import java.util.Map;
  *
  * @param usesItem whether versioning makes a difference to the scenario
  * @param safe those with no failure first, and then the least intrusive
- * @param inapplicable settings with which the scenario cannot run
+ * @param inapplicable settings with which the scenario cannot run, or has too many orders to tell
  */
 public record Advice(
         String scenario,
@@ -27,6 +29,7 @@ public record Advice(
      * @param code the annotations and calls that make these settings
      * @param alsoSafeAt the other levels at which the rest of these settings is safe
      * @param redundant whether they only add to, or vary, simpler settings that are safe already
+     * @param exactCounts as in an {@link Exploration}
      */
     public record Safe(
             Settings settings,
@@ -36,7 +39,24 @@ public record Advice(
             Map<String, Long> failures,
             List<String> code,
             List<Isolation> alsoSafeAt,
-            boolean redundant) {}
+            boolean redundant,
+            Map<String, String> exactCounts) {
+        public Safe {
+            exactCounts = requireNonNullElse(exactCounts, Map.of());
+        }
+
+        public Safe(
+                Settings settings,
+                long interleavings,
+                long waits,
+                long failed,
+                Map<String, Long> failures,
+                List<String> code,
+                List<Isolation> alsoSafeAt,
+                boolean redundant) {
+            this(settings, interleavings, waits, failed, failures, code, alsoSafeAt, redundant, Map.of());
+        }
+    }
 
     /** Settings with the first anomaly that was found. */
     public record Unsafe(Settings settings, RunResult witness) {}

@@ -3,6 +3,7 @@ package dev.lockstep.result;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.settings.Settings;
+import java.math.BigInteger;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -10,9 +11,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the orders of a scenario's steps come to.
  *
- * @param complete whether every possible order was played; never true of a sample
+ * @param complete whether every possible order was covered; never true of a sample
  * @param orders how many orders there would be if nothing ever waited or ended early, as text because it can exceed any integer type
- * @param interleavings how many distinct orders were played
+ * @param interleavings how many orders were covered: played, or sure to end as one that was
  * @param waits in how many of them a step waited
  * @param failed in how many a transaction failed
  * @param failures in how many a transaction failed with each kind
@@ -23,6 +24,9 @@ import org.jspecify.annotations.Nullable;
  * @param wrongRows how many of the anomalous orders leave rows that no serial order does, or that break an invariant
  * @param notes what the verdicts left out, and what else a reader should know
  * @param failureWitnesses for each kind of failure, the order with the fewest switches that ends in it
+ * @param played how many orders were run
+ * @param exactCounts the counts that are too large for their fields, which then hold the largest {@code long}. The keys
+ *     are the fields' names, such as {@code anomalies} or {@code failures.deadlock}
  */
 public record Exploration(
         String scenario,
@@ -42,7 +46,52 @@ public record Exploration(
         @Nullable String witnessScenario,
         long wrongRows,
         List<String> notes,
-        List<FailureWitness> failureWitnesses) {
+        List<FailureWitness> failureWitnesses,
+        long played,
+        Map<String, String> exactCounts) {
+
+    public Exploration(
+            String scenario,
+            Settings settings,
+            Environment environment,
+            boolean complete,
+            @Nullable Long seed,
+            String orders,
+            long interleavings,
+            long anomalies,
+            long waits,
+            long failed,
+            Map<String, Long> failures,
+            List<Group> outcomes,
+            long ungrouped,
+            @Nullable RunResult witness,
+            @Nullable String witnessScenario,
+            long wrongRows,
+            List<String> notes,
+            List<FailureWitness> failureWitnesses) {
+        this(
+                scenario,
+                settings,
+                environment,
+                complete,
+                seed,
+                orders,
+                interleavings,
+                anomalies,
+                waits,
+                failed,
+                failures,
+                outcomes,
+                ungrouped,
+                witness,
+                witnessScenario,
+                wrongRows,
+                notes,
+                failureWitnesses,
+                interleavings,
+                Map.of());
+    }
+
     public Exploration(
             String scenario,
             Settings settings,
@@ -85,6 +134,9 @@ public record Exploration(
     public Exploration {
         notes = requireNonNullElse(notes, List.of());
         failureWitnesses = requireNonNullElse(failureWitnesses, List.of());
+        exactCounts = requireNonNullElse(exactCounts, Map.of());
+        // A result that was saved without it had played them all.
+        played = played == 0 ? interleavings : played;
     }
 
     public Exploration(
@@ -121,6 +173,11 @@ public record Exploration(
                 witnessScenario,
                 0,
                 List.of());
+    }
+
+    /** A count in full, by the name and the value of its field. */
+    public BigInteger exact(String field, long value) {
+        return new BigInteger(exactCounts.getOrDefault(field, Long.toString(value)));
     }
 
     /** An order in which a transaction fails, as a result and as a scenario file. */

@@ -98,15 +98,19 @@ public final class Orders {
                 : "some 10^" + (count.toString().length() - 1);
     }
 
-    /** Refuses to play more orders than the most, be they a sample or all that there are. */
+    /** Refuses a sample that is larger than the most orders that are played. */
     public void requirePlayable(@Nullable Integer sample) {
-        if (sample != null) {
-            Spelling.wholeNumber("sample", sample.toString(), 1, MOST);
-        } else {
-            requireFewEnough(count());
+        requirePlayable("sample", sample);
+    }
+
+    /** Refuses a number of orders to play that is out of range. */
+    public static void requirePlayable(String name, @Nullable Integer orders) {
+        if (orders != null) {
+            Spelling.wholeNumber(name, orders.toString(), 1, MOST);
         }
     }
 
+    /** For programs that would play every order, and want to know beforehand. */
     public static void requireFewEnough(BigInteger count) {
         if (count.compareTo(BigInteger.valueOf(MOST)) > 0) {
             throw new InputException(String.format(

@@ -3,11 +3,9 @@ package dev.lockstep.testkit;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.schedule.Scheduler;
-import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.text.Text;
-import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -17,7 +15,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Plays the calls once: it stops each before each statement, and tells the scheduler which moves next. */
@@ -28,16 +25,17 @@ final class CallDispatcher implements Scheduler.Policy {
     /** A signal can come from anywhere, as a slow answer does. */
     private static final Duration HANG_ON_SIGNAL_AFTER = Duration.ofSeconds(8);
 
-    /** A lock of the session outlives its transaction, and would go back into the pool. */
-    private static final Pattern UNLOCKS =
-            Pattern.compile("(?i)\\b(pg_advisory_unlock\\w*|release_(all_)?locks?)\\s*\\(|^\\s*unlock\\s+table");
-
     private static final int MOST_STEPS = 100_000;
 
     /** Picks the next move at a point of choice. */
     interface Chooser {
         /** One of those that are able, or {@link Scheduler#NONE} to wait. */
         int choose(List<Integer> able, List<String> positions, List<CallState> calls);
+
+        /** What hears of the statements, if anything does. */
+        default @Nullable EffectLog log() {
+            return null;
+        }
     }
 
     /** No call can move. */
@@ -46,7 +44,7 @@ final class CallDispatcher implements Scheduler.Policy {
     }
 
     final CallOwners owners;
-    final WriteGuard guard;
+    final CallSender sender;
 
     private final RaceContext race;
     private final Scheduler scheduler;
@@ -56,8 +54,8 @@ final class CallDispatcher implements Scheduler.Policy {
     private final JavaWaits javaWaits;
     private final TraceRecorder recorder = new TraceRecorder();
     private volatile boolean ended;
-    private long stillSince;
-    private boolean still;
+    /** Since when no call has been able to move. */
+    private OptionalLong stillSince = OptionalLong.empty();
 
     /**
      * A play that has not begun.
@@ -74,7 +72,8 @@ final class CallDispatcher implements Scheduler.Policy {
         this.calls = race.plan().all().stream().map(CallState::new).toList();
         calls.stream().filter(call -> !taking.contains(call.index)).forEach(call -> call.phase = CallState.Phase.DONE);
         this.owners = new CallOwners(race, calls, scheduler, () -> ended);
-        this.guard = new WriteGuard(race, scheduler);
+        this.sender =
+                new CallSender(race, scheduler, recorder, inspection, new CallEffects(chooser.log()), () -> ended);
         this.javaWaits = new JavaWaits(calls, race.idleThreads());
     }
 
@@ -91,81 +90,6 @@ final class CallDispatcher implements Scheduler.Policy {
             Unwinding.finish(race, calls, recorder);
         }
         return recorder;
-    }
-
-    /** On the thread that has claimed the call. Housekeeping is no point of choice, because not every play has it. */
-    @Nullable
-    Object send(CallState call, Sending sending, CallSite site, boolean housekeeping) throws SQLException {
-        try {
-            call.acting = Thread.currentThread();
-            Step step = new Step(call.index, sending.kind(), sending.sql(), sending.sent(), site);
-            step.footprint = step.kind == Step.Kind.STATEMENT ? race.snapshot().footprint(step.sql) : Footprint.NONE;
-            if (!ended && step.footprint.writes()) {
-                guard.requireRestorable(sending, step.footprint);
-            }
-            call.step = step;
-            if (!ended && !housekeeping && step.kind != Step.Kind.SAVEPOINT) {
-                pause(call, CallState.Phase.PAUSED);
-            }
-            if (ended) {
-                // Each call unwinds through its own error handling, which leaves its pool and its locks in order.
-                if (step.kind == Step.Kind.ROLLBACK
-                        || step.kind == Step.Kind.CLOSE
-                        || UNLOCKS.matcher(step.sql).find()) {
-                    return sending.call().proceed();
-                }
-                throw new SQLException("Lockstep has ended this order");
-            }
-            recorder.begin(step, !housekeeping);
-            return execute(call, sending, step, housekeeping);
-        } finally {
-            call.sender.set(null);
-        }
-    }
-
-    private @Nullable Object execute(CallState call, Sending sending, Step step, boolean housekeeping)
-            throws SQLException {
-        WatchedConnection connection = sending.connection();
-        Product product = race.database().product;
-        call.session = connection.session(product);
-        call.sessions.add(call.session);
-        step.autoCommit = connection.autoCommits();
-        step.doomed = step.kind == Step.Kind.COMMIT && product.sessions().doomed(connection.target);
-        if (inspection != null) {
-            step.monitor = JavaWaits.heldMonitor();
-            inspection.sends(step, call.session, connection);
-        }
-        race.snapshot().touch(step.footprint);
-        connection.lastStep = step;
-        recorder.leftUncommitted |= step.kind == Step.Kind.CLOSE
-                && connection.transaction().filter(open -> open.wrote).isPresent();
-        call.inFlight = sending;
-        try {
-            Object result = sending.call().proceed();
-            step.changed = step.footprint.writes() ? sending.changed(result) : OptionalLong.empty();
-            return result instanceof ResultSet rows ? SeenRows.around(rows, step.rows, connection) : result;
-        } catch (SQLException e) {
-            step.error = e;
-            if (inspection != null) {
-                inspection.failed(step, e);
-            }
-            throw e;
-        } finally {
-            call.inFlight = null;
-            connection.transaction().filter(open -> !housekeeping).ifPresent(open -> {
-                open.call = call;
-                open.wrote |= step.footprint.writes();
-            });
-            // The call that freed it is still running, and two must not run Java at once.
-            if (scheduler.hasWaited(call.index)) {
-                pause(call, CallState.Phase.FREED);
-            }
-            recorder.end(step);
-        }
-    }
-
-    private void pause(CallState call, CallState.Phase phase) {
-        scheduler.pause(call.index, () -> call.phase = phase);
     }
 
     @Override
@@ -206,7 +130,7 @@ final class CallDispatcher implements Scheduler.Policy {
         call.phase = CallState.Phase.MOVING;
         call.movingSince = System.nanoTime();
         owners.moves(call);
-        still = false;
+        stillSince = OptionalLong.empty();
         javaWaits.moved();
         if (starts) {
             race.threads().start(call.index, () -> play(call));
@@ -242,12 +166,11 @@ final class CallDispatcher implements Scheduler.Policy {
                 .filter(call -> call.phase == CallState.Phase.MOVING)
                 .map(call -> requireNonNull(call.wait).kind())
                 .collect(toSet());
-        stillSince = still ? stillSince : System.nanoTime();
-        still = true;
+        stillSince = OptionalLong.of(stillSince.orElse(System.nanoTime()));
         Duration patience = kinds.contains(Wait.Kind.SIGNAL) ? HANG_ON_SIGNAL_AFTER : HANG_AFTER;
         if (!kinds.isEmpty()
                 && !kinds.contains(Wait.Kind.BUSY)
-                && System.nanoTime() - stillSince > patience.toNanos()) {
+                && System.nanoTime() - stillSince.getAsLong() > patience.toNanos()) {
             throw new Standstill();
         }
     }
@@ -304,7 +227,7 @@ final class CallDispatcher implements Scheduler.Policy {
     public void arrived(int call, boolean afterWait) {
         recorder.arrived(calls.get(call), afterWait);
         calls.get(call).wait = null;
-        still = false;
+        stillSince = OptionalLong.empty();
     }
 
     @Override

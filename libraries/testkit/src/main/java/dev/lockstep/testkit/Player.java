@@ -1,5 +1,6 @@
 package dev.lockstep.testkit;
 
+import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.schedule.Scheduler;
@@ -8,11 +9,13 @@ import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.snapshot.Snapshot;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Plays the calls in one order after another, each from the same rows. */
 final class Player {
@@ -24,8 +27,12 @@ final class Player {
     /** A call that sends one statement this often in a row is taken to be polling, and the others get their turn first. */
     private static final int POLLING = 20;
 
-    /** A play, with the choices that were made in it. */
-    record Played(Trace trace, Interleaving interleaving) {}
+    /**
+     * A play, with the choices that were made in it.
+     *
+     * @param positionsAfter for each move, what each call stood at after it
+     */
+    record Played(Trace trace, Interleaving interleaving, List<List<String>> positionsAfter) {}
 
     private final RaceContext race;
     private final Facts facts;
@@ -47,12 +54,17 @@ final class Player {
 
     /** All calls, from a prefix on. */
     Played from(Prefix prefix, boolean detailed) throws SQLException {
-        return interleave(prefix, List.of(), detailed);
+        return interleave(prefix, List.of(), detailed, null);
+    }
+
+    /** The same, with a log of what each move does to the others. */
+    Played logged(Prefix prefix, EffectLog.Source effects) throws SQLException {
+        return interleave(prefix, List.of(), false, effects);
     }
 
     /** All calls, with the given moves first. */
     Played exactly(List<Integer> moves) throws SQLException {
-        Played played = interleave(Prefix.EMPTY, moves, true);
+        Played played = interleave(Prefix.EMPTY, moves, true, null);
         List<Integer> made = played.trace.moves();
         if (made.size() < moves.size() || !made.subList(0, moves.size()).equals(moves)) {
             throw new RaceException(
@@ -62,16 +74,19 @@ final class Player {
         return played;
     }
 
-    private Played interleave(Prefix prefix, List<Integer> forced, boolean detailed) throws SQLException {
+    private Played interleave(Prefix prefix, List<Integer> forced, boolean detailed, EffectLog.@Nullable Source effects)
+            throws SQLException {
         Duration delay = race.database().deadlockDelay;
         Duration dwell = Duration.ZERO;
         for (int attempt = 1; ; attempt++) {
-            Steering steering = new Steering(prefix, forced);
+            Steering steering = new Steering(prefix, forced, effects == null ? null : new EffectLog(effects));
             Trace trace = play(race.plan().all(), steering, dwell, detailed, true);
-            steering.interleaving.reached(Collections.nCopies(race.plan().calls.size(), Repeatability.DONE));
+            List<String> done = Collections.nCopies(race.plan().calls.size(), Repeatability.DONE);
+            steering.interleaving.reached(done);
+            steering.seen.add(done);
             boolean byChance = !delay.isZero() && delay.compareTo(SHORT_DEADLOCK_DELAY) < 0 && earlyVictim(trace);
             if (!byChance || attempt == MOST_DEADLOCK_ATTEMPTS) {
-                return new Played(trace, steering.interleaving);
+                return new Played(trace, steering.interleaving, steering.seen.subList(1, steering.seen.size()));
             }
             dwell = Scheduler.dwellPast(delay, attempt);
         }
@@ -87,19 +102,28 @@ final class Player {
     /** Follows the prefix or the forced moves, and then stays with each call for as long as it gets anywhere. */
     private static final class Steering implements CallDispatcher.Chooser, Interleaving.Picker {
         final Interleaving interleaving;
+        final List<List<String>> seen = new ArrayList<>();
+        private final @Nullable EffectLog log;
         private final List<Integer> forced;
         private final Map<List<SentStatement>, Integer> repeats = new HashMap<>();
         private List<CallState> calls = List.of();
 
-        Steering(Prefix prefix, List<Integer> forced) {
-            this.interleaving = new Interleaving(prefix, this);
+        Steering(Prefix prefix, List<Integer> forced, @Nullable EffectLog log) {
+            this.log = log;
+            this.interleaving = new Interleaving(prefix, this, log);
             this.forced = forced;
         }
 
         @Override
         public int choose(List<Integer> able, List<String> positions, List<CallState> states) {
             calls = states;
+            seen.add(positions);
             return interleaving.choose(able, positions);
+        }
+
+        @Override
+        public @Nullable EffectLog log() {
+            return log;
         }
 
         @Override

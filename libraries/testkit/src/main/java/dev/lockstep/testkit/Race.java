@@ -131,6 +131,15 @@ public final class Race {
         return this;
     }
 
+    /**
+     * Also plays the orders that the statements make equivalent to one that was played. Use it if the calls race for something
+     * outside the database.
+     */
+    public Race everyOrder() {
+        plan.everyOrder = true;
+        return this;
+    }
+
     /** Plays just one order, as a finding's report gives it. The serial orders that judge it follow. */
     public Race only(String order) {
         plan.only = requireNonNull(order, "order is null");

@@ -2,8 +2,10 @@ package dev.lockstep.testkit;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.core.conflict.GivenPrimaryKeys;
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Rules;
 import dev.lockstep.core.locks.LockInspector;
 import dev.lockstep.home.Secrets;
 import java.sql.Connection;
@@ -16,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -166,6 +169,10 @@ final class RaceDatabase implements AutoCloseable {
 
     Contents contents() throws SQLException {
         return product.contents(own, name);
+    }
+
+    GivenPrimaryKeys givenRows(Rules rules, Predicate<String> filled) throws SQLException {
+        return new GivenPrimaryKeys(own, rules, filled);
     }
 
     boolean allWaiting(Set<Long> sessions) throws SQLException {

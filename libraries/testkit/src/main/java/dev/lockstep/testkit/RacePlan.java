@@ -27,6 +27,7 @@ final class RacePlan {
     Duration timeLimit = Duration.ofSeconds(60);
     int maxPreemptions = Integer.MAX_VALUE;
     long maxOrders = Long.MAX_VALUE;
+    boolean everyOrder;
 
     @Nullable
     String only;

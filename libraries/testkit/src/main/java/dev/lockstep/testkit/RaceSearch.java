@@ -2,6 +2,7 @@ package dev.lockstep.testkit;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.database.Table;
@@ -17,7 +18,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Plays orders, the simplest first, until one goes wrong or none is left. */
 final class RaceSearch {
@@ -47,7 +51,15 @@ final class RaceSearch {
     int reached;
 
     String whereabouts = "";
+    /** Whether orders that cannot differ from a played one were left out. */
+    boolean skipped;
+
+    /** A statement that keeps orders from being skipped. */
+    @Nullable
+    String notUnderstood;
+
     boolean metDeadlock;
+    private boolean outOfOrders;
     private boolean metJavaLock;
     private boolean overtakingNoted;
 
@@ -82,7 +94,7 @@ final class RaceSearch {
                     verdict = Optional.of(hangsAlone(first));
                 } else {
                     requireMeaning(first);
-                    search();
+                    search(first);
                 }
             }
         } catch (TimeBudget.Spent spent) {
@@ -133,16 +145,55 @@ final class RaceSearch {
         silent.forEach(name -> race.notes().add(name + " sent no statement through Lockstep, even when it ran alone."));
     }
 
-    private void search() throws SQLException {
-        Frontier frontier = Frontier.fewestSwitchesFirst(plan.calls.size());
-        for (Optional<Prefix> next = frontier.take(); next.isPresent() && verdict.isEmpty(); next = frontier.take()) {
-            reached = next.get().preemptions();
+    /**
+     * Where orders may be skipped, those with one preemption are still all played first. They find most races for what
+     * the calls share in Java, and tell whether there is any such thing.
+     */
+    private void search(Trace serial) throws SQLException {
+        Frontier everyOrder = Frontier.strictlySimplestFirst(plan.calls.size());
+        if (Skipping.pays(plan, serial)) {
+            Skipping watched = new Skipping(race);
+            watched.notUnderstood(serial).ifPresent(sql -> notUnderstood = sql);
+            playFrom(everyOrder, watched, () -> everyOrder.simplest().orElse(0) <= 1);
+            if (everyOrder.simplest().isPresent()
+                    && goesOn()
+                    && watched.objection().isEmpty()) {
+                reached = everyOrder.simplest().getAsInt();
+                skipped = true;
+                playFrom(
+                        Frontier.oneOfEachClass(plan.calls.size()),
+                        watched,
+                        () -> watched.objection().isEmpty());
+                if (watched.objection().isEmpty()) {
+                    return;
+                }
+            }
+            skipped = false;
+            watched.objection().ifPresent(reason -> race.notes().add("No order was skipped, because " + reason + "."));
+        }
+        playFrom(everyOrder, null, () -> true);
+    }
+
+    private boolean goesOn() {
+        return verdict.isEmpty() && !outOfOrders;
+    }
+
+    private void playFrom(Frontier frontier, @Nullable Skipping watched, BooleanSupplier wanted) throws SQLException {
+        EffectLog.Source effects = watched == null ? null : watched.source();
+        while (goesOn() && frontier.simplest().isPresent() && wanted.getAsBoolean()) {
+            Prefix next = frontier.take().orElseThrow();
+            reached = skipped ? reached : next.preemptions();
             if (played >= plan.maxOrders) {
                 end = End.BOUND;
+                outOfOrders = true;
                 return;
             }
-            explore(next.get(), frontier);
-            frontier.done();
+            explore(
+                    next,
+                    frontier,
+                    effects,
+                    order -> Optional.ofNullable(watched).ifPresent(skipping -> skipping.watch(order)));
+            frontier.done(next);
         }
     }
 
@@ -153,9 +204,11 @@ final class RaceSearch {
     }
 
     /** Plays and judges the order that a prefix begins, and hands on the prefixes that part from it. */
-    private void explore(Prefix prefix, Frontier frontier) throws SQLException {
+    private void explore(
+            Prefix prefix, Frontier frontier, EffectLog.@Nullable Source effects, Consumer<Player.Played> watcher)
+            throws SQLException {
         for (int attempt = 1; ; attempt++) {
-            Player.Played order = player.from(prefix, false);
+            Player.Played order = effects == null ? player.from(prefix, false) : player.logged(prefix, effects);
             TraceRecorder record = order.trace().record();
             Optional<Interleaving.Divergence> divergence = order.interleaving().divergence();
             if (divergence.isPresent() && !record.leftToChance && !prefixLeftToChance(divergence.get())) {
@@ -168,6 +221,7 @@ final class RaceSearch {
                 played++;
             }
             take(order.trace());
+            watcher.accept(order);
             verdict = judge.judge(order);
             if (verdict.isPresent() || settled || attempt >= MOST_TRIES) {
                 played += verdict.isPresent() && !settled && divergence.isEmpty() ? 1 : 0;

@@ -48,7 +48,14 @@ final class Reporter {
         String orders = Text.count(search.played, "order");
         String took =
                 String.format(Locale.ROOT, "%.1f s", race.clock().elapsed().toMillis() / 1e3);
-        if (complete) {
+        if (complete && search.skipped) {
+            text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in any order of " + Text.list(plan.names()) + " ("
+                    + Text.number(search.played) + " played; " + race.database().description + ", " + took + ")."));
+            race.notes()
+                    .add(
+                            "The other orders only swap statements that cannot affect each other. A race for something outside the"
+                                    + " database was looked for with one preemption; .everyOrder() plays them all.");
+        } else if (complete) {
             text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in all " + orders + " of " + Text.list(plan.names())
                     + " (" + race.database().description + ", " + took + ")."));
         } else if (passes) {
@@ -77,6 +84,11 @@ final class Reporter {
         }
         if (!search.whereabouts.isEmpty()) {
             lines.add(Tone.VERBATIM.of(search.whereabouts));
+        }
+        if (time && search.notUnderstood != null) {
+            lines.add(Tone.VERBATIM.of(
+                    "No order around this statement is skipped, because it is not known what it touches: "
+                            + passwords.hide(search.notUnderstood)));
         }
         if (time && search.metDeadlock && race.database().deadlockDelay.toMillis() >= 500) {
             lines.add(

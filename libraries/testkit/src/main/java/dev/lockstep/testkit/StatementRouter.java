@@ -105,7 +105,7 @@ final class StatementRouter implements AutoCloseable {
         CallSite site = new CallSite();
         if (!sending.connection().database.equals(database.key)) {
             if (dispatcher != null && dispatcher.owners.isCallThread() && sending.kind() == Step.Kind.STATEMENT) {
-                dispatcher.guard.requireNoWrite(
+                dispatcher.sender.guard.requireNoWrite(
                         sending, sending.connection().endpoint.toString());
             }
             return sending.call().proceed();
@@ -123,7 +123,7 @@ final class StatementRouter implements AutoCloseable {
         CallState call = dispatcher == null ? null : dispatcher.owners.claim(sending.connection(), site);
         return call == null
                 ? fromElsewhere(sending, site)
-                : requireNonNull(dispatcher).send(call, sending, site, role == Role.ID_GENERATOR);
+                : requireNonNull(dispatcher).sender.send(call, sending, site, role == Role.ID_GENERATOR);
     }
 
     /** By the first stack that sends each text, because resolving a stack costs as much as a statement. */

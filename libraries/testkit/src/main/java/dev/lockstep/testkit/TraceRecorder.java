@@ -113,6 +113,10 @@ final class TraceRecorder {
         end = Instant.now();
     }
 
+    synchronized boolean waitedForIds() {
+        return housekeeping.stream().anyMatch(step -> step.wait != null);
+    }
+
     /** The numbers that sequences and identity columns have handed out. */
     synchronized Set<String> drawn() {
         return Stream.concat(

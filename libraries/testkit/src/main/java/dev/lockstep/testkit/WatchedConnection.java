@@ -26,6 +26,8 @@ final class WatchedConnection implements InterceptedConnection.Listener {
     private static final Pattern END =
             Pattern.compile("(?i)\\s*(commit|rollback|end|abort)(\\s+(work|transaction))?\\s*;?\\s*");
 
+    private static final Pattern SETS_LEVEL = Pattern.compile("(?i)isolation|^\\s*(call|do|reset|discard)\\b");
+
     /** The open transaction, as far as a race needs it. */
     static final class Transaction {
         /** The thread that sent its last statement. */
@@ -43,6 +45,11 @@ final class WatchedConnection implements InterceptedConnection.Listener {
     private volatile boolean autoCommit;
     private volatile @Nullable Transaction transaction;
     private volatile long session = -1;
+
+    /** The isolation level, and the race in which it was learnt. Outside one, a statement can change it unseen. */
+    private record Level(int isolation, @Nullable StatementRouter race) {}
+
+    private volatile @Nullable Level level;
 
     /** The statement whose results the application is reading. */
     volatile @Nullable Step lastStep;
@@ -95,6 +102,20 @@ final class WatchedConnection implements InterceptedConnection.Listener {
         return session;
     }
 
+    /** The level of its transaction, or of its next one; none if the server does not say. */
+    int isolation() {
+        Level known = level;
+        if (known == null || known.race != StatementRouter.current()) {
+            try {
+                known = new Level(target.getTransactionIsolation(), StatementRouter.current());
+            } catch (SQLException doomed) {
+                return Connection.TRANSACTION_NONE;
+            }
+            level = known;
+        }
+        return known.isolation;
+    }
+
     /** Ends a transaction that the application has left open. */
     void rollBack() throws SQLException {
         transaction = null;
@@ -132,11 +153,13 @@ final class WatchedConnection implements InterceptedConnection.Listener {
         }
         lastStep = null;
         String sql = sent.get(0).sql();
+
         if (END.matcher(sql).matches()) {
             return end(Footprint.verb(sql).matches("commit|end") ? Step.Kind.COMMIT : Step.Kind.ROLLBACK, call);
         }
         return router.route(new Sending(this, Step.Kind.STATEMENT, sent, statement, () -> {
             enter(BEGIN.matcher(sql).matches());
+            level = SETS_LEVEL.matcher(sql).find() ? null : level;
             return call.proceed();
         }));
     }
@@ -170,6 +193,10 @@ final class WatchedConnection implements InterceptedConnection.Listener {
                 Object result = on && !autoCommit ? end(Step.Kind.COMMIT, call) : call.proceed();
                 autoCommit = on;
                 return result;
+            }
+            case "setTransactionIsolation" -> {
+                level = null;
+                return call.proceed();
             }
             case "close", "abort" -> {
                 ALL.remove(this);

@@ -2,9 +2,10 @@ package dev.lockstep.service.engine;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.SqlError;
-import dev.lockstep.core.jdbc.CapturingConnection;
+import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.result.Deadlock;
@@ -13,7 +14,6 @@ import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.Outcome;
 import dev.lockstep.result.StepResult;
 import dev.lockstep.scenario.Condition;
-import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.mapping.Conditions;
@@ -51,14 +51,19 @@ final class Actor {
      * What a play finds out besides what happens, which takes time.
      *
      * @param versions whether to read each version before Hibernate checks it
+     * @param effects what hears of each statement's effect on others
      */
-    record Gathering(Optional<Inspection> locks, boolean versions) {}
+    record Gathering(
+            Optional<Inspection> locks,
+            boolean versions,
+            @Nullable EffectLog effects) {}
 
     private final int unit;
     private final Lane lane;
     private final Stage stage;
     private final Gate gate;
     private final Gathering gathering;
+    private final LaneListener listener;
     private final Connection connection;
     private final LocalResource resource;
     private final Workspace workspace;
@@ -82,13 +87,17 @@ final class Actor {
         this.manager = stage.engine().transactionManager();
         this.workspace = stage.newWorkspace();
         this.failures = new StepFailures(stage);
-        this.connection = CapturingConnection.around(lane.connection(), Scenario.MOST_ROWS + 1, this::sending);
-        this.resource = new LocalResource(lane.connection(), stage.engine().product(), gate);
+        this.listener =
+                new LaneListener(unit, stage.plan().unitSettings().get(unit), this::sending, gathering.effects());
+        this.connection = InterceptedConnection.around(lane.connection(), listener);
+        this.resource = new LocalResource(lane.connection(), stage.engine().product(), gate, listener);
     }
 
-    private void sending(SentStatement statement) {
+    private boolean sending(SentStatement statement) {
         StepTrace trace = requireNonNull(current);
-        gate.pass(trace.step.verb().isSql() || !Footprint.fetchesId(statement.sql()));
+        boolean counts = trace.step.verb().isSql() || !Footprint.fetchesId(statement.sql());
+        gate.pass(counts);
+        listener.noteStep(trace.step, statement.sql());
         sent.add(statement);
         trace.sent.add(statement);
         gathering.locks().ifPresent(locks -> locks.sends(unit, trace, statement.text()));
@@ -98,6 +107,7 @@ final class Actor {
                 && trace.step.verb() != Verb.BULK) {
             trace.versionCheck = VersionCheck.before(statement.text(), lane.connection());
         }
+        return counts;
     }
 
     boolean inTransaction() {
@@ -126,6 +136,7 @@ final class Actor {
         endedOnCondition = false;
         current = trace;
         stepsSoFar.add(trace);
+        listener.noteStep(step, "");
         try {
             return perform(trace, session == null ? begin() : session);
         } catch (RuntimeException

@@ -33,7 +33,8 @@ public class Engine {
     /** Below the JTA timeout, so that it is always Lockstep that ends a run. */
     private static final Duration LONGEST_TIME_LIMIT = Duration.ofMinutes(4);
 
-    private static final Pattern CLOCK =
+    /** The words of SQL and HQL that can stand for the present time. */
+    static final Pattern CLOCK =
             Pattern.compile("(?i)now|sysdate|curtime|instant|local|localtime(stamp)?|\\w+_time(stamp)?");
 
     private final Server server;

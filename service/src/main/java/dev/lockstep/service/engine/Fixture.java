@@ -154,7 +154,7 @@ final class Fixture {
         List<SentStatement> sent = new ArrayList<>();
         Set<String> written = new HashSet<>();
         Set<EntityPersister> withIdentity = new LinkedHashSet<>();
-        Connection steward = CapturingConnection.around(sandbox.steward(), 0, sent::add);
+        Connection steward = CapturingConnection.around(sandbox.steward(), sent::add);
         boolean anyRows = scenario.given().stream().anyMatch(setup -> !setup.isSql());
         try (Session session = anyRows ? entities.openSession(steward) : null) {
             GivenRows rows = session == null ? null : new GivenRows(session, stage.newWorkspace(), givenKeys);

@@ -39,12 +39,7 @@ final class GivenCopy {
             Pattern.compile("(?i)\\bdefault\\s++(?!null|true|false|not\\b|[-\\d,)])|\\b(select|timestamp)\\b");
 
     private static final Duration NEAR = Duration.ofMinutes(30);
-    private static final Pattern AGAINST_CLOCK = Pattern.compile(
-            "(?is)(?=.*([<>]|\\bbetween\\b)).*\\b(now|sysdate|localtime\\w*|current_time\\w*|\\w+_timestamp|instant|local\\s+datetime)\\b.*");
-
-    private interface Work<T> {
-        T run() throws SQLException;
-    }
+    private static final Pattern BY_ORDER = Pattern.compile("(?i)[<>]|\\bbetween\\b");
 
     private final Sandbox sandbox;
     private final Snapshot snapshot;
@@ -54,7 +49,7 @@ final class GivenCopy {
     GivenCopy(Stage stage) throws SQLException {
         this.sandbox = stage.sandbox();
         AtomicReference<@Nullable Snapshot> first = stage.plan().firstLaid();
-        this.snapshot = outsideTransaction(() -> {
+        this.snapshot = sandbox.outsideTransaction(() -> {
             Contents contents = sandbox.contents();
             if (first.get() == null) {
                 try {
@@ -68,30 +63,31 @@ final class GivenCopy {
         });
         this.expires = stage.plan().scenario().steps().stream()
                         .anyMatch(step -> step.verb().hasStatement()
-                                && AGAINST_CLOCK.matcher(step.subject()).matches())
+                                && BY_ORDER.matcher(step.subject()).find()
+                                && SqlText.words(step.subject()).stream().anyMatch(Engine.CLOCK.asMatchPredicate()))
                 && expires(snapshot);
     }
 
     /** False where the rows are few, and plainly the same each time: most scenarios, which need not pay for a copy. */
     static boolean isNeededFor(Scenario scenario) {
+        int longest = LONGEST_PLAIN_INSERT / Math.max(1, scenario.given().size() / 10);
         return scenario.given().size() > FEW_ROWS
-                || scenario.schema().stream()
-                        .map(setup -> SqlText.code(setup.subject()))
-                        .anyMatch(sql -> !PLAIN_DEFINITION.matcher(sql).matches()
-                                || OWN_VALUES.matcher(sql).find())
-                || scenario.given().stream()
-                        .anyMatch(setup -> setup.isSql()
-                                ? setup.subject().length()
-                                                > LONGEST_PLAIN_INSERT
-                                                        / Math.max(
-                                                                1,
-                                                                scenario.given().size() / 10)
-                                        || setup.subject().contains("${")
-                                        || !LITERAL_INSERT
-                                                .matcher(SqlText.code(setup.subject()))
-                                                .matches()
-                                        || setup.subject().matches("(?is).*'(now|today)'.*")
-                                : !BuiltInEntities.NAMES.contains(setup.subject()));
+                || !scenario.schema().stream().allMatch(setup -> makesNoValues(SqlText.code(setup.subject())))
+                || !scenario.given().stream()
+                        .allMatch(setup -> setup.isSql()
+                                ? setup.subject().length() <= longest && insertsLiterals(setup.subject())
+                                : BuiltInEntities.NAMES.contains(setup.subject()));
+    }
+
+    private static boolean makesNoValues(String definition) {
+        return PLAIN_DEFINITION.matcher(definition).matches()
+                && !OWN_VALUES.matcher(definition).find();
+    }
+
+    private static boolean insertsLiterals(String sql) {
+        return !sql.contains("${")
+                && LITERAL_INSERT.matcher(SqlText.code(sql)).matches()
+                && !sql.matches("(?is).*'(now|today)'.*");
     }
 
     Instant takenAt() {
@@ -110,7 +106,7 @@ final class GivenCopy {
         LocalDateTime now = LocalDateTime.ofInstant(snapshot.takenAt(), ZoneOffset.UTC);
         String from = now.minus(NEAR).toString().replace('T', ' ');
         String to = now.plus(NEAR).toString().replace('T', ' ');
-        return snapshot.size() <= Scenario.MOST_ROWS - FEW_ROWS
+        return !isLarge(snapshot)
                 && snapshot.contents().tables().stream()
                         .flatMap(table -> snapshot.rows(table.name()).stream())
                         .flatMap(row -> row.values().stream())
@@ -121,9 +117,13 @@ final class GivenCopy {
                                 && value.compareTo(to) <= 0);
     }
 
+    private static boolean isLarge(Snapshot snapshot) {
+        return snapshot.size() > Scenario.MOST_ROWS - FEW_ROWS;
+    }
+
     /** Turns the rows that have just been made into the first ones. */
     void pin() throws SQLException {
-        outsideTransaction(() -> {
+        sandbox.outsideTransaction(() -> {
             snapshot.allDifferences();
             snapshot.restore();
             return snapshot;
@@ -136,21 +136,12 @@ final class GivenCopy {
         snapshot.contents()
                 .tables()
                 .forEach(table -> sizes.put(table, snapshot.rows(table.name()).size()));
-        boolean tooMany = sizes.values().stream().mapToInt(Integer::intValue).sum() > Scenario.MOST_ROWS - FEW_ROWS;
-        sizes.values().removeIf(size -> !tooMany || size <= FEW_ROWS);
+
+        sizes.values().removeIf(size -> !isLarge(snapshot) || size <= FEW_ROWS);
         return sizes;
     }
 
     List<Snapshot.Difference> differences() throws SQLException {
-        return outsideTransaction(snapshot::peek);
-    }
-
-    private <T> T outsideTransaction(Work<T> work) throws SQLException {
-        sandbox.steward().setAutoCommit(true);
-        try {
-            return work.run();
-        } finally {
-            sandbox.steward().setAutoCommit(false);
-        }
+        return sandbox.outsideTransaction(snapshot::peek);
     }
 }

@@ -13,9 +13,11 @@ final class LocalResource implements XAResource {
     private final Connection connection;
     private final Product product;
     private final Actor.Gate gate;
+    private final LaneListener listener;
     private @Nullable SQLException failedRollback;
 
-    LocalResource(Connection connection, Product product, Actor.Gate gate) {
+    LocalResource(Connection connection, Product product, Actor.Gate gate, LaneListener listener) {
+        this.listener = listener;
         this.connection = connection;
         this.product = product;
         this.gate = gate;
@@ -30,6 +32,7 @@ final class LocalResource implements XAResource {
     @Override
     public void commit(Xid xid, boolean onePhase) throws XAException {
         gate.pass(true);
+        listener.ends(true);
         try {
             if (product.sessions().doomed(connection)) {
                 connection.rollback();
@@ -44,6 +47,7 @@ final class LocalResource implements XAResource {
     @Override
     public void rollback(Xid xid) {
         gate.pass(false);
+        listener.ends(false);
         try {
             connection.rollback();
         } catch (SQLException e) {

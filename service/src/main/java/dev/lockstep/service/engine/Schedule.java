@@ -2,8 +2,10 @@ package dev.lockstep.service.engine;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.core.conflict.EffectLog;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Says who moves next. It is asked only when everything has settled. */
 public interface Schedule {
@@ -36,6 +38,11 @@ public interface Schedule {
      * @param leftToChance whether the server has had a say in which waiting statement went on
      */
     Optional<Turn> next(List<Position> units, boolean leftToChance);
+
+    /** What hears of the statements of the play that begins, if anything does. */
+    default @Nullable EffectLog log() {
+        return null;
+    }
 
     /** Whether the units run one after the other, so that a wait would never end. */
     default boolean serial() {

@@ -2,6 +2,9 @@ package dev.lockstep.service.engine;
 
 import static java.util.stream.Collectors.toSet;
 
+import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.conflict.GivenPrimaryKeys;
+import dev.lockstep.core.conflict.ReachReader;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.judge.Place;
 import dev.lockstep.core.schedule.ProbePace;
@@ -133,7 +136,8 @@ public final class Stage {
                 budget.renew();
                 Actor.Gathering gathering = new Actor.Gathering(
                         extras.contains(Extra.LOCKS) ? Optional.of(new Inspection(this, lanes)) : Optional.empty(),
-                        extras.contains(Extra.VERSIONS));
+                        extras.contains(Extra.VERSIONS),
+                        schedule.log());
                 Play play = new StepDispatcher(this, lanes, schedule, dwell, gathering).run();
                 boolean untold = extras.contains(Extra.LOCKS)
                         && play.steps().values().stream()
@@ -167,6 +171,24 @@ public final class Stage {
         } catch (DatabaseException e) {
             sandbox.spoil();
             throw e;
+        }
+    }
+
+    /** What tells which statements can change places. Empty where idle time counts, which every other move adds to. */
+    public Optional<EffectLog.Source> effects() {
+        if (endsIdleSessions) {
+            return Optional.empty();
+        }
+        try {
+            fixture.lay(false);
+            ReachReader statements = sandbox.statements();
+            GivenPrimaryKeys given = new GivenPrimaryKeys(
+                    sandbox.steward(), statements.rules(), sandbox.tables().filled()::contains);
+            return Optional.of(new EffectLog.Source(statements, given, plan.readsClock()));
+        } catch (SQLException e) {
+            sandbox.spoil();
+            throw DatabaseException.during(
+                    "reading the tables of " + plan.scenario().name(), e);
         }
     }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.Progress;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.result.Advice;
 import dev.lockstep.result.Deadlock;
 import dev.lockstep.result.Exploration;
@@ -89,7 +90,7 @@ class Advisor {
                 .toList();
     }
 
-    Advice advise(Plan base, List<Plan> candidates, Consumer<Progress> progress) {
+    Advice advise(Plan base, List<Plan> candidates, Extent extent, Consumer<Progress> progress) {
         Queue<Plan> waiting = new ConcurrentLinkedQueue<>(candidates);
         List<Exploration> safe = new CopyOnWriteArrayList<>();
         List<Advice.Unsafe> unsafe = new CopyOnWriteArrayList<>();
@@ -102,11 +103,16 @@ class Advisor {
         Runnable work = () -> {
             for (Plan plan = waiting.poll(); plan != null; plan = waiting.poll()) {
                 try {
-                    explorer.rehearse(plan, null);
-                    Exploration found = explorer.untilAnomaly(plan, afterEach);
+                    explorer.rehearse(plan);
+                    Exploration found = explorer.untilAnomaly(plan, extent, afterEach);
                     RunResult witness = found.witness();
                     if (witness != null) {
                         unsafe.add(new Advice.Unsafe(plan.settings(), witness));
+                    } else if (!found.complete()) {
+                        throw new InputException("with "
+                                + plan.settings().describe(base.scenario().usesItem()) + ", the first "
+                                + Text.count(extent.mostPlayed(), "order")
+                                + " played had no anomaly, and nothing is known of the others");
                     } else {
                         safe.add(found);
                     }

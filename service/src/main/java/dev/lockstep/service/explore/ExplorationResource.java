@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.lockstep.api.RunRequest;
 import dev.lockstep.result.Advice;
 import dev.lockstep.result.Exploration;
-import dev.lockstep.scenario.Orders;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.run.Requests;
 import dev.lockstep.settings.Settings;
@@ -48,7 +47,7 @@ public class ExplorationResource {
 
     @POST
     @Path("explorations")
-    @Operation(summary = "Play every possible order of a scenario's steps, or a sample of them")
+    @Operation(summary = "Cover every possible order of a scenario's statements, or play a sample of them")
     @APIResponse(
             responseCode = "200",
             description = LINES,
@@ -57,11 +56,12 @@ public class ExplorationResource {
         RunRequest given = Requests.require(request);
         Plan plan = requests.plan(given, false, response);
         Integer sample = given.sample();
-        explorer.rehearse(plan, sample);
+        Extent extent = Extent.of(given);
+        explorer.rehearse(plan);
         return new ProgressStream(
                         json,
                         progress -> sample == null
-                                ? explorer.all(plan, progress)
+                                ? explorer.all(plan, extent, progress)
                                 : explorer.sample(plan, sample, requireNonNullElse(given.seed(), 1L), progress))
                 .response();
     }
@@ -76,11 +76,11 @@ public class ExplorationResource {
     public Response advise(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
         Plan base = requests.plan(given, false, response);
-        new Orders(base.scenario()).requirePlayable(null);
+        Extent extent = Extent.of(given);
         List<Plan> candidates = advisor.candidates(
                 base,
                 requireNonNullElse(given.grid(), SettingsGrid.OPEN)
                         .or(SettingsGrid.of(requireNonNullElse(given.settings(), Settings.UNSET))));
-        return new ProgressStream(json, progress -> advisor.advise(base, candidates, progress)).response();
+        return new ProgressStream(json, progress -> advisor.advise(base, candidates, extent, progress)).response();
     }
 }

@@ -1,6 +1,8 @@
 package dev.lockstep.service.explore;
 
 import dev.lockstep.api.Progress;
+import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.search.Causality;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
@@ -8,14 +10,16 @@ import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioWriter;
+import dev.lockstep.scenario.Step;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
+import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.engine.Stage;
 import dev.lockstep.service.judge.Judge;
 import dev.lockstep.service.run.Results;
 import dev.lockstep.service.sandbox.Sandboxes;
+import dev.lockstep.settings.InputException;
 import jakarta.inject.Singleton;
-import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -27,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Plays the orders of a scenario's statements, and judges each. */
 @Singleton
-public class Explorer {
+class Explorer {
     /** How long an exploration keeps its sandbox when others are queueing for one. */
     private static final long TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
@@ -44,26 +48,24 @@ public class Explorer {
         this.threads = threads;
     }
 
-    /**
-     * Finds what is wrong with the scenario itself, which in another order could pass for a failed transaction, and how
-     * many statements its steps send.
-     */
-    public void rehearse(Plan plan, @Nullable Integer sample) {
-        Orders orders = new Orders(plan.scenario());
-        orders.requirePlayable(sample);
-        int[] lengths =
-                engine.onStage(plan, stage -> stage.playAsWritten(false)).lengths(orders);
-        if (sample == null) {
-            Orders.requireFewEnough(Orders.count(lengths));
-        }
+    /** Finds what is wrong with the scenario itself, which in another order could pass for a failed transaction. */
+    void rehearse(Plan plan) {
+        engine.onStage(plan, stage -> stage.playAsWritten(false));
     }
 
-    public Exploration all(Plan plan, Consumer<Progress> progress) {
+    Exploration all(Plan plan, Extent extent, Consumer<Progress> progress) {
         Orders orders = new Orders(plan.scenario());
-        return explore(plan, orders, new OrderSource.All(orders), null, progress);
+        return explore(plan, orders, allOrders(plan, orders, extent), null, progress);
     }
 
-    public Exploration sample(Plan plan, int size, long seed, Consumer<Progress> progress) {
+    private OrderSource allOrders(Plan plan, Orders orders, Extent extent) {
+        EffectLog.Source effects = extent.everyOrder()
+                ? null
+                : engine.onStage(plan, Stage::effects).orElse(null);
+        return new OrderSource.All(orders, effects, extent.mostPlayed());
+    }
+
+    Exploration sample(Plan plan, int size, long seed, Consumer<Progress> progress) {
         Orders orders = new Orders(plan.scenario());
         return explore(plan, orders, new OrderSource.Sample(orders, size, seed), seed, progress);
     }
@@ -74,13 +76,13 @@ public class Explorer {
         Tally tally = new Tally(plan, orders, judge);
         Runnable afterEach = () -> progress.accept(new Progress(tally.played(), source.fractionDone()));
         threads.run(threads.sizeFor(plan), () -> work(plan, source, judge, tally, afterEach), source::close);
-        return summary(plan, tally, seed, kind -> true);
+        return summary(plan, tally, source, seed, kind -> true);
     }
 
     /** In one sandbox, so that the first anomaly is always the same one. */
-    Exploration untilAnomaly(Plan plan, Runnable afterEach) {
+    Exploration untilAnomaly(Plan plan, Extent extent, Runnable afterEach) {
         Orders orders = new Orders(plan.scenario());
-        OrderSource source = new OrderSource.All(orders);
+        OrderSource source = allOrders(plan, orders, extent);
         Judge judge = new Judge();
         Tally tally = new Tally(plan, orders, judge);
         work(plan, source, judge, tally, () -> {
@@ -91,6 +93,7 @@ public class Explorer {
         return summary(
                 plan,
                 tally,
+                source,
                 null,
                 kind -> tally.witness().isEmpty() && (kind == FailureKind.DEADLOCK || tally.alwaysFails()));
     }
@@ -102,10 +105,6 @@ public class Explorer {
                 long since = System.nanoTime();
                 for (Optional<StepInterleaving> next = source.take(); next.isPresent(); next = source.take()) {
                     play(stage, next.get(), source, judge, tally);
-                    if (tally.played() > Orders.MOST) {
-                        // Its steps send more statements in other orders than in the file's.
-                        Orders.requireFewEnough(BigInteger.valueOf(tally.played()));
-                    }
                     afterEach.run();
                     if (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS) {
                         return true;
@@ -119,22 +118,39 @@ public class Explorer {
     private static void play(Stage stage, StepInterleaving order, OrderSource source, Judge judge, Tally tally) {
         int tries = 0;
         do {
-            Judge.Judgement judgement = judge.judge(stage, stage.play(order));
-            if (source.played(order)
-                    || (judgement.verdict() == Verdict.ANOMALY
-                            && tally.witness().isEmpty())) {
-                tally.add(order, judgement);
+            Play play = stage.play(order);
+            boolean isNew = played(source, order);
+            if (isNew && order.moves().covers().signum() == 0) {
+                tally.addRepeat();
+            } else {
+                Judge.Judgement judgement = judge.judge(stage, play);
+                if (isNew
+                        || (judgement.verdict() == Verdict.ANOMALY
+                                && tally.witness().isEmpty())) {
+                    tally.add(order, judgement);
+                }
             }
         } while (order.moves().divergence().isPresent() && ++tries < MOST_TRIES);
-        source.done();
+        source.done(order);
+    }
+
+    private static boolean played(OrderSource source, StepInterleaving order) {
+        try {
+            return source.played(order);
+        } catch (Causality.TooWideException e) {
+            throw new InputException(
+                    "so many transactions with so many statements have more orders than Lockstep can count."
+                            + " Use fewer, or play some orders at random with explore --sample N --seed S.");
+        }
     }
 
     /** Shows the failures of these kinds. */
-    private Exploration summary(Plan plan, Tally tally, @Nullable Long seed, Predicate<FailureKind> wanted) {
+    private Exploration summary(
+            Plan plan, Tally tally, OrderSource source, @Nullable Long seed, Predicate<FailureKind> wanted) {
         List<Exploration.FailureWitness> failing = new ArrayList<>();
         tally.failureWitnesses().forEach((kind, order) -> {
             if (wanted.test(kind)) {
-                Scenario scenario = asScenario(plan, order);
+                Scenario scenario = asScenario(plan, order, true);
                 RunResult run = show(
                         plan,
                         scenario,
@@ -145,18 +161,25 @@ public class Explorer {
             }
         });
         Scenario anomalous =
-                tally.witness().map(order -> asScenario(plan, order)).orElse(null);
+                tally.witness().map(order -> asScenario(plan, order, false)).orElse(null);
         return anomalous == null
-                ? tally.summary(seed, null, null, failing)
+                ? tally.summary(source.complete(), seed, null, null, failing)
                 : tally.summary(
+                        source.complete(),
                         seed,
                         show(plan, anomalous, shown -> shown.verdict() == Verdict.ANOMALY),
                         ScenarioWriter.write(anomalous),
                         failing);
     }
 
-    private static Scenario asScenario(Plan plan, Tally.Witness order) {
-        return plan.scenario().reordered(plan.scenario().name(), order.steps(), plan.settings());
+    private Scenario asScenario(Plan plan, Witness order, boolean ofFailure) {
+        List<Step> steps = order.steps()
+                .orElseGet(() -> engine.onStage(
+                                plan,
+                                stage -> stage.play(
+                                        StepInterleaving.following(new Orders(plan.scenario()), order.moves())))
+                        .asSteps(plan, ofFailure));
+        return plan.scenario().reordered(plan.scenario().name(), steps, plan.settings());
     }
 
     /** A witness is played again as a scenario of its own, so that what is shown is what the saved file gives. */

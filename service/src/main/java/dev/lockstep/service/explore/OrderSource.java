@@ -1,5 +1,6 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.search.Frontier;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.home.Secrets;
@@ -7,9 +8,10 @@ import dev.lockstep.scenario.Orders;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** The orders that are still to be played, for several sandboxes to take from. */
 interface OrderSource {
@@ -19,38 +21,61 @@ interface OrderSource {
     /** Takes back an order that has been played, and tells whether it is one not seen before. */
     boolean played(StepInterleaving order);
 
-    /** The last one taken will not be played again. */
-    default void done() {}
+    /** An order that was taken will not be played again. */
+    default void done(StepInterleaving order) {}
+
+    /** Whether no order was left out. */
+    default boolean complete() {
+        return false;
+    }
 
     void close();
 
     double fractionDone();
 
-    /** Every possible order, depth first, so that what is held does not grow with their number. */
+    /** Every possible order or, where it is known what their statements do, one of each class. */
     final class All implements OrderSource {
         private final Orders orders;
-        private final Frontier frontier = Frontier.depthFirst();
+        private final EffectLog.@Nullable Source effects;
+        private final Frontier frontier;
+        private final int most;
+        private final AtomicInteger taken = new AtomicInteger();
         private double settled;
+        private long played;
 
-        All(Orders orders) {
+        All(Orders orders, EffectLog.@Nullable Source effects, int most) {
+            int units = orders.lengths().length;
             this.orders = orders;
+            this.effects = effects;
+            this.most = most;
+            this.frontier = effects == null ? Frontier.everyOrder(units) : Frontier.oneOfEachClass(units);
         }
 
         @Override
         public Optional<StepInterleaving> take() {
-            return frontier.take().map(prefix -> new StepInterleaving(orders, prefix, OptionalLong.empty()));
+            Optional<Prefix> next = frontier.take();
+            if (next.isPresent() && taken.incrementAndGet() > most) {
+                close();
+                return Optional.empty();
+            }
+            return next.map(prefix -> StepInterleaving.from(orders, prefix, effects));
         }
 
         @Override
-        public synchronized boolean played(StepInterleaving order) {
+        public boolean played(StepInterleaving order) {
+            // Before the lock, because counting a class can take a while.
+            double share = order.share() * order.moves().covers().doubleValue();
             boolean isNew = frontier.played(order.moves(), branch -> true);
-            settled += isNew ? order.share() : 0;
+            synchronized (this) {
+                settled += isNew && Double.isFinite(share) ? share : 0;
+                played++;
+            }
             return isNew;
         }
 
         @Override
-        public void done() {
-            frontier.done();
+        public void done(StepInterleaving order) {
+            frontier.done(order.prefix());
         }
 
         @Override
@@ -59,8 +84,13 @@ interface OrderSource {
         }
 
         @Override
+        public boolean complete() {
+            return taken.get() <= most;
+        }
+
+        @Override
         public synchronized double fractionDone() {
-            return Math.min(1, settled);
+            return Math.min(1, Math.max(settled, (double) played / most));
         }
     }
 
@@ -84,8 +114,7 @@ interface OrderSource {
                 return Optional.empty();
             }
             drawn++;
-            long seed = seeds.nextLong();
-            return Optional.of(new StepInterleaving(orders, Prefix.EMPTY, OptionalLong.of(seed)));
+            return Optional.of(StepInterleaving.drawn(orders, seeds.nextLong()));
         }
 
         @Override

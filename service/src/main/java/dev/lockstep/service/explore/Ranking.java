@@ -11,6 +11,9 @@ import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.LockMode;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.Versioning;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -29,9 +32,12 @@ record Ranking(Scenario scenario, Isolation usual) {
     List<Advice.Safe> of(List<Exploration> explorations) {
         Comparator<Exploration> cheapestFirst = Comparator.<Exploration, Boolean>comparing(found -> found.failed() > 0)
                 .thenComparingInt(found -> intrusion(found.settings()))
-                .thenComparingDouble(found -> (double) found.failed() / found.interleavings())
+                .thenComparingDouble(found -> new BigDecimal(failed(found))
+                        .divide(new BigDecimal(orders(found)), MathContext.DECIMAL64)
+                        .doubleValue())
                 .thenComparing(Exploration::settings, BY_NAME);
         List<Advice.Safe> safe = new ArrayList<>();
+        List<Exploration> listed = new ArrayList<>();
         for (Exploration found : explorations.stream().sorted(cheapestFirst).toList()) {
             Settings settings = found.settings();
             List<Isolation> otherLevels = explorations.stream()
@@ -44,7 +50,8 @@ record Ranking(Scenario scenario, Isolation usual) {
                     .sorted()
                     .toList();
             boolean redundant = safe.stream().anyMatch(simpler -> covers(simpler.settings(), settings))
-                    && safe.stream().anyMatch(shown -> !shown.redundant() && failsNoMore(shown, found));
+                    && listed.stream().anyMatch(shown -> failsNoMore(shown, found));
+            listed.addAll(redundant ? List.of() : List.of(found));
             safe.add(new Advice.Safe(
                     settings,
                     found.interleavings(),
@@ -53,7 +60,8 @@ record Ranking(Scenario scenario, Isolation usual) {
                     found.failures(),
                     code(settings, found.failed() > 0),
                     otherLevels,
-                    redundant));
+                    redundant,
+                    found.exactCounts()));
         }
         return safe;
     }
@@ -77,9 +85,17 @@ record Ranking(Scenario scenario, Isolation usual) {
     }
 
     /** By number and by share, because settings differ in how many orders are possible. */
-    private static boolean failsNoMore(Advice.Safe shown, Exploration other) {
-        return shown.failed() <= other.failed()
-                && shown.failed() * other.interleavings() <= other.failed() * shown.interleavings();
+    private static boolean failsNoMore(Exploration shown, Exploration other) {
+        return failed(shown).compareTo(failed(other)) <= 0
+                && failed(shown).multiply(orders(other)).compareTo(failed(other).multiply(orders(shown))) <= 0;
+    }
+
+    private static BigInteger failed(Exploration found) {
+        return found.exact("failed", found.failed());
+    }
+
+    private static BigInteger orders(Exploration found) {
+        return found.exact("interleavings", found.interleavings());
     }
 
     /** Whether the second has every protection of the first, taking one kind of version for another. */

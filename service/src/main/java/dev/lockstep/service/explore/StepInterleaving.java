@@ -1,5 +1,6 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.scenario.Orders;
@@ -11,9 +12,10 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.OptionalLong;
 import java.util.SplittableRandom;
+import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An interleaving of a scenario's statements, as a schedule. A move is one of {@link Orders}' groups of steps up to its
@@ -22,27 +24,49 @@ import java.util.stream.IntStream;
 final class StepInterleaving implements Schedule {
     private final Orders orders;
     private final Prefix prefix;
-    private final OptionalLong seed;
+    private final Function<StepInterleaving, Interleaving.Picker> picker;
+    private final EffectLog.@Nullable Source effects;
     private final List<Deque<Integer>> begun = new ArrayList<>();
     private int[] groupsLeft;
     private int[] weights = {};
     private double share;
     private Interleaving interleaving;
+    private @Nullable EffectLog log;
 
-    /** After the prefix it stays with one unit for as long as it can or, with a seed, picks at random. */
-    StepInterleaving(Orders orders, Prefix prefix, OptionalLong seed) {
+    private StepInterleaving(
+            Orders orders,
+            Prefix prefix,
+            Function<StepInterleaving, Interleaving.Picker> picker,
+            EffectLog.@Nullable Source effects) {
         this.orders = orders;
         this.prefix = prefix;
-        this.seed = seed;
+        this.picker = picker;
+        this.effects = effects;
         this.groupsLeft = orders.lengths();
-        this.interleaving = begin();
+        this.interleaving = new Interleaving(prefix, Interleaving.Picker.STEADY, null);
     }
 
-    private Interleaving begin() {
-        share = 1;
-        begun.clear();
-        IntStream.range(0, groupsLeft.length).forEach(unit -> begun.add(new ArrayDeque<>()));
-        return new Interleaving(prefix, seed.isPresent() ? random(seed.getAsLong()) : Interleaving.Picker.STEADY);
+    /** After the prefix it stays with one unit for as long as it can. */
+    static StepInterleaving from(Orders orders, Prefix prefix, EffectLog.@Nullable Source effects) {
+        return new StepInterleaving(orders, prefix, order -> Interleaving.Picker.STEADY, effects);
+    }
+
+    static StepInterleaving drawn(Orders orders, long seed) {
+        return new StepInterleaving(orders, Prefix.EMPTY, order -> order.random(seed), null);
+    }
+
+    /** These units' moves, as far as they can be made. */
+    static StepInterleaving following(Orders orders, List<Integer> units) {
+        return new StepInterleaving(
+                orders,
+                Prefix.EMPTY,
+                order -> (able, previous) -> {
+                    int made = order.interleaving.workers().size();
+                    return made < units.size() && able.contains(units.get(made))
+                            ? units.get(made)
+                            : Interleaving.Picker.STEADY.pick(able, previous);
+                },
+                null);
     }
 
     /** Weighs each unit by the moves that it is known to have left, which makes all orders about equally likely. */
@@ -62,7 +86,20 @@ final class StepInterleaving implements Schedule {
     @Override
     public void rewind() {
         groupsLeft = orders.lengths();
-        interleaving = begin();
+        share = 1;
+        begun.clear();
+        IntStream.range(0, groupsLeft.length).forEach(unit -> begun.add(new ArrayDeque<>()));
+        log = effects == null ? null : new EffectLog(effects);
+        interleaving = new Interleaving(prefix, picker.apply(this), log);
+    }
+
+    @Override
+    public @Nullable EffectLog log() {
+        return log;
+    }
+
+    Prefix prefix() {
+        return prefix;
     }
 
     @Override

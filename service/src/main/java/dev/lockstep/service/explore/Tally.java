@@ -5,13 +5,12 @@ import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Orders;
-import dev.lockstep.scenario.Step;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.judge.Judge;
+import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -40,30 +39,17 @@ final class Tally {
     private record Kind(
             Verdict verdict, Map<String, String> transactions, Map<String, List<Map<String, @Nullable Object>>> rows) {}
 
-    /** An order to show. An anomalous one that leaves wrong rows tells more than a simpler one in which a step only saw a stale value. */
-    record Witness(boolean rowsRight, int switches, List<Integer> slices, List<Step> steps) {
-        static final Comparator<Witness> BEST_FIRST = Comparator.comparing(Witness::rowsRight)
-                .thenComparingInt(Witness::switches)
-                .thenComparingInt(witness -> witness.slices.size())
-                .thenComparing(witness -> witness.slices.toArray(Integer[]::new), Arrays::compare);
-    }
-
     private final Plan plan;
     private final Orders orders;
     private final Judge judge;
-    private final Map<Kind, Long> groups = new HashMap<>();
-    private final Map<String, Long> failures = new TreeMap<>();
+    private final Map<Kind, BigInteger> groups = new HashMap<>();
+    private final Counts counts = new Counts();
     private final Set<String> notes = new TreeSet<>();
 
     /** The most moves that each unit has made in any order. */
     private final int[] lengths;
 
     private long played;
-    private long anomalies;
-    private long wrongRows;
-    private long waits;
-    private long failed;
-    private long ungrouped;
     private long groupedRows;
     private @Nullable Witness witness;
     private final Map<FailureKind, Witness> failureWitnesses = new EnumMap<>(FailureKind.class);
@@ -75,27 +61,36 @@ final class Tally {
         this.lengths = orders.lengths();
     }
 
+    /** An order was played whose class has been counted, or will be. */
+    synchronized void addRepeat() {
+        played++;
+    }
+
+    /** Counts a play for all the orders that it stands for. */
     synchronized void add(StepInterleaving order, Judge.Judgement judgement) {
+        BigInteger alike = order.moves().covers().max(BigInteger.ONE);
         Play play = judgement.play();
         played++;
-        waits += play.anyWaited() ? 1 : 0;
+        counts.add("interleavings", alike);
+        counts.add("waits", play.anyWaited() ? alike : BigInteger.ZERO);
         int[] own = play.lengths(orders);
         Arrays.setAll(lengths, unit -> Math.max(lengths[unit], own[unit]));
         Set<FailureKind> kinds = EnumSet.noneOf(FailureKind.class);
         play.transactions()
                 .forEach(transaction ->
                         Optional.ofNullable(transaction.failure()).ifPresent(failure -> kinds.add(failure.kind())));
-        kinds.forEach(kind -> failures.merge(kind.keyword(), 1L, Long::sum));
-        failed += kinds.isEmpty() ? 0 : 1;
+        kinds.forEach(kind -> counts.add("failures." + kind.keyword(), alike));
+        counts.add("failed", kinds.isEmpty() ? BigInteger.ZERO : alike);
         if (judgement.verdict() == Verdict.ANOMALY) {
             boolean rowsRight = Boolean.TRUE.equals(judgement.rowsExplained())
                     && play.aftermath().brokenInvariants().isEmpty();
-            anomalies++;
-            wrongRows += rowsRight ? 0 : 1;
-            witness = better(witness, order, play, rowsRight, false);
+            counts.add("anomalies", alike);
+            counts.add("wrongRows", rowsRight ? BigInteger.ZERO : alike);
+            witness = Witness.better(witness, plan, order.moves(), play, rowsRight, false);
         }
         for (FailureKind kind : kinds) {
-            failureWitnesses.put(kind, better(failureWitnesses.get(kind), order, play, false, true));
+            failureWitnesses.put(
+                    kind, Witness.better(failureWitnesses.get(kind), plan, order.moves(), play, false, true));
         }
         if (!play.races().isEmpty() || order.moves().divergence().isPresent()) {
             notes.add(
@@ -108,21 +103,7 @@ final class Tally {
                 .forEach(notes::add);
         Map<String, String> endings = new LinkedHashMap<>();
         play.outcomes(plan).forEach((unit, result) -> endings.put(unit, result.ending()));
-        group(new Kind(judgement.verdict(), endings, judge.steadyRows(play)));
-    }
-
-    private Witness better(
-            @Nullable Witness known, StepInterleaving order, Play play, boolean rowsRight, boolean ofFailure) {
-        int switches = order.moves().switches();
-        if (known != null && known.rowsRight == rowsRight && known.switches < switches) {
-            return known;
-        }
-        Witness candidate = new Witness(
-                rowsRight,
-                switches,
-                play.slices().stream().map(Play.Slice::step).toList(),
-                play.asSteps(plan, ofFailure));
-        return known == null || Witness.BEST_FIRST.compare(candidate, known) < 0 ? candidate : known;
+        group(new Kind(judgement.verdict(), endings, judge.steadyRows(play)), alike);
     }
 
     synchronized Map<FailureKind, Witness> failureWitnesses() {
@@ -130,18 +111,18 @@ final class Tally {
     }
 
     synchronized boolean alwaysFails() {
-        return failed == played;
+        return counts.exact("failed").equals(counts.exact("interleavings"));
     }
 
-    private void group(Kind kind) {
-        if (groups.computeIfPresent(kind, (known, count) -> count + 1) != null) {
+    private void group(Kind kind, BigInteger alike) {
+        if (groups.computeIfPresent(kind, (known, count) -> count.add(alike)) != null) {
             return;
         }
         if (groups.size() < MOST_GROUPS && groupedRows < MOST_GROUPED_ROWS) {
-            groups.put(kind, 1L);
+            groups.put(kind, alike);
             groupedRows += kind.rows.values().stream().mapToInt(List::size).sum();
         } else {
-            ungrouped++;
+            counts.add("ungrouped", alike);
         }
     }
 
@@ -154,34 +135,38 @@ final class Tally {
     }
 
     synchronized Exploration summary(
+            boolean complete,
             @Nullable Long seed,
             @Nullable RunResult shown,
             @Nullable String file,
             List<Exploration.FailureWitness> failing) {
         List<Exploration.Group> outcomes = groups.entrySet().stream()
-                .map(group -> new Exploration.Group(
-                        group.getValue(), group.getKey().verdict, group.getKey().transactions, group.getKey().rows))
-                .sorted(Comparator.comparingLong(Exploration.Group::count)
+                .sorted(Map.Entry.<Kind, BigInteger>comparingByValue()
                         .reversed()
-                        .thenComparing(Object::toString))
+                        .thenComparing(group -> group.getKey().toString()))
+                .map(group -> new Exploration.Group(
+                        Counts.capped(group.getValue()),
+                        group.getKey().verdict,
+                        group.getKey().transactions,
+                        group.getKey().rows))
                 .toList();
         return new Exploration(
                 plan.scenario().name(),
                 plan.settings(),
                 plan.environment(),
-                seed == null,
+                complete,
                 seed,
                 Orders.count(lengths).toString(),
-                played,
-                anomalies,
-                waits,
-                failed,
-                failures,
+                counts.get("interleavings"),
+                counts.get("anomalies"),
+                counts.get("waits"),
+                counts.get("failed"),
+                counts.under("failures."),
                 outcomes,
-                ungrouped,
+                counts.get("ungrouped"),
                 shown,
                 file,
-                wrongRows,
+                counts.get("wrongRows"),
                 Stream.of(
                                 plan.caveats(),
                                 judge.notes(plan),
@@ -192,6 +177,8 @@ final class Tally {
                                         : List.<String>of())
                         .flatMap(Collection::stream)
                         .toList(),
-                failing);
+                failing,
+                played,
+                counts.tooLarge());
     }
 }

@@ -86,7 +86,7 @@ class ReadModifyWrite {
             // A session of its own on the transaction's connection, so that only this route pays for the capture.
             // Unwrapped, because the pool's handle is closed by the time of the flush at commit.
             Session own = sessions.withOptions()
-                    .connection(CapturingConnection.around(connection.unwrap(Connection.class), 0, sent::add))
+                    .connection(CapturingConnection.around(connection.unwrap(Connection.class), sent::add))
                     .openSession();
             session = own;
             Item item = own.find(Item.classFor(versioning), id);

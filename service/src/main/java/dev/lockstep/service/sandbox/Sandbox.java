@@ -1,5 +1,6 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.core.conflict.ReachReader;
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Locks;
@@ -36,6 +37,11 @@ public final class Sandbox {
     /** Runs the statements of a scenario's {@code schema}. */
     public interface Definer {
         void define(Connection steward) throws SQLException;
+    }
+
+    /** Work on the database. */
+    public interface Work<T> {
+        T run() throws SQLException;
     }
 
     /** Most scenarios have two transactions. Lanes beyond these are closed after use. */
@@ -224,6 +230,26 @@ public final class Sandbox {
     /** The steward must have auto-commit on while this is used. */
     public Contents contents() throws SQLException {
         return server.product().schemas().contents(steward, schema);
+    }
+
+    /** What the statements of the scenario whose tables are laid can reach. */
+    public ReachReader statements() throws SQLException {
+        ReachReader known = tables.statements();
+        if (known == null) {
+            known = new ReachReader(outsideTransaction(() -> contents().rules()));
+            tables.remember(known);
+        }
+        return known;
+    }
+
+    /** Does some of the steward's work with auto-commit on. */
+    public <T> T outsideTransaction(Work<T> work) throws SQLException {
+        steward.setAutoCommit(true);
+        try {
+            return work.run();
+        } finally {
+            steward.setAutoCommit(false);
+        }
     }
 
     /** Has the next ids of these tables, and of the scenario's sequences, start further on. */

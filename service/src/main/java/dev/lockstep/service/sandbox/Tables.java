@@ -2,6 +2,7 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.stream.Collectors.toSet;
 
+import dev.lockstep.core.conflict.ReachReader;
 import dev.lockstep.core.database.Product;
 import dev.lockstep.service.mapping.Entities;
 import java.sql.Connection;
@@ -18,17 +19,21 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The tables of a sandbox, and the cheapest way to make them as good as new.
  *
  * <p>DELETE is far cheaper than TRUNCATE, but leaves its index entries behind until the server gets round to them, and
- * InnoDB locks such an entry where it would have locked a gap. So a table is only emptied with DELETE when exactly the
+ * InnoDB locks such an entry where it would have locked a gap. So there a table is only emptied with DELETE when exactly the
  * keys that it had are about to come back.
  */
 public final class Tables {
     /** Dead rows pile up with DELETE, and in the end change PostgreSQL's plans. */
     private static final int MOST_DELETES = 200;
+
+    /** Once a page is full, a new row takes a dead one's place, and comes first in a scan. */
+    private static final int MOST_REWINDS = 12;
 
     private static final int MOST_REMEMBERED_STATEMENTS = 2_000;
 
@@ -47,6 +52,8 @@ public final class Tables {
     private Object givenRows = List.of();
     private boolean unknown = true;
     private int deletes;
+    private int rewinds;
+    private @Nullable ReachReader statements;
 
     /** The shapes of entities' tables are the same in every sandbox, and shared. */
     Tables(String schema, Product product, Map<String, TableShape> mappedShapes) {
@@ -65,6 +72,7 @@ public final class Tables {
         Stream.of(mapped, own, facts).forEach(Map::clear);
         Stream.of(filled, used, withOtherKeys).forEach(Set::clear);
         ddl = Definitions.NONE;
+        statements = null;
         for (String table : TableShape.namesIn(steward, schema)) {
             mapped.put(Entities.plain(table), table);
             product.schemas().steady(steward, schema + "." + TableShape.quote(steward, table));
@@ -91,6 +99,7 @@ public final class Tables {
 
     void defined(Connection steward, List<String> nextDdl) throws SQLException {
         ddl = Definitions.of(nextDdl, mapped.keySet());
+        statements = null;
         if (!nextDdl.isEmpty()) {
             listOwn(steward);
         }
@@ -124,10 +133,11 @@ public final class Tables {
         boolean deleteWillDo = givenRows.equals(nextGivenRows) && ++deletes < MOST_DELETES;
         List<String> delete = new ArrayList<>();
         List<String> truncate = new ArrayList<>();
+        boolean rewound = deleteWillDo && rewind(steward);
         for (String table : List.copyOf(used)) {
             TableShape shape = shape(steward, table).orElseThrow();
             if (!deleteWillDo
-                    || withOtherKeys.contains(table)
+                    || (withOtherKeys.contains(table) && !rewound)
                     || shape.primaryKey().isEmpty()) {
                 truncate.add(qualified(shape));
                 used.remove(table);
@@ -140,6 +150,18 @@ public final class Tables {
         givenRows = nextGivenRows;
         filled.clear();
         withOtherKeys.clear();
+    }
+
+    /** Whether DELETE will do for the tables that have had other keys too. It would fire triggers, which TRUNCATE does not. */
+    private boolean rewind(Connection steward) throws SQLException {
+        List<String> tables = new ArrayList<>();
+        for (String table : withOtherKeys) {
+            tables.add(qualified(shape(steward, table).orElseThrow()));
+        }
+        return !tables.isEmpty()
+                && ddl.plainTables()
+                && ++rewinds % MOST_REWINDS != 0
+                && product.schemas().rewind(steward, tables);
     }
 
     /**
@@ -195,6 +217,16 @@ public final class Tables {
             });
         }
         return names;
+    }
+
+    /** What was last worked out of these tables, unless they may have changed. */
+    @Nullable
+    ReachReader statements() {
+        return unknown ? null : statements;
+    }
+
+    void remember(ReachReader reader) {
+        statements = reader;
     }
 
     void forget() {

@@ -3,7 +3,6 @@ package dev.lockstep.service.benchmark;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.lockstep.home.Directories;
 import dev.lockstep.scenario.Catalogue;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioReader;
@@ -12,7 +11,6 @@ import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Schedule;
 import dev.lockstep.service.judge.Judge;
-import dev.lockstep.settings.Database;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.SettingsGrid;
@@ -20,7 +18,6 @@ import dev.lockstep.settings.Versioning;
 import io.quarkus.test.junit.QuarkusTest;
 import jakarta.inject.Inject;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.List;
@@ -59,7 +56,10 @@ class ExplorationBenchmark {
     private static long explore(String scenario, int times, Consumer<JsonNode> progress) throws IOException {
         long orders = 0;
         for (int i = 0; i < times; i++) {
-            orders += Api.post("/api/explorations", Map.of("scenario", scenario, "settings", READ_COMMITTED), progress)
+            orders += Api.post(
+                            "/api/explorations",
+                            Map.of("scenario", scenario, "settings", READ_COMMITTED, "everyOrder", true),
+                            progress)
                     .get("interleavings")
                     .asLong();
         }
@@ -70,19 +70,9 @@ class ExplorationBenchmark {
         return Collections.nCopies(count, list).stream().flatMap(List::stream).toList();
     }
 
-    private Optional<Path> isolationTester() throws IOException {
-        Path versions = Path.of("/usr/lib/postgresql");
-        if (server.info().environment().product() != Database.POSTGRES || !Files.isDirectory(versions)) {
-            return Optional.empty();
-        }
-        return Directories.list(versions).stream()
-                .filter(file -> file.endsWith("isolationtester"))
-                .findFirst();
-    }
-
     @Test
     void a_timePerOrder() throws Exception {
-        Optional<Path> tester = isolationTester();
+        Optional<Path> tester = SqlOrders.isolationTester(server);
         try (SqlOrders plain =
                 new SqlOrders(ScenarioReader.read(Catalogue.get("on-call").text(), ""), server.asService())) {
             List<List<Integer>> orders = times(10, plain.all());
@@ -106,7 +96,7 @@ class ExplorationBenchmark {
     /** An exploration always has orders with no wait too, so this plays and judges just those with one, in one sandbox. */
     @Test
     void b_timePerOrderWithAWait() throws Exception {
-        Optional<Path> tester = isolationTester();
+        Optional<Path> tester = SqlOrders.isolationTester(server);
         if (tester.isEmpty()) {
             System.out.println(
                     "No comparison with isolationtester: it needs PostgreSQL, and Debian's postgresql package.");

@@ -6,18 +6,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lockstep.core.database.Login;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.home.Directories;
 import dev.lockstep.scenario.Scenario;
+import dev.lockstep.scenario.Setup;
 import dev.lockstep.scenario.SqlText;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.database.Server;
+import dev.lockstep.settings.Database;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -43,7 +49,13 @@ final class SqlOrders implements AutoCloseable {
             login.product().sessions().reset(connections.get(i), SCHEMA);
             login.product().sessions().configure(connections.get(i), Connection.TRANSACTION_READ_COMMITTED, null);
         }
-        Sql.execute(steward(), scenario.schema().get(0).subject());
+        for (Setup setup : scenario.schema()) {
+            Sql.execute(steward(), setup.subject());
+        }
+        // Only the first table is written, and so reset.
+        for (Setup setup : scenario.given()) {
+            Sql.execute(steward(), setup.subject());
+        }
         steward().commit();
     }
 
@@ -127,6 +139,17 @@ final class SqlOrders implements AutoCloseable {
         assertThat(output.lines().filter(line -> line.endsWith("<waiting ...>")).count())
                 .isEqualTo(expectedWaits);
         return orders.size();
+    }
+
+    /** The isolationtester of Debian's postgresql package, if that is installed and the server is PostgreSQL. */
+    static Optional<Path> isolationTester(Server server) throws IOException {
+        Path versions = Path.of("/usr/lib/postgresql");
+        if (server.info().environment().product() != Database.POSTGRES || !Files.isDirectory(versions)) {
+            return Optional.empty();
+        }
+        return Directories.list(versions).stream()
+                .filter(file -> file.endsWith("isolationtester"))
+                .findFirst();
     }
 
     private Connection steward() {

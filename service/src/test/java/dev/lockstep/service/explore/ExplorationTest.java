@@ -111,8 +111,8 @@ class ExplorationTest {
     }
 
     @Test
-    void tooManyOrdersAreRefusedAtOnceAndASampleIsRepeatableAndNeverComplete() {
-        assertMistake(post("/api/explorations", Map.of("scenario", HUGE)), null, "399,072,960 orders", "--sample");
+    void aSampleIsRepeatableAndNeverComplete() {
+
         Map<String, Object> sample = Map.of(
                 "scenario", "on-call", "sample", 30, "seed", 5, "settings", Map.of("isolation", "read-uncommitted"));
         Exploration found = explore(sample);

@@ -30,6 +30,9 @@ public interface Contents {
 
     List<Table> tables();
 
+    /** Asks the server, so keep the answer. */
+    Rules rules() throws SQLException;
+
     /** The lower-case names through which a statement that writes can reach any table, such as those of views. */
     Set<String> views();
 

@@ -60,6 +60,11 @@ final class MariaDbContents implements Contents, TableReader {
     }
 
     @Override
+    public Rules rules() throws SQLException {
+        return new MariaDbRules(dictionary).read(database);
+    }
+
+    @Override
     public Set<String> views() {
         return dictionary.views;
     }

@@ -22,8 +22,6 @@ final class MariaDbDictionary {
     final Set<String> views = new HashSet<>();
     final Set<String> routines = new HashSet<>();
 
-    /** The next value of each table's AUTO_INCREMENT. */
-
     /** The tables that keep their history, and so refuse TRUNCATE. */
     final Set<String> versioned = new HashSet<>();
 
@@ -121,16 +119,16 @@ final class MariaDbDictionary {
         return name.equals("float") ? Table.Type.FLOAT : Table.Type.TEXT;
     }
 
-    private Map<String, List<List<String>>> byTable(String columns, String source) throws SQLException {
+    Map<String, List<List<String>>> byTable(String columns, String source) throws SQLException {
         return rows(columns, source).stream().collect(groupingBy(row -> row.get(0)));
     }
 
-    private List<List<String>> rows(String columns, String source) throws SQLException {
+    List<List<String>> rows(String columns, String source) throws SQLException {
         return Sql.rows(
                 connection, "select " + columns + " from information_schema." + source.replace("?", literal(database)));
     }
 
-    private static String lower(String name) {
+    static String lower(String name) {
         return name.toLowerCase(Locale.ROOT);
     }
 

@@ -72,6 +72,12 @@ final class MariaDbSchemas implements Product.Schemas {
         }
     }
 
+    /** InnoDB locks a deleted key that it has yet to purge, where it should lock a gap. */
+    @Override
+    public boolean rewind(Connection connection, Collection<String> tables) {
+        return false;
+    }
+
     @Override
     public void advanceIdentity(Connection connection, String table, String column) {
         // InnoDB does that by itself.

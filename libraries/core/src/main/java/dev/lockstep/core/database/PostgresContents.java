@@ -38,6 +38,7 @@ final class PostgresContents implements Contents, TableReader {
 
     private final Connection connection;
     private final String database;
+    private final String scope;
     private final PostgresDictionary dictionary;
     private final boolean replica;
     private final Map<String, Integer> deadRows = new HashMap<>();
@@ -46,6 +47,7 @@ final class PostgresContents implements Contents, TableReader {
     PostgresContents(Connection connection, String database, String scope) throws SQLException {
         this.connection = connection;
         this.database = database;
+        this.scope = scope;
         this.dictionary = new PostgresDictionary(connection, scope);
         this.replica = mayActAsReplica();
     }
@@ -70,6 +72,11 @@ final class PostgresContents implements Contents, TableReader {
     @Override
     public List<Table> tables() {
         return dictionary.tables;
+    }
+
+    @Override
+    public Rules rules() throws SQLException {
+        return PostgresRules.read(connection, scope);
     }
 
     @Override

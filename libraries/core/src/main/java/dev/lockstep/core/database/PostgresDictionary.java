@@ -132,11 +132,11 @@ final class PostgresDictionary {
                 row.get(1), row.get(2), type, yes(row, 6) ? Table.Role.KEY : Table.Role.PLAIN, yes(row, 5), referent);
     }
 
-    private static Map<String, List<List<String>>> byOid(List<List<String>> rows) {
+    static Map<String, List<List<String>>> byOid(List<List<String>> rows) {
         return rows.stream().collect(groupingBy(row -> row.get(0)));
     }
 
-    private static boolean yes(List<String> row, int column) {
+    static boolean yes(List<String> row, int column) {
         return row.get(column).startsWith("t");
     }
 }

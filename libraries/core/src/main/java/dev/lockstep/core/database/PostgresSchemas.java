@@ -3,6 +3,8 @@ package dev.lockstep.core.database;
 import static java.util.stream.Collectors.joining;
 
 import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
@@ -66,6 +68,20 @@ final class PostgresSchemas implements Product.Schemas {
                     .mapToObj(i -> "d" + i + " as (delete from " + tables.get(i) + ")")
                     .collect(joining(", "));
             Sql.execute(connection, (others.isEmpty() ? "" : "with " + others + " ") + "delete from " + tables.get(0));
+        }
+    }
+
+    /** PostgreSQL locks no gaps. A session keeps the values that it has cached of a sequence until that is replaced. */
+    @Override
+    public boolean rewind(Connection connection, Collection<String> tables) throws SQLException {
+        try (PreparedStatement statement = connection.prepareStatement("""
+                select coalesce(max(seqcache), 1) = 1, count(setval(seqrelid, seqstart, false))
+                from pg_depend join pg_sequence on seqrelid = objid
+                where classid = 'pg_class'::regclass and refclassid = 'pg_class'::regclass and deptype in ('a', 'i')
+                  and refobjid = any (?::text[]::regclass[]::oid[])""")) {
+            statement.setArray(1, connection.createArrayOf("text", tables.toArray()));
+            ResultSet result = statement.executeQuery();
+            return result.next() && result.getBoolean(1);
         }
     }
 

@@ -123,6 +123,13 @@ public interface Product {
         /** Deletes the rows of some tables and truncates others, whatever refers to them. */
         void empty(Connection connection, Collection<String> delete, Collection<String> truncate) throws SQLException;
 
+        /**
+         * Makes DELETE as good as TRUNCATE for tables that will get other keys, by turning their counters back.
+         *
+         * @return false if that cannot be done, and they have to be truncated
+         */
+        boolean rewind(Connection connection, Collection<String> tables) throws SQLException;
+
         /** Has an identity column go on after the ids that were inserted explicitly. */
         void advanceIdentity(Connection connection, String table, String column) throws SQLException;
 

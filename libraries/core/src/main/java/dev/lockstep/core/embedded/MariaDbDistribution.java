@@ -148,6 +148,8 @@ final class MariaDbDistribution implements Distribution {
                 "--socket=mariadb.sock",
                 "--pid-file=" + pidFile(data),
                 "--local-infile=0",
+                // TRUNCATE then makes no file. It is what resets a table after each order that inserts rows.
+                "--loose-innodb-file-per-table=0",
                 "--max-connections=300");
         if (!durable) {
             command.addAll(List.of("--innodb-flush-log-at-trx-commit=0", "--debug-no-sync"));

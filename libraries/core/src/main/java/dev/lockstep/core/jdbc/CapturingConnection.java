@@ -10,16 +10,8 @@ import java.util.function.Consumer;
 public final class CapturingConnection {
     private CapturingConnection() {}
 
-    /**
-     * Wraps a connection.
-     *
-     * @param maxRows the most rows that a query may fetch; 0 for no limit
-     */
-    public static Connection around(Connection connection, int maxRows, Consumer<SentStatement> listener) {
+    public static Connection around(Connection connection, Consumer<SentStatement> listener) {
         return InterceptedConnection.around(connection, (target, method, sent, call) -> {
-            if (maxRows > 0 && method.equals("executeQuery")) {
-                target.setMaxRows(maxRows);
-            }
             sent.forEach(listener);
             return call.proceed();
         });

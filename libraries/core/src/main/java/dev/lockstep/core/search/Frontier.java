@@ -4,44 +4,62 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.function.Predicate;
-import java.util.function.ToIntFunction;
 
-/** The prefixes whose orders are still to be played. Several threads can take from it. */
+/** The prefixes whose orders are still to be played, the simplest first. Several threads can take from it. */
 public final class Frontier {
+
     /** Up to this many workers, their serial orders are few enough to come before every preemption. */
     public static final int FEW_WORKERS = 4;
 
-    private final ToIntFunction<Prefix> cost;
+    /** With more prefixes than this it goes depth first, so that what is held does not grow with the number of orders. */
+    private static final int MOST_HELD = 5_000;
+
+    private final int workers;
+    private final int mostHeld;
     private final TreeMap<Integer, Deque<Prefix>> byCost = new TreeMap<>();
-    private final boolean newestFirst;
     private final Set<Object> detours = new HashSet<>();
+    private int held;
     private int outstanding;
     private boolean closed;
 
-    private Frontier(ToIntFunction<Prefix> cost, boolean newestFirst) {
-        this.newestFirst = newestFirst;
-        this.cost = cost;
-        add(Prefix.EMPTY);
+    private Frontier(int workers, Prefix root, int mostHeld) {
+        this.workers = workers;
+        this.mostHeld = mostHeld;
+        add(root);
     }
 
-    /** What is held does not grow with the number of orders. */
-    public static Frontier depthFirst() {
-        return new Frontier(prefix -> 0, true);
+    public static Frontier everyOrder(int workers) {
+        return new Frontier(workers, Prefix.EMPTY, MOST_HELD);
+    }
+
+    /** One order from each class of orders that cannot differ. Each must be played with a log of its effects. */
+    public static Frontier oneOfEachClass(int workers) {
+        return new Frontier(workers, Prefix.REDUCED, MOST_HELD);
+    }
+
+    /** Every order, and never one before a simpler one, whatever memory that takes. */
+    public static Frontier strictlySimplestFirst(int workers) {
+        return new Frontier(workers, Prefix.EMPTY, Integer.MAX_VALUE);
     }
 
     /**
      * Most races need one or two preemptions, so these come first, and early ones, which meet the fewest locks, before late ones. With many workers, starting them out of turn counts
      * as one too: eight have 40,320 serial orders, behind which no overlap would be reached.
      */
-    public static Frontier fewestSwitchesFirst(int workers) {
-        return new Frontier(
-                workers <= FEW_WORKERS ? Prefix::preemptions : prefix -> prefix.preemptions() + prefix.reorderings(),
-                false);
+    private int cost(Prefix prefix) {
+        return prefix.preemptions() + (workers <= FEW_WORKERS ? 0 : prefix.reorderings());
+    }
+
+    /** The cost of the simplest prefix that it holds, which is mostly its preemptions. */
+    public synchronized OptionalInt simplest() {
+        return byCost.isEmpty() ? OptionalInt.empty() : OptionalInt.of(byCost.firstKey());
     }
 
     /** Waits while others may still turn up more. Empty when there are no more. */
@@ -58,11 +76,13 @@ public final class Frontier {
             return Optional.empty();
         }
         outstanding++;
-        Deque<Prefix> cheapest = byCost.firstEntry().getValue();
-        if (cheapest.size() == 1) {
-            byCost.pollFirstEntry();
+        boolean full = held-- > mostHeld;
+        Map.Entry<Integer, Deque<Prefix>> next = full ? byCost.lastEntry() : byCost.firstEntry();
+        Deque<Prefix> prefixes = next.getValue();
+        if (prefixes.size() == 1) {
+            byCost.remove(next.getKey());
         }
-        return Optional.of(newestFirst ? cheapest.removeLast() : cheapest.removeFirst());
+        return Optional.of(full ? prefixes.removeLast() : prefixes.removeFirst());
     }
 
     /**
@@ -75,21 +95,22 @@ public final class Frontier {
                 .map(other -> detours.add(List.of(other.after(), other.found())))
                 .orElse(true);
         if (isNew) {
-            order.branches().stream().filter(wanted).forEach(this::add);
+            order.takeAlternatives().stream().filter(wanted).forEach(this::add);
             notifyAll();
         }
         return isNew;
     }
 
-    /** A prefix that was taken will not be played again. */
-    public synchronized void done() {
+    /** A prefix that was taken will not be played again. If no play got to its end, the next worker is still tried there. */
+    public synchronized void done(Prefix prefix) {
+        prefix.takeAlternative(null).ifPresent(this::add);
         outstanding--;
         notifyAll();
     }
 
     private void add(Prefix prefix) {
-        byCost.computeIfAbsent(cost.applyAsInt(prefix), key -> new ArrayDeque<>())
-                .add(prefix);
+        held++;
+        byCost.computeIfAbsent(cost(prefix), key -> new ArrayDeque<>()).add(prefix);
     }
 
     public synchronized void close() {

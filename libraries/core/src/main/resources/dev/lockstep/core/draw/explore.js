@@ -6,6 +6,13 @@ import { count, figure, priceText, rowText, settingsText } from "./words.js";
 
 const MOST_OUTCOMES = 20;
 
+/** @param {Exploration} found */
+function coverageText(found) {
+  if (found.seed != null) return ` This is a sample (seed ${found.seed}); other orders may differ.`;
+  if (!found.complete) return ` It stopped after playing ${count(found.played, "order")}; other orders may differ.`;
+  return found.played < found.interleavings && ` It played ${figure(found.played)}; the others cannot differ from those.`;
+}
+
 /**
  * @param {Exploration} found
  * @param {(run: Run, yaml: string) => void} [show] opens an order that fails
@@ -13,7 +20,7 @@ const MOST_OUTCOMES = 20;
 export function drawExploration(found, show) {
   const shown = found.outcomes.slice(0, MOST_OUTCOMES);
   const others = found.interleavings - shown.reduce((sum, group) => sum + group.count, 0);
-  const scope = found.complete ? "possible order" : "sampled order";
+  const scope = found.complete ? "possible order" : found.seed == null ? "covered order" : "sampled order";
   const rows = shown.map((group) => [
     figure(group.count),
     verdictBadge(group.verdict, Object.values(group.transactions).some((ending) => !/^(committed|rolled-back)$/.test(ending))),
@@ -55,7 +62,7 @@ export function drawExploration(found, show) {
           ? `The stored rows are wrong in ${count(found.wrongRows, "order")}.`
           : "The stored rows are right in every order.",
       ),
-    element("p", {}, priceText(found), !found.complete && ` This is a sample (seed ${found.seed}); other orders may differ.`),
+    element("p", {}, priceText(found), coverageText(found)),
     table(["orders", "verdict", "transactions", "final rows"], rows),
     others > 0 && element("p", { class: "quiet" }, `${count(others, "more order")} ended in other ways.`),
     found.notes.map((note) => element("p", { class: "quiet" }, note)),

@@ -29,7 +29,7 @@
  * @typedef {Price & {scenario: string, settings: Settings, environment: Environment, complete: boolean,
  *   seed: number | null, orders: string, anomalies: number, outcomes: Group[], ungrouped: number,
  *   witness: Run | null, witnessScenario: string | null, wrongRows: number, notes: string[],
- *   failureWitnesses: {kind: string, run: Run, scenario: string}[]}} Exploration
+ *   played: number, failureWitnesses: {kind: string, run: Run, scenario: string}[]}} Exploration
  * @typedef {Price & {settings: Settings, code: string[], alsoSafeAt: string[], redundant: boolean}} Safe
  * @typedef {{scenario: string, environment: Environment, usesItem: boolean, safe: Safe[],
  *   unsafe: {settings: Settings, witness: Run}[], inapplicable: {reason: string}[], notes: string[]}} Advice

@@ -2,7 +2,9 @@
 
 /** @param {number} number */
 export function figure(number) {
-  return number.toLocaleString("en");
+  // Beyond this a JavaScript number has lost digits, and beyond 2^63 the service has capped it.
+  if (number >= 2 ** 63) return "over 9e18";
+  return Number.isSafeInteger(Math.trunc(number)) ? number.toLocaleString("en") : `about ${number.toExponential(2).replace("+", "")}`;
 }
 
 /**

@@ -1,0 +1,238 @@
+package dev.lockstep.core.conflict;
+
+import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.jdbc.InterceptedConnection;
+import dev.lockstep.core.jdbc.SentStatement;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.sql.Timestamp;
+import java.time.temporal.TemporalAccessor;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Hears what the workers of one play send, and sums it up as the {@link Effect} of each move. */
+public final class EffectLog {
+
+    /**
+     * What the plays of one search share.
+     *
+     * @param clockMatters whether any statement reads the clock, which in PostgreSQL tells when its transaction began
+     */
+    public record Source(ReachReader statements, GivenPrimaryKeys given, boolean clockMatters) {}
+
+    /** A statement that the server has not answered. At the end of a move, that is one that waits. */
+    private record Pending(OpenTransaction transaction, Set<Access> accesses, boolean unknown, boolean rowsProveRead) {}
+
+    private final Source source;
+    private final Rules.Engine engine;
+    private final Map<Object, OpenTransaction> open = new HashMap<>();
+    private final Map<Object, Pending> pending = new HashMap<>();
+    private final Set<String> written = new HashSet<>();
+    private List<Pending> waiting = List.of();
+    private Effect effect = new Effect(0);
+    private boolean anyFailed;
+
+    /** Set by a statement after which the rules may be others. */
+    private boolean rulesUnknown;
+
+    public EffectLog(Source source) {
+        this.source = source;
+        this.engine = source.statements().rules().engine();
+    }
+
+    /** A move begins. */
+    public synchronized void begin(int worker) {
+        effect = new Effect(worker);
+        waiting = List.copyOf(pending.values());
+        anyFailed = false;
+    }
+
+    /** The move has settled. */
+    public synchronized Effect end() {
+        boolean anyWait = pending.values().stream().anyMatch(statement -> !waiting.contains(statement));
+        // A waiter that is freed can go on unseen to its next wait, so it takes part in each move that touches its
+        // rows.
+        List<Pending> untouched = new ArrayList<>(waiting);
+        for (int round = 0; round < waiting.size(); round++) {
+            for (Pending waiter : List.copyOf(untouched)) {
+                if (!pending.containsValue(waiter)
+                        || waiter.unknown
+                        || effect.isUnknown()
+                        || effect.conflictsWithAny(waiter.accesses)) {
+                    untouched.remove(waiter);
+                    apply(waiter);
+                    anyWait = true;
+                }
+            }
+        }
+        if (anyWait) {
+            effect.add(Access.toAll(Access.Space.WAITS, true));
+        }
+        if (anyWait && anyFailed) {
+            // InnoDB weighs all the locks of those in a deadlock, and another's request can add to them.
+            effect.add(Access.toAll(Access.Space.LOCKS, true));
+        }
+        if (rulesUnknown) {
+            effect.addUnknown();
+        }
+        Effect ended = effect;
+        effect = new Effect(ended.mover());
+        return ended;
+    }
+
+    /**
+     * A statement, or a batch of them, goes out.
+     *
+     * @param session anything that tells the connection from others
+     * @param isolation one of JDBC's levels, or {@link Connection#TRANSACTION_NONE} if it is not known
+     */
+    public synchronized void sends(
+            int worker, Object session, List<SentStatement> sent, int isolation, boolean autoCommit) {
+        boolean wasOpen = open.containsKey(session);
+        boolean begins = source.statements().read(sent.get(0).sql()).kind() == Reach.Kind.BEGIN;
+        OpenTransaction transaction = open.computeIfAbsent(
+                session, key -> new OpenTransaction(worker, engine, isolation, autoCommit && !begins));
+        Set<Access> accesses = new HashSet<>();
+        boolean unknown = isolation == Connection.TRANSACTION_NONE || transaction.worker != worker;
+        boolean rowsProveRead = false;
+        for (SentStatement statement : sent) {
+            Reach reach = source.statements().read(statement.sql());
+            rowsProveRead = reach.rowsProveRead();
+            switch (reach.kind()) {
+                case DATA -> access(transaction, reach, statement, accesses);
+                case UNKNOWN -> unknown = true;
+                case ANYTHING -> rulesUnknown = true;
+                // MariaDB commits what is open.
+                case BEGIN -> rulesUnknown |= wasOpen;
+                case BACK_TO_SAVEPOINT -> transaction.release(effect, false);
+                case SAVEPOINT -> {}
+            }
+        }
+        if (source.clockMatters() && engine == Rules.Engine.POSTGRES && !wasOpen) {
+            accesses.add(Access.toAll(Access.Space.CLOCK, true));
+        }
+        if (unknown) {
+            transaction.doesUnknown();
+        }
+        Pending statement = new Pending(transaction, accesses, unknown, rowsProveRead);
+        pending.put(session, statement);
+        apply(statement);
+    }
+
+    private void access(OpenTransaction transaction, Reach reach, SentStatement statement, Set<Access> accesses) {
+        transaction.mayTakeSnapshot(accesses);
+        accesses.addAll(reach.counters());
+        boolean dependsOnOthers = !transaction.hasBegun();
+        for (Reach.Use use : reach.uses()) {
+            String row = Optional.ofNullable(use.row())
+                    .flatMap(key -> key.with(statement.values()))
+                    .filter(key -> source.given().has(use.table(), key))
+                    .orElse(null);
+            transaction.use(use, row, accesses);
+            dependsOnOthers |= use.mode() != Reach.Mode.READ || written.contains(use.table());
+            if (use.mode() == Reach.Mode.CHANGE && transaction.tracksDependencies()) {
+                written.add(use.table());
+            }
+            if (use.mode() == Reach.Mode.CHANGE && statement.values().stream().anyMatch(EffectLog::isTime)) {
+                accesses.add(Access.toAll(Access.Space.CLOCK, true));
+            }
+        }
+        // A read of a table that nobody has written adds no dependency. It fails if another move has doomed it, which
+        // takes a write.
+        if (transaction.tracksDependencies() && (dependsOnOthers || transaction.hasChanges())) {
+            accesses.add(Access.toAll(Access.Space.DEPENDENCIES, dependsOnOthers));
+        }
+    }
+
+    private static boolean isTime(@Nullable Object value) {
+        return value instanceof Timestamp || value instanceof TemporalAccessor;
+    }
+
+    private void apply(Pending statement) {
+        effect.involve(statement.transaction.worker);
+        effect.addAll(statement.accesses);
+        if (statement.unknown) {
+            effect.addUnknown();
+        }
+    }
+
+    /** Makes the call that {@link #sends} has announced, and takes note of how it ends. */
+    public @Nullable Object answer(Object session, @Nullable Statement statement, InterceptedConnection.Call call)
+            throws SQLException {
+        boolean failed = true;
+        Object result = null;
+        try {
+            result = call.proceed();
+            failed = false;
+            return result;
+        } finally {
+            answered(session, failed, statement != null && hasRows(statement, result));
+        }
+    }
+
+    private synchronized void answered(Object session, boolean failed, boolean withRows) {
+        Pending statement = pending.remove(session);
+        if (statement == null) {
+            return;
+        }
+        OpenTransaction transaction = statement.transaction;
+        anyFailed |= failed;
+        if (failed) {
+            // PostgreSQL lets go of its locks at any error, and InnoDB at some.
+            transaction.release(effect, false);
+            transaction.failed();
+        } else if (statement.accesses.stream().anyMatch(access -> access.space() == Access.Space.COMMITTED)) {
+            transaction.succeeded(withRows && statement.rowsProveRead);
+        }
+        if (transaction.autoCommits()) {
+            ends(session, !failed);
+        }
+    }
+
+    /** A commit or a rollback goes out. A commit can turn into a rollback. */
+    public synchronized void ends(Object session, boolean commits) {
+        OpenTransaction transaction = open.remove(session);
+        if (transaction != null) {
+            effect.involve(transaction.worker);
+            transaction.release(effect, false);
+            transaction.release(effect, commits);
+        }
+    }
+
+    /**
+     * A worker may take an id from a block in memory, or fetch the next block, which only some plays have to. In PostgreSQL
+     * that statement can take the snapshot.
+     */
+    public synchronized void drawsId() {
+        effect.add(Access.toAll(Access.Space.IDS, true));
+        if (engine == Rules.Engine.POSTGRES) {
+            effect.add(Access.toAll(Access.Space.COMMITTED, false));
+            effect.add(Access.toAll(Access.Space.DEPENDENCIES, true));
+        }
+    }
+
+    /** The present move does something else that others may notice. */
+    public synchronized void unknown() {
+        effect.addUnknown();
+    }
+
+    /** Whether a result has rows. The drivers know that without asking the server. */
+    private static boolean hasRows(Statement statement, @Nullable Object result) {
+        try {
+            ResultSet rows = result instanceof ResultSet set
+                    ? set
+                    : Boolean.TRUE.equals(result) ? statement.getResultSet() : null;
+            return rows != null && rows.isBeforeFirst();
+        } catch (SQLException unsupported) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,115 @@
+package dev.lockstep.core.conflict;
+
+import dev.lockstep.core.database.Rules;
+import java.sql.Connection;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What the effect of a transaction's next statement, and of its end, depends on. */
+final class OpenTransaction {
+
+    final int worker;
+    private final Rules.Engine engine;
+    private final int isolation;
+    private final boolean autoCommit;
+    private final Set<Access> locks = new HashSet<>();
+    private final Set<Access> changes = new HashSet<>();
+    private boolean holdsUnknown;
+    private boolean begun;
+    private boolean hasSnapshot;
+
+    /** The level is one of JDBC's. */
+    OpenTransaction(int worker, Rules.Engine engine, int isolation, boolean autoCommit) {
+        this.worker = worker;
+        this.engine = engine;
+        this.isolation = isolation;
+        this.autoCommit = autoCommit;
+    }
+
+    boolean autoCommits() {
+        return autoCommit;
+    }
+
+    boolean hasBegun() {
+        return begun;
+    }
+
+    boolean hasChanges() {
+        return holdsUnknown || !changes.isEmpty();
+    }
+
+    boolean tracksDependencies() {
+        return engine == Rules.Engine.POSTGRES && isolation == Connection.TRANSACTION_SERIALIZABLE;
+    }
+
+    /** The accesses of one use of a table. The transaction keeps the locks and changes among them. */
+    void use(Reach.Use use, @Nullable String row, Collection<Access> accesses) {
+        boolean innoDb = engine == Rules.Engine.INNODB;
+        boolean readsLock = innoDb && isolation == Connection.TRANSACTION_SERIALIZABLE && !autoCommit;
+        if (use.mode() != Reach.Mode.READ || readsLock) {
+            Access lock = new Access(
+                    Access.Space.LOCKS,
+                    use.table(),
+                    use.locksRowOnly() ? row : null,
+                    use.mode() == Reach.Mode.EXCLUSIVE_LOCK || use.mode() == Reach.Mode.CHANGE);
+            locks.add(lock);
+            accesses.add(lock);
+        }
+        if (!hasSnapshot) {
+            accesses.add(new Access(Access.Space.COMMITTED, use.table(), row, false));
+        }
+        if (innoDb && isolation == Connection.TRANSACTION_READ_UNCOMMITTED) {
+            accesses.add(new Access(Access.Space.NEWEST, use.table(), row, false));
+        }
+        if (tracksDependencies()) {
+            accesses.add(new Access(Access.Space.PREDICATES, use.table(), null, use.mode() == Reach.Mode.CHANGE));
+        }
+        if (use.mode() == Reach.Mode.CHANGE) {
+            Access change = new Access(Access.Space.NEWEST, use.table(), row, true);
+            changes.add(change);
+            accesses.add(change);
+            if (!innoDb) {
+                accesses.add(new Access(Access.Space.PLACES, use.table(), null, true));
+            }
+        }
+    }
+
+    /** Until a snapshot is sure to be there, any statement may be the one that takes it, of all tables. */
+    void mayTakeSnapshot(Collection<Access> accesses) {
+        if (!hasSnapshot && isolation >= Connection.TRANSACTION_REPEATABLE_READ && !autoCommit) {
+            accesses.add(Access.toAll(Access.Space.COMMITTED, false));
+        }
+    }
+
+    /** PostgreSQL takes the snapshot with any statement, and InnoDB only when a plain read gets to a table. */
+    void succeeded(boolean readFromTable) {
+        begun = true;
+        hasSnapshot |= engine == Rules.Engine.POSTGRES
+                ? isolation >= Connection.TRANSACTION_REPEATABLE_READ
+                : isolation == Connection.TRANSACTION_REPEATABLE_READ && readFromTable;
+    }
+
+    /** The server may have rolled back, and the next statement then begins anew. */
+    void failed() {
+        hasSnapshot = false;
+        begun = false;
+    }
+
+    void doesUnknown() {
+        holdsUnknown = true;
+    }
+
+    /** Adds what it does to others when it lets go of its locks, and its changes are undone or published. */
+    void release(Effect effect, boolean commits) {
+        effect.addAll(locks);
+        changes.forEach(change -> effect.add(commits ? change.in(Access.Space.COMMITTED) : change));
+        if (tracksDependencies()) {
+            effect.add(Access.toAll(Access.Space.DEPENDENCIES, true));
+        }
+        if (holdsUnknown) {
+            effect.addUnknown();
+        }
+    }
+}

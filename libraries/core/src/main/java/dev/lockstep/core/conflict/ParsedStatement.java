@@ -1,0 +1,184 @@
+package dev.lockstep.core.conflict;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toSet;
+
+import dev.lockstep.core.database.Rules;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import net.sf.jsqlparser.expression.Expression;
+import net.sf.jsqlparser.schema.Table;
+import net.sf.jsqlparser.statement.Statement;
+import net.sf.jsqlparser.statement.delete.Delete;
+import net.sf.jsqlparser.statement.insert.Insert;
+import net.sf.jsqlparser.statement.select.FromItem;
+import net.sf.jsqlparser.statement.select.Join;
+import net.sf.jsqlparser.statement.select.PlainSelect;
+import net.sf.jsqlparser.statement.select.Select;
+import net.sf.jsqlparser.statement.update.Update;
+import net.sf.jsqlparser.util.TablesNamesFinder;
+import org.jspecify.annotations.Nullable;
+
+/** Turns the syntax of one statement into its {@link Reach}. Whatever it does not recognise counts as the whole table. */
+final class ParsedStatement {
+
+    private static final Pattern EXCLUSIVE = Pattern.compile("\\bfor (no key )?update\\b");
+    private static final Pattern SHARED = Pattern.compile("\\bfor (key )?share\\b|\\block in share mode\\b");
+    private static final Pattern WRITES = Pattern.compile("\\b(insert|update|delete|merge)\\b");
+
+    private final Relations relations;
+    private final SqlWords words;
+    private final Statement parsed;
+    private final Relations.Write write;
+
+    /** The tables among its words. A column with a table's name adds one, which does no harm. */
+    private final List<Rules.Relation> tables;
+
+    ParsedStatement(Relations relations, SqlWords words, Statement parsed) {
+        this.relations = relations;
+        this.words = words;
+        this.parsed = parsed;
+        this.write = relations.new Write();
+        this.tables = words.tokens().stream()
+                .distinct()
+                .filter(word -> relations.has(word) && words.uses(word) > 0)
+                .map(relations::table)
+                .toList();
+    }
+
+    Reach reach() {
+        requireKnownNames();
+        String text = words.text();
+        Reach.Mode lock = EXCLUSIVE.matcher(text).find()
+                ? Reach.Mode.EXCLUSIVE_LOCK
+                : SHARED.matcher(text).find() ? Reach.Mode.SHARED_LOCK : Reach.Mode.READ;
+        long writes =
+                WRITES.matcher(EXCLUSIVE.matcher(text).replaceAll("")).results().count();
+        if (parsed instanceof Select && writes == 0) {
+            select(lock);
+        } else if (writes != 1 || !writeToOne(lock)) {
+            for (Rules.Relation table : tables) {
+                write.insert(table);
+                write.delete(table, null);
+            }
+        }
+        if (Builtins.readsClock(words)) {
+            write.counters.add(Access.toAll(Access.Space.CLOCK, true));
+        }
+        if (words.tokens().contains("nextval") || text.contains("next value for")) {
+            write.counters.add(Access.toAll(Access.Space.IDS, true));
+        }
+        return new Reach(Reach.Kind.DATA, write.uses, write.counters, lock == Reach.Mode.READ && rowsProveRead());
+    }
+
+    private void requireKnownNames() {
+        for (String found : new TablesNamesFinder<Void>().getTables(parsed)) {
+            List<String> parts = SqlWords.lenient(found).tokens();
+            Rules.Relation table = relations.table(parts.get(parts.size() - 1));
+            if (parts.size() > 1 && !parts.get(parts.size() - 3).equals(table.schema())) {
+                throw new Relations.NotUnderstood();
+            }
+        }
+        String target = parsed instanceof Insert insert
+                ? SqlWords.plain(insert.getTable().getName())
+                : "";
+        if (words.calls().anyMatch(call -> !Builtins.isKnown(call) && !call.equals(target))) {
+            throw new Relations.NotUnderstood();
+        }
+    }
+
+    private void select(Reach.Mode mode) {
+        List<FromItem> sources = new ArrayList<>();
+        Expression where = null;
+        if (parsed instanceof PlainSelect select && select.getWithItemsList() == null) {
+            sources.add(select.getFromItem());
+            Stream.ofNullable(select.getJoins())
+                    .flatMap(List::stream)
+                    .map(Join::getFromItem)
+                    .forEach(sources::add);
+            where = select.getWhere();
+        }
+        for (Rules.Relation table : tables) {
+            RowKey row = null;
+            for (FromItem source : sources) {
+                if (source instanceof Table named
+                        && SqlWords.plain(named.getName()).equals(table.name())) {
+                    row = rowOf(named, where, sources.size() == 1);
+                }
+            }
+            write.uses.add(
+                    new Reach.Use(table.name(), mode, row, row != null && row.onlyIndex() && tables.size() == 1));
+        }
+    }
+
+    /** False if it is none of the plain forms, with one table that it writes. */
+    private boolean writeToOne(Reach.Mode lock) {
+        Table target;
+        if (parsed instanceof Insert insert) {
+            target = insert.getTable();
+            write.insert(resolve(target));
+        } else if (parsed instanceof Update update && isEmpty(update.getStartJoins())) {
+            target = update.getTable();
+            write.update(
+                    resolve(target),
+                    tables.size() == 1 ? rowOf(target, update.getWhere(), update.getFromItem() == null) : null,
+                    update.getUpdateSets().stream()
+                            .flatMap(set -> set.getColumns().stream())
+                            // With a dot it can be a field of a column.
+                            .flatMap(column -> SqlWords.lenient(column.getFullyQualifiedName()).tokens().stream())
+                            .filter(word -> !word.equals("."))
+                            .collect(toSet()));
+        } else if (parsed instanceof Delete delete && (tables.size() == 1 || isSingle(delete))) {
+            target = delete.getTable();
+            write.delete(
+                    resolve(target),
+                    tables.size() == 1 && isSingle(delete) ? rowOf(target, delete.getWhere(), true) : null);
+        } else {
+            return false;
+        }
+        // InnoDB locks what a write reads, at some levels.
+        tables.stream()
+                .filter(table -> !table.equals(resolve(target)))
+                .forEach(table -> write.uses.add(
+                        Reach.Use.whole(table.name(), lock == Reach.Mode.READ ? Reach.Mode.SHARED_LOCK : lock)));
+        return true;
+    }
+
+    private static boolean isSingle(Delete delete) {
+        return isEmpty(delete.getTables()) && isEmpty(delete.getJoins()) && isEmpty(delete.getUsingFromItemList());
+    }
+
+    private static boolean isEmpty(@Nullable List<?> list) {
+        return list == null || list.isEmpty();
+    }
+
+    private Rules.Relation resolve(Table named) {
+        return relations.table(SqlWords.plain(named.getName()));
+    }
+
+    private @Nullable RowKey rowOf(Table named, @Nullable Expression where, boolean alone) {
+        Rules.Relation table = resolve(named);
+        String qualifier = named.getAlias() == null
+                ? table.name()
+                : SqlWords.plain(named.getAlias().getName());
+        return words.uses(table.name()) > 1 || words.hasAlternative()
+                ? null
+                : RowKey.in(where, table, qualifier, alone).orElse(null);
+    }
+
+    /** An aggregate gives a row even where the optimiser has skipped the table. */
+    private boolean rowsProveRead() {
+        return parsed instanceof PlainSelect select
+                && select.getWithItemsList() == null
+                && select.getFromItem() instanceof Table
+                && Stream.ofNullable(select.getJoins())
+                        .flatMap(List::stream)
+                        .noneMatch(join -> join.isRight() || join.isFull())
+                && select.getHaving() == null
+                && select.getGroupBy() == null
+                && Stream.of(select.getSelectItems(), requireNonNullElse(select.getOrderByElements(), List.of()))
+                        .noneMatch(part -> part.toString().contains("("));
+    }
+}

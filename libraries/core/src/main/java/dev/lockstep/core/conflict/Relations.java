@@ -1,0 +1,119 @@
+package dev.lockstep.core.conflict;
+
+import static java.util.stream.Collectors.groupingBy;
+
+import dev.lockstep.core.database.Rules;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The relations of a database by name, and how far a write to one of them goes. */
+final class Relations {
+
+    /** A statement reaches what is not understood. */
+    static final class NotUnderstood extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        NotUnderstood() {
+            super(null, null, false, false);
+        }
+    }
+
+    private static final Pattern SEQUENCE = Pattern.compile("(?i)\\bnextval\\s*\\(([^)]*)");
+
+    private final Rules rules;
+    private final Map<String, List<Rules.Relation>> byName;
+
+    Relations(Rules rules) {
+        this.rules = rules;
+        this.byName = rules.relations().stream().collect(groupingBy(Rules.Relation::name));
+    }
+
+    boolean has(String name) {
+        return byName.containsKey(name);
+    }
+
+    /** The one ordinary table of that name. Of two in different schemas, the session decides which is meant. */
+    Rules.Relation table(String name) {
+        List<Rules.Relation> found = byName.getOrDefault(name, List.of());
+        if (found.size() != 1 || !found.get(0).plain()) {
+            throw new NotUnderstood();
+        }
+        return found.get(0);
+    }
+
+    /** A write to a table, and all that the server does for it. */
+    final class Write {
+        final List<Reach.Use> uses = new ArrayList<>();
+        final List<Access> counters = new ArrayList<>();
+        private final Set<String> cascaded = new HashSet<>();
+
+        void insert(Rules.Relation table) {
+            change(table, null, false);
+            counters.add(new Access(Access.Space.IDS, table.name(), null, true));
+            if (SEQUENCE.matcher(table.expressions())
+                    .results()
+                    .anyMatch(sequence -> !sequence.group(1)
+                            .matches("(?i).*[.'\"]" + Pattern.quote(table.name()) + "_\\w+_seq\\b.*"))) {
+                counters.add(Access.toAll(Access.Space.IDS, true));
+            }
+        }
+
+        /** Null columns are all of them. */
+        void update(Rules.Relation table, @Nullable RowKey row, @Nullable Set<String> columns) {
+            Predicate<String> assigned = column -> columns == null || table.derives() || columns.contains(column);
+            boolean movesRow = table.key().stream()
+                    .anyMatch(key -> columns == null
+                            || columns.contains(key.name())
+                            || table.expressions().contains("GENERATED"));
+            boolean oddNames =
+                    columns != null && columns.stream().anyMatch(column -> !column.matches("[\\p{L}\\p{N}_$]+"));
+            change(
+                    table,
+                    movesRow ? null : row,
+                    !oddNames && table.indexed().stream().noneMatch(assigned));
+            table.children().stream()
+                    .filter(child -> child.columns().stream().anyMatch(assigned))
+                    .forEach(this::follow);
+        }
+
+        void delete(Rules.Relation table, @Nullable RowKey row) {
+            change(table, row, false);
+            table.children().forEach(this::follow);
+        }
+
+        /** A change to an index can wait for any other row of the table: for a gap, or for a duplicate. */
+        private void change(Rules.Relation table, @Nullable RowKey row, boolean leavesIndexes) {
+            SqlWords expressions = SqlWords.lenient(table.expressions());
+            if (table.triggers() || expressions.hasAny(rules.routines())) {
+                throw new NotUnderstood();
+            }
+            if (Builtins.readsClock(expressions)) {
+                counters.add(Access.toAll(Access.Space.CLOCK, true));
+            }
+            uses.add(new Reach.Use(
+                    table.name(), Reach.Mode.CHANGE, row, leavesIndexes && row != null && row.onlyIndex()));
+            // Even for a key that it leaves alone: PostgreSQL checks that again in a row that the transaction has
+            // written.
+            rules.relations().stream()
+                    .filter(parent -> parent.children().stream()
+                            .anyMatch(child -> child.table().equals(table.name())))
+                    .forEach(parent ->
+                            uses.add(Reach.Use.whole(table(parent.name()).name(), Reach.Mode.SHARED_LOCK)));
+        }
+
+        private void follow(Rules.Child child) {
+            Rules.Relation table = table(child.table());
+            if (!child.cascades()) {
+                uses.add(Reach.Use.whole(table.name(), Reach.Mode.SHARED_LOCK));
+            } else if (cascaded.add(table.name())) {
+                delete(table, null);
+            }
+        }
+    }
+}

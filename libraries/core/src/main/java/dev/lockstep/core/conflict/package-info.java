@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.core.conflict;
+
+import org.jspecify.annotations.NullMarked;
