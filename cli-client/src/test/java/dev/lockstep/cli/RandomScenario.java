@@ -24,6 +24,9 @@ final class RandomScenario {
             given:
             """;
 
+    /** It changes seldom, because making the tables takes longer than exploring. */
+    private static final List<String> DELETE_RULES = List.of("", " on delete cascade", " on delete set null");
+
     private static final Map<String, String> ROWS = Map.of(
             "team", "- sql: insert into team values (1, 10, 1, 0), (2, 20, 2, 0), (4, 40, 4, 0)\n",
             "player", "- sql: insert into player values (1, 1, 0), (2, 2, 0), (4, 2, 0)\n",
@@ -113,16 +116,25 @@ final class RandomScenario {
                 database == Database.MARIADB ? random.nextInt(4) == 0 : null,
                 null);
         List<String> theme = pick(THEMES);
-        StringBuilder text =
-                new StringBuilder(TABLES.formatted(pick(List.of("", " on delete cascade", " on delete set null"))));
+        StringBuilder text = new StringBuilder(TABLES.formatted(DELETE_RULES.get((int) (seed / 24 % 3))));
         Stream.of("team", "player", "ward", "Item")
                 .filter(table -> theme.contains(table) || (table.equals("player") && theme.contains("team")))
                 .forEach(table -> text.append(ROWS.get(table)));
         text.append("steps:\n");
+        boolean readsThenWrites = random.nextBoolean();
         int[] shape = theme.contains("Item") ? SHAPES[random.nextInt(2)] : SHAPES[random.nextInt(SHAPES.length)];
         for (int unit = 0; unit < shape.length; unit++) {
             for (int i = 0; i < shape[unit]; i++) {
-                for (String step : step(pick(theme), "v" + unit + i).lines().toList()) {
+                for (String step : step(
+                                pick(theme),
+                                "v" + unit + i,
+                                readsThenWrites
+                                        ? (i == 0 && shape[unit] > 1
+                                                ? "select.*"
+                                                : i == shape[unit] - 1 ? "(?!select).*" : ".*")
+                                        : ".*")
+                        .lines()
+                        .toList()) {
                     text.append("- T" + unit + ": " + step + "\n");
                 }
             }
@@ -131,13 +143,15 @@ final class RandomScenario {
         this.yaml = text.toString();
     }
 
-    private String step(String table, String variable) {
+    private String step(String table, String variable, String kind) {
         if (table.equals("Item")) {
             return pick(ENTITY_STEPS).formatted(variable, 1 + random.nextInt(2));
         }
         String sql = Pattern.compile("#")
-                .matcher(pick(STATEMENTS.get(table)))
-                .replaceAll(key -> pick(List.of("1", "1", "2", "2", "3", "4")))
+                .matcher(pick(STATEMENTS.get(table).stream()
+                        .filter(text -> text.matches(kind))
+                        .toList()))
+                .replaceAll(key -> pick(List.of("1", "1", "1", "2", "2", "3", "4")))
                 .replace("SHARED", database == Database.MARIADB ? "lock in share mode" : "for share");
         return random.nextInt(10) == 0 ? "{jdbc: '" + sql + "', catch: true}" : "{sql: '" + sql + "'}";
     }

@@ -53,8 +53,18 @@ class ReductionIT {
         for (long seed = FIRST_SEED; seed < FIRST_SEED + SCENARIOS; seed++) {
             RandomScenario scenario = new RandomScenario(seed);
             Served served = Served.shared(scenario.database);
-            Exploration all = served.explore(scenario.yaml, scenario.settings, true);
-            Exploration reduced = served.explore(scenario.yaml, scenario.settings, false);
+            Exploration all;
+            Exploration reduced;
+            try {
+                all = served.explore(scenario.yaml, scenario.settings, true);
+                reduced = served.explore(scenario.yaml, scenario.settings, false);
+            } catch (RuntimeException e) {
+                differences.add("seed " + seed);
+                System.out.printf(
+                        "seed %d fails on %s, %s: %s%n%s",
+                        seed, scenario.database, scenario.settings, e, scenario.yaml);
+                continue;
+            }
             boolean same = answer(reduced).equals(answer(all));
             if (!same && serverHadASay(all) && serverHadASay(reduced)) {
                 seen.merge("differ, and both say that the server chose among waiters", 1L, Long::sum);
@@ -78,7 +88,7 @@ class ReductionIT {
                             "with a failure",
                             (long) Long.signum(all.failed()))
                     .forEach((name, count) -> seen.merge(name, count, Long::sum));
-            if (seen.get("scenarios") % 500 == 0) {
+            if (seen.get("scenarios") % 250 == 0) {
                 System.out.println(seen);
             }
         }

@@ -48,6 +48,7 @@ public final class AdviseCommand implements Subcommand {
 
     @Override
     public int run(Terminal terminal) {
+        extent.check(null);
         ScenarioSource source = options.load(scenario, terminal);
 
         RunRequest request = extent.on(options.request(source, Settings.UNSET).over(options.grid()));

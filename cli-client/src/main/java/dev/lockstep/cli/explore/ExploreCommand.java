@@ -7,6 +7,7 @@ import dev.lockstep.cli.command.Subcommand;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.scenario.PlayOptions;
 import dev.lockstep.cli.scenario.ScenarioSource;
+import dev.lockstep.cli.scenario.Watch;
 import dev.lockstep.cli.text.Terminal;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.scenario.Orders;
@@ -69,6 +70,9 @@ public final class ExploreCommand implements Subcommand {
     ExtentOptions extent;
 
     @Mixin
+    Watch watch;
+
+    @Mixin
     PlayOptions options;
 
     @Mixin
@@ -80,16 +84,25 @@ public final class ExploreCommand implements Subcommand {
             throw new InputException("--seed goes with --sample");
         }
         FailOn findings = FailOn.parse(failOn, failOnAnomaly);
-        ScenarioSource source = options.load(scenario, terminal);
         Orders.requirePlayable("sample", sample);
+        extent.check(sample);
+        return watch.run(scenario, options, terminal, () -> explore(findings, terminal));
+    }
+
+    private int explore(FailOn findings, Terminal terminal) {
+        ScenarioSource source = options.load(scenario, terminal);
+
         Optional<OutputFile> file = Optional.ofNullable(save)
                 .map(path -> notTheSource(path, source))
                 .map(OutputFile::new);
         RunRequest request = extent.on(options.request(source, options.single()).sampling(sample, seed));
         Exploration found;
         try (ServiceClient client = options.connect(terminal)) {
-            found = source.locating(
-                    () -> client.stream("/api/explorations", request, Exploration.class, new ProgressLine(terminal)));
+            found = source.locating(() -> client.stream(
+                    "/api/explorations",
+                    request,
+                    Exploration.class,
+                    new ProgressLine(terminal).andThen(progress -> watch.requireCurrent())));
         }
         format.print(terminal, "explore", found, () -> ExplorationReport.of(found, source.scenario()));
         String witness = findings.scenarioToSave(found);

@@ -23,11 +23,14 @@ class ExtentOptions {
     @Nullable
     Integer maxOrders;
 
-    RunRequest on(RunRequest request) {
+    void check(@Nullable Integer sample) {
         Orders.requirePlayable("--max-orders", maxOrders);
-        if (request.sample() != null && (everyOrder || maxOrders != null)) {
+        if (sample != null && (everyOrder || maxOrders != null)) {
             throw new InputException("--sample goes with neither --every-order nor --max-orders");
         }
+    }
+
+    RunRequest on(RunRequest request) {
         return request.playing(everyOrder, maxOrders);
     }
 }

@@ -2,6 +2,7 @@ package dev.lockstep.cli.launch;
 
 import dev.lockstep.cli.remote.ServiceException;
 import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.home.Home;
 import dev.lockstep.home.WatchedProcess;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -29,10 +30,14 @@ public final class LocalService implements AutoCloseable {
     static LocalService start(
             DatabaseOptions options, Purpose purpose, String host, int port, String token, Terminal terminal) {
         try {
-            Path jar = ServiceBuild.obtain(options.database(), options.userEntities(), terminal);
-            ProcessBuilder builder = Jvm.command(jar, jvmOptions(purpose));
+            Path app = ServiceBuild.obtain(options.database(), options.userEntities(), terminal);
+            Optional<ClassArchive> archive = ClassArchive.of(app, Home.fromEnvironment());
+            List<String> jvmOptions = jvmOptions(purpose);
+            archive.ifPresent(classes -> jvmOptions.addAll(classes.options()));
+            ProcessBuilder builder = Jvm.service(app, jvmOptions);
             Map<String, String> environment = builder.environment();
             environment.putAll(options.environment());
+            environment.putAll(purpose.unused());
             environment.putAll(Map.of(
                     "QUARKUS_HTTP_HOST", host,
                     "QUARKUS_HTTP_PORT", Integer.toString(port),
@@ -40,23 +45,29 @@ public final class LocalService implements AutoCloseable {
                     "LOCKSTEP_TOKEN", DatabaseOptions.literal(token),
                     "LOCKSTEP_TETHERED", "true",
                     "LOCKSTEP_EMBEDDED_KEEP", Boolean.toString(purpose == Purpose.SERVE),
-                    "LOCKSTEP_EMBEDDED_DURABLE", Boolean.toString(purpose != Purpose.COMMAND)));
+                    "LOCKSTEP_EMBEDDED_DURABLE", Boolean.toString(!purpose.isBrief())));
             terminal.progress("Starting "
                     + (options.url == null ? options.database().productName() + " and " : "") + "the service…");
-            AtomicBoolean relay = new AtomicBoolean();
+            AtomicBoolean started = new AtomicBoolean();
             WatchedProcess process = WatchedProcess.start(builder, READY, line -> {
-                if (relay.get()) {
+                if (started.get() && purpose == Purpose.SERVE) {
                     terminal.note(line);
                 }
             });
             // On Ctrl-C, the prompt comes back only when the service and its database are gone.
-            Runtime.getRuntime().addShutdownHook(new Thread(process::close, "lockstep-service-stop"));
+            Runtime.getRuntime()
+                    .addShutdownHook(new Thread(
+                            () -> {
+                                process.close();
+                                archive.ifPresent(classes -> classes.update(started.get()));
+                            },
+                            "lockstep-service-stop"));
             Optional<String> ready = process.awaitReady(PATIENCE);
             if (ready.isEmpty()) {
                 process.close();
                 throw Jvm.failure(process.lastWords(), !options.userEntities().isEmpty());
             }
-            relay.set(purpose == Purpose.SERVE);
+            started.set(true);
             String address =
                     Set.of("0.0.0.0", "::").contains(host) ? "127.0.0.1" : host.contains(":") ? "[" + host + "]" : host;
             return new LocalService(
@@ -70,7 +81,7 @@ public final class LocalService implements AutoCloseable {
     private static List<String> jvmOptions(Purpose purpose) {
         List<String> options =
                 new ArrayList<>(List.of("-XX:+UseSerialGC", "-Xms64m", "-Xmx1g", "-XX:+ExitOnOutOfMemoryError"));
-        if (purpose == Purpose.COMMAND) {
+        if (purpose.isBrief()) {
             options.add("-XX:TieredStopAtLevel=1");
         }
         return options;

@@ -34,10 +34,11 @@ final class ServiceBuild {
 
     private ServiceBuild() {}
 
+    /** Its {@code quarkus-app} directory. */
     static Path obtain(Database database, UserEntities entities, Terminal terminal) throws IOException {
         Path packaged = packaged();
         if (database == Database.MARIADB && entities.isEmpty()) {
-            return packaged.resolve(JAR);
+            return packaged;
         }
         Path cache = Home.fromEnvironment().cache();
         String key = Secrets.fingerprint(identity(packaged) + database + entities.key() + Jvm.usersOptions());
@@ -48,7 +49,7 @@ final class ServiceBuild {
             removeUnused(cache);
         });
         copy.toFile().setLastModified(System.currentTimeMillis());
-        return copy.resolve(APP).resolve(JAR);
+        return copy.resolve(APP);
     }
 
     private static Path packaged() throws IOException {
@@ -87,7 +88,7 @@ final class ServiceBuild {
                 "-XX:+UseSerialGC",
                 "-Dquarkus.launch.rebuild=true",
                 "-Dquarkus.datasource.db-kind=" + database.kind());
-        Process process = Jvm.command(copy.resolve(JAR), options)
+        Process process = Jvm.launcher(copy.resolve(JAR), options)
                 .redirectErrorStream(true)
                 .start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);

@@ -24,11 +24,11 @@ public class ServiceOptions extends DatabaseOptions {
             description = "A running service. Its token comes from LOCKSTEP_TOKEN.")
     List<String> urls = new ArrayList<>();
 
-    public ServiceClient connect(Terminal terminal) {
+    public ServiceClient connect(Terminal terminal, Purpose purpose) {
         if (urls.size() > 1) {
             throw new InputException("only bench takes --url more than once");
         }
-        return connectAll(terminal, Purpose.COMMAND).get(0);
+        return connectAll(terminal, purpose).get(0);
     }
 
     public List<ServiceClient> connectAll(Terminal terminal, Purpose purpose) {

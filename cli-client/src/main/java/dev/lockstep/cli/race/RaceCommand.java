@@ -4,6 +4,7 @@ import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.GridOptions;
 import dev.lockstep.cli.command.Parallel;
 import dev.lockstep.cli.command.Subcommand;
+import dev.lockstep.cli.launch.Purpose;
 import dev.lockstep.cli.launch.ServiceOptions;
 import dev.lockstep.cli.remote.ItemClient;
 import dev.lockstep.cli.remote.ServiceClient;
@@ -62,7 +63,7 @@ public final class RaceCommand implements Subcommand {
                 .or(SettingsGrid.everyLevel(List.of(Versioning.values())))
                 .cells();
         Findings outcome;
-        try (ServiceClient client = service.connect(terminal)) {
+        try (ServiceClient client = service.connect(terminal, Purpose.COMMAND)) {
             ItemClient items = new ItemClient(client);
             Overlap overlap = new Overlap(items, client.server().environment(), terminal);
             terminal.progress("Racing…");

@@ -55,6 +55,11 @@ public final class ServiceClient implements AutoCloseable {
         return url;
     }
 
+    /** A client of the same service, whose end does not stop that. */
+    public ServiceClient staying() {
+        return new ServiceClient(url, token, () -> {});
+    }
+
     public ServerInfo server() {
         return send("GET", "/api/server", null, ServerInfo.class).orThrow();
     }

@@ -6,6 +6,7 @@ import dev.lockstep.cli.command.ReportOption;
 import dev.lockstep.cli.command.Subcommand;
 import dev.lockstep.cli.scenario.PlayOptions;
 import dev.lockstep.cli.scenario.ScenarioSource;
+import dev.lockstep.cli.scenario.Watch;
 import dev.lockstep.cli.text.Terminal;
 import dev.lockstep.core.text.Report;
 import dev.lockstep.core.text.Text;
@@ -40,6 +41,9 @@ public final class RunCommand implements Subcommand {
     Integer repeat;
 
     @Mixin
+    Watch watch;
+
+    @Mixin
     PlayOptions options;
 
     @Mixin
@@ -49,6 +53,10 @@ public final class RunCommand implements Subcommand {
     public int run(Terminal terminal) {
         int times = (int)
                 Spelling.wholeNumber("--repeat", Integer.toString(requireNonNullElse(repeat, 1)), 1, MOST_REPEATS);
+        return watch.run(scenario, options, terminal, () -> play(times, terminal));
+    }
+
+    private int play(int times, Terminal terminal) {
         ScenarioSource source = options.load(scenario, terminal);
         List<RunResult> runs =
                 options.play(Collections.nCopies(times, new PlayOptions.Job(source, options.single())), terminal);

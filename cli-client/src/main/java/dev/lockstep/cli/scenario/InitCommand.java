@@ -6,6 +6,7 @@ import dev.lockstep.api.Outline;
 import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.OutputFile;
 import dev.lockstep.cli.command.Subcommand;
+import dev.lockstep.cli.launch.Purpose;
 import dev.lockstep.cli.launch.ServiceOptions;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.text.Terminal;
@@ -55,7 +56,7 @@ public final class InitCommand implements Subcommand {
             throw new InputException(output + " exists; choose another name");
         }
         Outline starter;
-        try (ServiceClient client = service.connect(terminal)) {
+        try (ServiceClient client = service.connect(terminal, Purpose.SCENARIOS)) {
             starter = client.send(
                             "GET", "/api/scenarios/starter/" + URLEncoder.encode(entity, UTF_8), null, Outline.class)
                     .orThrow();

@@ -4,6 +4,7 @@ import dev.lockstep.api.RunRequest;
 import dev.lockstep.cli.command.GridOptions;
 import dev.lockstep.cli.command.Parallel;
 import dev.lockstep.cli.entities.UserEntities;
+import dev.lockstep.cli.launch.Purpose;
 import dev.lockstep.cli.launch.ServiceOptions;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.text.Terminal;
@@ -40,6 +41,8 @@ public class PlayOptions {
     @Mixin
     ServiceOptions service;
 
+    private @Nullable ServiceClient kept;
+
     /** A scenario with the settings to run it with. */
     public record Job(ScenarioSource source, Settings settings) {}
 
@@ -70,7 +73,12 @@ public class PlayOptions {
     }
 
     public ServiceClient connect(Terminal terminal) {
-        return service.connect(terminal);
+        return kept == null ? service.connect(terminal, Purpose.SCENARIOS) : kept.staying();
+    }
+
+    /** From now on every connection is to one service, which ends with this process. */
+    void keepService(Terminal terminal) {
+        kept = connect(terminal);
     }
 
     public RunResult play(ServiceClient client, Job job) {

@@ -53,6 +53,9 @@ public final class Installation {
                         // No service lives long enough here for the optimising compiler to pay.
                         "LOCKSTEP_SERVICE_OPTS",
                         "-XX:TieredStopAtLevel=1",
+                        // It would be made beside the next test, and after the last.
+                        "LOCKSTEP_CLASS_ARCHIVE",
+                        "off",
                         "LOCKSTEP_HOME",
                         home.toString(),
                         "LOCKSTEP_JAR",
