@@ -50,9 +50,9 @@ public final class Installation {
                 .putAll(Map.of(
                         "JAVA_HOME",
                         System.getProperty("java.home"),
-                        // No service lives long enough here for the optimising compiler to pay.
+                        // In an ordinary build, no service lives long enough for the optimising compiler to pay.
                         "LOCKSTEP_SERVICE_OPTS",
-                        "-XX:TieredStopAtLevel=1",
+                        Integer.getInteger("scenarios", 0) > 500 ? "" : "-XX:TieredStopAtLevel=1",
                         // It would be made beside the next test, and after the last.
                         "LOCKSTEP_CLASS_ARCHIVE",
                         "off",

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.ServerInfo;
 import dev.lockstep.core.database.Product;
+import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
@@ -86,7 +87,11 @@ public class Engine {
                 units,
                 unitSettings,
                 steps,
+                new Orders(scenario),
                 readsClock,
+                scenario.steps().stream().anyMatch(step -> step.lockWait() != null)
+                        || scenario.mentions().stream()
+                                .anyMatch(word -> word.matches("(?i)wait|.*timeout|max_statement_time|get_lock")),
                 limit,
                 cancelled,
                 new AtomicReference<>());

@@ -2,6 +2,7 @@ package dev.lockstep.service.engine;
 
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.result.Environment;
+import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * @param unitSettings what each unit's connection is configured with, in the order of {@code units}
  * @param steps the scenario's steps, and after them a rollback for each unit, for Lockstep's own use
  * @param readsClock whether its SQL can tell how much time has passed
+ * @param limitsWaits whether it sets a time-out, which can end a wait
  * @param cancelled whether whoever asked has gone
  * @param firstLaid the given rows as the first play made them, where they are copied
  */
@@ -34,7 +36,9 @@ public record Plan(
         List<String> units,
         List<Settings> unitSettings,
         List<Step> steps,
+        Orders orders,
         boolean readsClock,
+        boolean limitsWaits,
         Duration timeLimit,
         BooleanSupplier cancelled,
         AtomicReference<@Nullable Snapshot> firstLaid) {

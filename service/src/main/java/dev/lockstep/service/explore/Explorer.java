@@ -7,7 +7,6 @@ import dev.lockstep.result.Exploration;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
-import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioWriter;
 import dev.lockstep.scenario.Step;
@@ -54,26 +53,23 @@ class Explorer {
     }
 
     Exploration all(Plan plan, Extent extent, Consumer<Progress> progress) {
-        Orders orders = new Orders(plan.scenario());
-        return explore(plan, orders, allOrders(plan, orders, extent), null, progress);
+        return explore(plan, allOrders(plan, extent), null, progress);
     }
 
-    private OrderSource allOrders(Plan plan, Orders orders, Extent extent) {
+    private OrderSource allOrders(Plan plan, Extent extent) {
         EffectLog.Source effects = extent.everyOrder()
                 ? null
                 : engine.onStage(plan, Stage::effects).orElse(null);
-        return new OrderSource.All(orders, effects, extent.mostPlayed());
+        return new OrderSource.All(plan, effects, extent.mostPlayed());
     }
 
     Exploration sample(Plan plan, int size, long seed, Consumer<Progress> progress) {
-        Orders orders = new Orders(plan.scenario());
-        return explore(plan, orders, new OrderSource.Sample(orders, size, seed), seed, progress);
+        return explore(plan, new OrderSource.Sample(plan, size, seed), seed, progress);
     }
 
-    private Exploration explore(
-            Plan plan, Orders orders, OrderSource source, @Nullable Long seed, Consumer<Progress> progress) {
+    private Exploration explore(Plan plan, OrderSource source, @Nullable Long seed, Consumer<Progress> progress) {
         Judge judge = new Judge();
-        Tally tally = new Tally(plan, orders, judge);
+        Tally tally = new Tally(plan, judge);
         Runnable afterEach = () -> progress.accept(new Progress(tally.played(), source.fractionDone()));
         threads.run(threads.sizeFor(plan), () -> work(plan, source, judge, tally, afterEach), source::close);
         return summary(plan, tally, source, seed, kind -> true);
@@ -81,10 +77,9 @@ class Explorer {
 
     /** In one sandbox, so that the first anomaly is always the same one. */
     Exploration untilAnomaly(Plan plan, Extent extent, Runnable afterEach) {
-        Orders orders = new Orders(plan.scenario());
-        OrderSource source = allOrders(plan, orders, extent);
+        OrderSource source = allOrders(plan, extent);
         Judge judge = new Judge();
-        Tally tally = new Tally(plan, orders, judge);
+        Tally tally = new Tally(plan, judge);
         work(plan, source, judge, tally, () -> {
             afterEach.run();
             tally.witness().ifPresent(found -> source.close());
@@ -175,9 +170,7 @@ class Explorer {
     private Scenario asScenario(Plan plan, Witness order, boolean ofFailure) {
         List<Step> steps = order.steps()
                 .orElseGet(() -> engine.onStage(
-                                plan,
-                                stage -> stage.play(
-                                        StepInterleaving.following(new Orders(plan.scenario()), order.moves())))
+                                plan, stage -> stage.play(StepInterleaving.following(plan, order.moves())))
                         .asSteps(plan, ofFailure));
         return plan.scenario().reordered(plan.scenario().name(), steps, plan.settings());
     }

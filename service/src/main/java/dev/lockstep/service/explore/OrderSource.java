@@ -4,7 +4,7 @@ import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.search.Frontier;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.home.Secrets;
-import dev.lockstep.scenario.Orders;
+import dev.lockstep.service.engine.Plan;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.Optional;
@@ -35,7 +35,7 @@ interface OrderSource {
 
     /** Every possible order or, where it is known what their statements do, one of each class. */
     final class All implements OrderSource {
-        private final Orders orders;
+        private final Plan plan;
         private final EffectLog.@Nullable Source effects;
         private final Frontier frontier;
         private final int most;
@@ -43,9 +43,9 @@ interface OrderSource {
         private double settled;
         private long played;
 
-        All(Orders orders, EffectLog.@Nullable Source effects, int most) {
-            int units = orders.lengths().length;
-            this.orders = orders;
+        All(Plan plan, EffectLog.@Nullable Source effects, int most) {
+            int units = plan.units().size();
+            this.plan = plan;
             this.effects = effects;
             this.most = most;
             this.frontier = effects == null ? Frontier.everyOrder(units) : Frontier.oneOfEachClass(units);
@@ -58,7 +58,7 @@ interface OrderSource {
                 close();
                 return Optional.empty();
             }
-            return next.map(prefix -> StepInterleaving.from(orders, prefix, effects));
+            return next.map(prefix -> StepInterleaving.from(plan, prefix, effects));
         }
 
         @Override
@@ -96,14 +96,14 @@ interface OrderSource {
 
     /** A number of draws, each with a seed of its own, so that the sample does not depend on who plays which. */
     final class Sample implements OrderSource {
-        private final Orders orders;
+        private final Plan plan;
         private final int size;
         private final SplittableRandom seeds;
         private final Set<Long> seen = new HashSet<>();
         private int drawn;
 
-        Sample(Orders orders, int size, long seed) {
-            this.orders = orders;
+        Sample(Plan plan, int size, long seed) {
+            this.plan = plan;
             this.size = size;
             this.seeds = new SplittableRandom(seed);
         }
@@ -114,7 +114,7 @@ interface OrderSource {
                 return Optional.empty();
             }
             drawn++;
-            return Optional.of(StepInterleaving.drawn(orders, seeds.nextLong()));
+            return Optional.of(StepInterleaving.drawn(plan, seeds.nextLong()));
         }
 
         @Override

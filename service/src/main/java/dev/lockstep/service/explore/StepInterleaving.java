@@ -4,6 +4,7 @@ import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.scenario.Orders;
+import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Schedule;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class StepInterleaving implements Schedule {
     private final Orders orders;
+    private final boolean waitsEnd;
     private final Prefix prefix;
     private final Function<StepInterleaving, Interleaving.Picker> picker;
     private final EffectLog.@Nullable Source effects;
@@ -34,11 +36,12 @@ final class StepInterleaving implements Schedule {
     private @Nullable EffectLog log;
 
     private StepInterleaving(
-            Orders orders,
+            Plan plan,
             Prefix prefix,
             Function<StepInterleaving, Interleaving.Picker> picker,
             EffectLog.@Nullable Source effects) {
-        this.orders = orders;
+        this.orders = plan.orders();
+        this.waitsEnd = plan.limitsWaits();
         this.prefix = prefix;
         this.picker = picker;
         this.effects = effects;
@@ -47,18 +50,18 @@ final class StepInterleaving implements Schedule {
     }
 
     /** After the prefix it stays with one unit for as long as it can. */
-    static StepInterleaving from(Orders orders, Prefix prefix, EffectLog.@Nullable Source effects) {
-        return new StepInterleaving(orders, prefix, order -> Interleaving.Picker.STEADY, effects);
+    static StepInterleaving from(Plan plan, Prefix prefix, EffectLog.@Nullable Source effects) {
+        return new StepInterleaving(plan, prefix, order -> Interleaving.Picker.STEADY, effects);
     }
 
-    static StepInterleaving drawn(Orders orders, long seed) {
-        return new StepInterleaving(orders, Prefix.EMPTY, order -> order.random(seed), null);
+    static StepInterleaving drawn(Plan plan, long seed) {
+        return new StepInterleaving(plan, Prefix.EMPTY, order -> order.random(seed), null);
     }
 
     /** These units' moves, as far as they can be made. */
-    static StepInterleaving following(Orders orders, List<Integer> units) {
+    static StepInterleaving following(Plan plan, List<Integer> units) {
         return new StepInterleaving(
-                orders,
+                plan,
                 Prefix.EMPTY,
                 order -> (able, previous) -> {
                     int made = order.interleaving.workers().size();
@@ -121,8 +124,10 @@ final class StepInterleaving implements Schedule {
                 .boxed()
                 .toList();
         OptionalInt due = interleaving.due();
-        // A unit that is due was free here when the prefix was found, so its wait is one that times out.
-        if (able.isEmpty() || (due.isPresent() && units.get(due.getAsInt()) == Position.WAITING && !leftToChance)) {
+        // A unit that is due was free here when the prefix was found. Unless its wait can time out, the server has
+        // locked otherwise.
+        if (able.isEmpty()
+                || (due.isPresent() && units.get(due.getAsInt()) == Position.WAITING && !leftToChance && waitsEnd)) {
             if (!units.contains(Position.WAITING)) {
                 interleaving.reached(able);
             }

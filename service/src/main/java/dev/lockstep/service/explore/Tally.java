@@ -54,9 +54,9 @@ final class Tally {
     private @Nullable Witness witness;
     private final Map<FailureKind, Witness> failureWitnesses = new EnumMap<>(FailureKind.class);
 
-    Tally(Plan plan, Orders orders, Judge judge) {
+    Tally(Plan plan, Judge judge) {
         this.plan = plan;
-        this.orders = orders;
+        this.orders = plan.orders();
         this.judge = judge;
         this.lengths = orders.lengths();
     }
