@@ -23,10 +23,6 @@
       <groupId>org.hdrhistogram</groupId>
       <artifactId>HdrHistogram</artifactId>
     </dependency>
-    <dependency>
-      <groupId>io.smallrye</groupId>
-      <artifactId>jandex</artifactId>
-    </dependency>
     <!-- Only orders the build: the CLI runs the packaged service as a process. -->
     <dependency>
       <groupId>dev.lockstep</groupId>

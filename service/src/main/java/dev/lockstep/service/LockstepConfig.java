@@ -27,6 +27,16 @@ public interface LockstepConfig {
     @WithDefault("30s")
     Duration runTimeLimit();
 
+    /** The class path of a user's application. */
+    Optional<String> entities();
+
+    Optional<String> like();
+
+    /** Hibernate's settings, a KEY=VALUE on each line. */
+    Optional<String> hibernate();
+
+    Optional<String> migrations();
+
     // The rest is read before Quarkus starts. It is listed so that Quarkus knows the names.
 
     Optional<String> itemsSchema();

@@ -3,7 +3,6 @@ package dev.lockstep.cli.check;
 import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.OutputFile;
 import dev.lockstep.cli.command.Subcommand;
-import dev.lockstep.cli.entities.UserEntities;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.scenario.PlayOptions;
 import dev.lockstep.cli.scenario.ScenarioSource;
@@ -77,7 +76,7 @@ public final class CheckCommand implements Subcommand {
 
     private Stream<ScenarioSource> load(String path, Terminal terminal) {
         if (!new File(path).isDirectory()) {
-            return Stream.of(options.load(path, terminal));
+            return Stream.of(options.load(path));
         }
         try {
             List<Path> files = Directories.list(Path.of(path, ".")).stream()
@@ -88,8 +87,8 @@ public final class CheckCommand implements Subcommand {
             if (files.isEmpty()) {
                 throw new InputException(path + " has no .yaml, .yml or .json files");
             }
-            Optional<UserEntities> entities = options.entities();
-            return files.stream().map(file -> ScenarioSource.ofFile(file, entities));
+            boolean onlyBuiltIn = options.hasOnlyBuiltInEntities();
+            return files.stream().map(file -> ScenarioSource.ofFile(file, onlyBuiltIn));
         } catch (IOException e) {
             throw new InputException("cannot read " + e.getMessage());
         }

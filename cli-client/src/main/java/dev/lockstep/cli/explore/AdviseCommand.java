@@ -49,7 +49,7 @@ public final class AdviseCommand implements Subcommand {
     @Override
     public int run(Terminal terminal) {
         extent.check(null);
-        ScenarioSource source = options.load(scenario, terminal);
+        ScenarioSource source = options.load(scenario);
 
         RunRequest request = extent.on(options.request(source, Settings.UNSET).over(options.grid()));
         Advice advice;

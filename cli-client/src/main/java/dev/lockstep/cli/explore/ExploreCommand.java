@@ -90,7 +90,7 @@ public final class ExploreCommand implements Subcommand {
     }
 
     private int explore(FailOn findings, Terminal terminal) {
-        ScenarioSource source = options.load(scenario, terminal);
+        ScenarioSource source = options.load(scenario);
 
         Optional<OutputFile> file = Optional.ofNullable(save)
                 .map(path -> notTheSource(path, source))

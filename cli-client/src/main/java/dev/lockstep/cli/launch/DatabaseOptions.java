@@ -1,16 +1,14 @@
 package dev.lockstep.cli.launch;
 
-import dev.lockstep.cli.entities.UserEntities;
+import dev.lockstep.cli.entities.ApplicationOptions;
 import dev.lockstep.cli.remote.ServiceException;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.settings.Database;
 import dev.lockstep.settings.InputException;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The flags that say what a service is started with. */
@@ -44,21 +42,8 @@ public class DatabaseOptions {
     @Nullable
     String scenarioUser;
 
-    @Option(
-            names = "--entities",
-            paramLabel = "JAR",
-            order = 35,
-            description = "A jar or classes directory with your JPA entities. Repeatable.")
-    List<Path> entities = new ArrayList<>();
-
-    private @Nullable UserEntities userEntities;
-
-    UserEntities userEntities() {
-        if (userEntities == null) {
-            userEntities = UserEntities.read(entities);
-        }
-        return userEntities;
-    }
+    @Mixin
+    ApplicationOptions application;
 
     Database database() {
         if (url == null) {
@@ -86,10 +71,11 @@ public class DatabaseOptions {
         return Secrets.fingerprint(database() + " " + url + " " + user + " " + scenarioUser);
     }
 
-    /** The service's settings for this database. They travel in its environment, which no process list shows. */
+    /** The service's settings for this database and application. They travel in its environment, which no process list shows. */
     Map<String, String> environment() {
         Map<String, String> variables = new HashMap<>();
         variables.put("QUARKUS_DATASOURCE_DB_KIND", database().kind());
+        application.environment().forEach((name, value) -> variables.put(name, literal(value)));
         if (url != null) {
             variables.put("QUARKUS_DATASOURCE_JDBC_URL", literal(url));
             variables.put("QUARKUS_DATASOURCE_USERNAME", literal(user));

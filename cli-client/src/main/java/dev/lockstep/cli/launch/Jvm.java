@@ -20,10 +20,17 @@ import java.util.stream.Stream;
 final class Jvm {
     private static final String CAUSE = "Caused by: ";
 
+    private static final String MISTAKE = "LOCKSTEP_MISTAKE ";
+
     private Jvm() {}
 
     /** Why the service did not build or start, from what it printed: its own message, or else the innermost cause. */
-    static RuntimeException failure(String output, boolean withUsersEntities) {
+    static RuntimeException failure(String output) {
+        Optional<String> mistake =
+                output.lines().filter(line -> line.startsWith(MISTAKE)).findFirst();
+        if (mistake.isPresent()) {
+            return new InputException(mistake.get().substring(MISTAKE.length()));
+        }
         Optional<String> cause = output.lines()
                 .filter(line -> line.startsWith(CAUSE))
                 .reduce((outer, inner) -> inner)
@@ -32,9 +39,7 @@ final class Jvm {
             return new ServiceException(output.isBlank() ? "the service ended while it started" : output);
         }
         String message = cause.get().replaceFirst("^[\\w.$]+Exception: ", "");
-        return withUsersEntities && !output.matches("(?s).*(SQLException|flywaydb).*")
-                ? new InputException("the service cannot use these entities: " + message)
-                : new ServiceException("the service did not start: " + message);
+        return new ServiceException("the service did not start: " + message);
     }
 
     static List<String> usersOptions() {
@@ -57,7 +62,7 @@ final class Jvm {
      */
     static List<Path> classPath(Path app) throws IOException {
         List<Path> jars = new ArrayList<>();
-        for (String part : List.of("quarkus", "app", "providers", "lib/boot", "lib/main")) {
+        for (String part : List.of("quarkus", "app", "lib/boot", "lib/main")) {
             if (Files.isDirectory(app.resolve(part))) {
                 try (Stream<Path> files = Files.list(app.resolve(part))) {
                     files.filter(file -> file.toString().endsWith(".jar"))

@@ -30,13 +30,15 @@ public final class LocalService implements AutoCloseable {
     static LocalService start(
             DatabaseOptions options, Purpose purpose, String host, int port, String token, Terminal terminal) {
         try {
-            Path app = ServiceBuild.obtain(options.database(), options.userEntities(), terminal);
+            Map<String, String> settings = options.environment();
+            options.application.hint().ifPresent(terminal::note);
+            Path app = ServiceBuild.obtain(options.database(), terminal);
             Optional<ClassArchive> archive = ClassArchive.of(app, Home.fromEnvironment());
             List<String> jvmOptions = jvmOptions(purpose);
             archive.ifPresent(classes -> jvmOptions.addAll(classes.options()));
             ProcessBuilder builder = Jvm.service(app, jvmOptions);
             Map<String, String> environment = builder.environment();
-            environment.putAll(options.environment());
+            environment.putAll(settings);
             environment.putAll(purpose.unused());
             environment.putAll(Map.of(
                     "QUARKUS_HTTP_HOST", host,
@@ -65,7 +67,7 @@ public final class LocalService implements AutoCloseable {
             Optional<String> ready = process.awaitReady(PATIENCE);
             if (ready.isEmpty()) {
                 process.close();
-                throw Jvm.failure(process.lastWords(), !options.userEntities().isEmpty());
+                throw Jvm.failure(process.lastWords());
             }
             started.set(true);
             String address =

@@ -50,11 +50,7 @@ public final class ServeCommand implements Subcommand {
         try (FileChannel unused = ServeRecord.claim(home)) {
             requireFreePort();
             try (LocalService service = LocalService.start(options, Purpose.SERVE, host, port, token, terminal)) {
-                new ServeRecord(
-                                service.url(),
-                                options.databaseKey(),
-                                options.userEntities().key())
-                        .publish(home);
+                new ServeRecord(service.url(), options.databaseKey(), options.application.key()).publish(home);
                 format.print(
                         terminal,
                         Map.of("url", service.url()),

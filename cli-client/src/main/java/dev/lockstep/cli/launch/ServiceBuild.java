@@ -1,8 +1,8 @@
 package dev.lockstep.cli.launch;
 
+import java.nio.charset.StandardCharsets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.lockstep.cli.entities.UserEntities;
 import dev.lockstep.cli.remote.ServiceException;
 import dev.lockstep.cli.text.Terminal;
 import dev.lockstep.home.CacheEntry;
@@ -21,8 +21,8 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * The service as built for a database and a set of entities. Quarkus fixes both at build time, so anything but the
- * packaged combination is a copy in the cache, which Quarkus builds again from itself.
+ * The service as built for a database. Quarkus fixes that at build time, so any but the
+ * packaged one is a copy in the cache, which Quarkus builds again from itself.
  */
 final class ServiceBuild {
     private static final String JAR = "quarkus-run.jar";
@@ -35,17 +35,16 @@ final class ServiceBuild {
     private ServiceBuild() {}
 
     /** Its {@code quarkus-app} directory. */
-    static Path obtain(Database database, UserEntities entities, Terminal terminal) throws IOException {
+    static Path obtain(Database database, Terminal terminal) throws IOException {
         Path packaged = packaged();
-        if (database == Database.MARIADB && entities.isEmpty()) {
+        if (database == Database.MARIADB) {
             return packaged;
         }
         Path cache = Home.fromEnvironment().cache();
-        String key = Secrets.fingerprint(identity(packaged) + database + entities.key() + Jvm.usersOptions());
+        String key = Secrets.fingerprint(identity(packaged) + database + Jvm.usersOptions());
         Path copy = CacheEntry.obtain(cache.resolve(PREFIX + key), directory -> {
-            terminal.note("Building the service for " + database.productName()
-                    + (entities.isEmpty() ? "" : " and your entities") + " (once)…");
-            rebuild(packaged, Files.createDirectory(directory.resolve(APP)), database, entities);
+            terminal.note("Building the service for " + database.productName() + " (once)…");
+            rebuild(packaged, Files.createDirectory(directory.resolve(APP)), database);
             removeUnused(cache);
         });
         copy.toFile().setLastModified(System.currentTimeMillis());
@@ -73,16 +72,12 @@ final class ServiceBuild {
         return HexFormat.of().formatHex(digest.digest());
     }
 
-    private static void rebuild(Path packaged, Path copy, Database database, UserEntities entities) throws IOException {
+    private static void rebuild(Path packaged, Path copy, Database database) throws IOException {
         for (String part : List.of(JAR, "app", "quarkus")) {
             Directories.copy(packaged.resolve(part), copy.resolve(part));
         }
         // The libraries are large, and only read.
         Files.createSymbolicLink(copy.resolve("lib"), packaged.resolve("lib"));
-        Path providers = Files.createDirectory(copy.resolve("providers"));
-        if (!entities.isEmpty()) {
-            entities.writeJar(providers.resolve("entities.jar"));
-        }
         List<String> options = List.of(
                 "-XX:TieredStopAtLevel=1",
                 "-XX:+UseSerialGC",
@@ -93,11 +88,11 @@ final class ServiceBuild {
                 .start();
         String output = new String(process.getInputStream().readAllBytes(), UTF_8);
         if (process.onExit().join().exitValue() != 0) {
-            throw Jvm.failure(output, !entities.isEmpty());
+            throw Jvm.failure(output);
         }
     }
 
-    /** Each edit of an entity makes a new copy. */
+    /** Each build of the service makes a new copy. */
     private static void removeUnused(Path cache) throws IOException {
         if (ServeRecord.running(Home.fromEnvironment()).isPresent()) {
             // It may have been running from one of them for longer than that.

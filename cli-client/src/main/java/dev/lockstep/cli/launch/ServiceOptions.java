@@ -2,7 +2,6 @@ package dev.lockstep.cli.launch;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.lockstep.cli.entities.UserEntities;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.text.Terminal;
 import dev.lockstep.home.Home;
@@ -34,9 +33,9 @@ public class ServiceOptions extends DatabaseOptions {
     public List<ServiceClient> connectAll(Terminal terminal, Purpose purpose) {
         String token = requireNonNullElse(System.getenv("LOCKSTEP_TOKEN"), "").strip();
         if (!urls.isEmpty()) {
-            if (namesDatabase() || !entities.isEmpty()) {
+            if (namesDatabase() || !application.isEmpty()) {
                 throw new InputException("--url names a service that has its database and entities already:"
-                        + " give --db, --db-url and --entities to that service's `lockstep serve`");
+                        + " give --db, --db-url, --entities and the like to that service's `lockstep serve`");
             }
             return urls.stream()
                     .map(url -> new ServiceClient(checked(url), token, () -> {}))
@@ -57,18 +56,16 @@ public class ServiceOptions extends DatabaseOptions {
     private Optional<ServeRecord> runningServe() {
         return ServeRecord.running(Home.fromEnvironment())
                 .filter(serve -> !namesDatabase() || serve.databaseKey().equals(databaseKey()))
-                .filter(serve -> entities.isEmpty()
-                        || serve.entitiesKey().equals(userEntities().key()));
+                .filter(serve -> application.isEmpty() || serve.entitiesKey().equals(application.key()));
     }
 
-    /** The entities that the service will have besides its own; empty if only that service knows. */
-    public Optional<UserEntities> knownEntities() {
-        boolean unknown = !urls.isEmpty()
-                || (entities.isEmpty()
-                        && runningServe()
-                                .filter(serve -> !serve.entitiesKey().isEmpty())
-                                .isPresent());
-        return unknown ? Optional.empty() : Optional.of(userEntities());
+    /** Whether the service will have Lockstep's own entities alone. Of any others, only the service knows. */
+    public boolean hasOnlyBuiltInEntities() {
+        return urls.isEmpty()
+                && application.isEmpty()
+                && runningServe()
+                        .filter(serve -> !serve.entitiesKey().isEmpty())
+                        .isEmpty();
     }
 
     private static String checked(String url) {

@@ -3,13 +3,16 @@ package dev.lockstep.cli.run;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.result.Environment;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.RowText;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.StepResult;
+import dev.lockstep.settings.Framework;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -20,9 +23,13 @@ public final class Behaviour {
 
     private Behaviour() {}
 
-    /** Each thing that can be told of the run, in words. */
+    /** Each thing that can be told of the run and of how its entities were mapped, in words. */
     public static Map<String, String> of(RunResult run) {
         Map<String, String> facts = new LinkedHashMap<>();
+        Environment environment = requireNonNullElse(run.environment(), new Environment("", "", ""));
+        facts.put("like", requireNonNullElse(environment.like(), Framework.QUARKUS.keyword()));
+        Optional.ofNullable(environment.hibernateSettings()).ifPresent(facts::putAll);
+        Optional.ofNullable(environment.migrations()).ifPresent(scripts -> facts.put("migrations", scripts));
         facts.put("verdict", run.verdict().keyword());
         if (!run.brokenInvariants().isEmpty()) {
             facts.put("broken invariants", String.join(", ", run.brokenInvariants()));

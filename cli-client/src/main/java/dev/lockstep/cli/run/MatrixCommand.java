@@ -57,7 +57,7 @@ public final class MatrixCommand implements Subcommand {
             AnomalyTable table = AnomalyTable.of(options.play(jobs, terminal));
             format.print(terminal, "anomalies", table, table::report);
         } else {
-            ScenarioSource source = options.load(scenario, terminal);
+            ScenarioSource source = options.load(scenario);
             List<RunResult> runs = options.play(
                     jobs(source, ItemRules.versionings(source.scenario())).toList(), terminal);
             format.print(terminal, "matrix", new Runs(runs), () -> report(runs));

@@ -57,7 +57,7 @@ public final class RunCommand implements Subcommand {
     }
 
     private int play(int times, Terminal terminal) {
-        ScenarioSource source = options.load(scenario, terminal);
+        ScenarioSource source = options.load(scenario);
         List<RunResult> runs =
                 options.play(Collections.nCopies(times, new PlayOptions.Job(source, options.single())), terminal);
         if (repeat == null) {

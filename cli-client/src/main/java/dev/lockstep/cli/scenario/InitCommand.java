@@ -1,5 +1,6 @@
 package dev.lockstep.cli.scenario;
 
+import java.nio.charset.StandardCharsets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.lockstep.api.Outline;
@@ -16,8 +17,6 @@ import dev.lockstep.settings.Spelling;
 import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -45,13 +44,10 @@ public final class InitCommand implements Subcommand {
 
     @Override
     public int run(Terminal terminal) {
-        service.knownEntities().ifPresent(own -> {
-            List<String> known = Stream.concat(BuiltInEntities.NAMES.stream(), own.names().stream())
-                    .toList();
-            if (!known.contains(entity)) {
-                throw new InputException(Spelling.unknown("entity", entity, known) + " --entities adds your own.");
-            }
-        });
+        if (service.hasOnlyBuiltInEntities() && !BuiltInEntities.NAMES.contains(entity)) {
+            throw new InputException(
+                    Spelling.unknown("entity", entity, BuiltInEntities.NAMES) + " --entities adds your own.");
+        }
         if (output != null && Files.exists(output)) {
             throw new InputException(output + " exists; choose another name");
         }
@@ -65,7 +61,13 @@ public final class InitCommand implements Subcommand {
             format.printFile(terminal, starter, starter.text());
         } else {
             new OutputFile(output).write(starter.text());
-            terminal.note("Wrote " + output + ". Play it with `lockstep run`, and the same --entities.");
+        }
+        if (starter.text().startsWith(Outline.UNFINISHED)) {
+            throw new InputException((output == null ? "this draft" : "the draft in " + output) + " does not run yet. "
+                    + starter.text().lines().findFirst().orElseThrow().substring(Outline.UNFINISHED.length()));
+        }
+        if (output != null) {
+            terminal.note("Wrote " + output + ". Play it with `lockstep run`, and the same flags.");
         }
         return RAN;
     }

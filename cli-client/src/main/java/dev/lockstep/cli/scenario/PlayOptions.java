@@ -3,19 +3,16 @@ package dev.lockstep.cli.scenario;
 import dev.lockstep.api.RunRequest;
 import dev.lockstep.cli.command.GridOptions;
 import dev.lockstep.cli.command.Parallel;
-import dev.lockstep.cli.entities.UserEntities;
 import dev.lockstep.cli.launch.Purpose;
 import dev.lockstep.cli.launch.ServiceOptions;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.cli.text.Terminal;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.result.RunResult;
-import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.SettingsGrid;
 import java.time.Duration;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -54,18 +51,12 @@ public class PlayOptions {
         return settings.single();
     }
 
-    public Optional<UserEntities> entities() {
-        return service.knownEntities();
+    public boolean hasOnlyBuiltInEntities() {
+        return service.hasOnlyBuiltInEntities();
     }
 
-    public ScenarioSource load(String argument, Terminal terminal) {
-        Optional<UserEntities> entities = entities();
-        ScenarioSource source = ScenarioSource.load(argument, entities);
-        if (entities.filter(own -> own.names().contains(BuiltInEntities.ITEM)).isPresent()
-                && source.scenario().usesItem()) {
-            terminal.note("In a scenario, Item is Lockstep's own. Call yours by its full class name.");
-        }
-        return source;
+    public ScenarioSource load(String argument) {
+        return ScenarioSource.load(argument, hasOnlyBuiltInEntities());
     }
 
     public RunRequest request(ScenarioSource source, Settings asked) {

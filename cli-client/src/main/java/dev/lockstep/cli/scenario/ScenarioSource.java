@@ -1,7 +1,6 @@
 package dev.lockstep.cli.scenario;
 
 import dev.lockstep.api.RunRequest;
-import dev.lockstep.cli.entities.UserEntities;
 import dev.lockstep.cli.remote.ServiceClient;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.scenario.Catalogue;
@@ -18,9 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record ScenarioSource(String origin, String text, Scenario scenario) {
     /** A file if there is one, else a scenario of the catalogue. */
-    public static ScenarioSource load(String argument, Optional<UserEntities> entities) {
+    public static ScenarioSource load(String argument, boolean onlyBuiltIn) {
         try {
             Path file = Path.of(argument);
             boolean inCatalogue = Catalogue.names().contains(argument);
@@ -38,7 +35,7 @@ public record ScenarioSource(String origin, String text, Scenario scenario) {
                 throw new InputException(argument + " is a directory; name a scenario file in it");
             }
             if (Files.exists(file) && !Files.isDirectory(file)) {
-                return ofFile(file, entities);
+                return ofFile(file, onlyBuiltIn);
             }
         } catch (InvalidPathException e) {
             throw new InputException(Spelling.quote(argument) + " is not a file name");
@@ -54,15 +51,14 @@ public record ScenarioSource(String origin, String text, Scenario scenario) {
         return new ScenarioSource(name, text, ScenarioReader.read(text, name));
     }
 
-    public static ScenarioSource ofFile(Path file, Optional<UserEntities> entities) {
+    public static ScenarioSource ofFile(Path file, boolean onlyBuiltIn) {
         try {
             String text = ScenarioText.read(file);
             Scenario scenario =
                     ScenarioReader.read(text, String.valueOf(file.getFileName()).replaceFirst("(?<=.)\\.[^.]*$", ""));
-            entities.ifPresent(own -> ItemRules.requireKnownEntities(
-                    scenario,
-                    Stream.concat(BuiltInEntities.NAMES.stream(), own.names().stream())
-                            .toList()));
+            if (onlyBuiltIn) {
+                ItemRules.requireKnownEntities(scenario, BuiltInEntities.NAMES);
+            }
             ItemRules.check(scenario);
             return new ScenarioSource(file.toString(), text, scenario);
         } catch (InputException e) {

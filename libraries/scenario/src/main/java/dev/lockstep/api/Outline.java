@@ -20,6 +20,9 @@ public record Outline(
         boolean usesItem,
         List<Line> steps) {
 
+    /** Begins the first line of a starter that does not run as it is. The rest of that line says what it needs. */
+    public static final String UNFINISHED = "# This does not run yet. ";
+
     /** A step, and its line in the text, counted from 1. */
     public record Line(int line, String tx, String yaml) {}
 }

@@ -1,5 +1,6 @@
 package dev.lockstep.testkit;
 
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.SentStatement;
@@ -58,7 +59,7 @@ final class Player {
     }
 
     /** The same, with a log of what each move does to the others. */
-    Played logged(Prefix prefix, EffectLog.Source effects) throws SQLException {
+    Played logged(Prefix prefix, Assumptions effects) throws SQLException {
         return interleave(prefix, List.of(), false, effects);
     }
 
@@ -74,7 +75,7 @@ final class Player {
         return played;
     }
 
-    private Played interleave(Prefix prefix, List<Integer> forced, boolean detailed, EffectLog.@Nullable Source effects)
+    private Played interleave(Prefix prefix, List<Integer> forced, boolean detailed, @Nullable Assumptions effects)
             throws SQLException {
         Duration delay = race.database().deadlockDelay;
         Duration dwell = Duration.ZERO;

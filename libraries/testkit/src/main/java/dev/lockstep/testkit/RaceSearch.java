@@ -2,7 +2,7 @@ package dev.lockstep.testkit;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.database.Table;
@@ -54,9 +54,7 @@ final class RaceSearch {
     /** Whether orders that cannot differ from a played one were left out. */
     boolean skipped;
 
-    /** A statement that keeps orders from being skipped. */
-    @Nullable
-    String notUnderstood;
+    private @Nullable Skipping skipping;
 
     boolean metDeadlock;
     private boolean outOfOrders;
@@ -153,17 +151,20 @@ final class RaceSearch {
         Frontier everyOrder = Frontier.strictlySimplestFirst(plan.calls.size());
         if (Skipping.pays(plan, serial)) {
             Skipping watched = new Skipping(race);
-            watched.notUnderstood(serial).ifPresent(sql -> notUnderstood = sql);
+            skipping = watched;
             playFrom(everyOrder, watched, () -> everyOrder.simplest().orElse(0) <= 1);
             if (everyOrder.simplest().isPresent()
                     && goesOn()
                     && watched.objection().isEmpty()) {
                 reached = everyOrder.simplest().getAsInt();
                 skipped = true;
-                playFrom(
-                        Frontier.oneOfEachClass(plan.calls.size()),
-                        watched,
-                        () -> watched.objection().isEmpty());
+                do {
+                    watched.assumptions = watched.assumptions.corrected();
+                    playFrom(
+                            Frontier.oneOfEachClass(plan.calls.size()),
+                            watched,
+                            () -> watched.objection().isEmpty() && watched.assumptions.hold());
+                } while (goesOn() && watched.objection().isEmpty() && !watched.assumptions.hold());
                 if (watched.objection().isEmpty()) {
                     return;
                 }
@@ -174,12 +175,19 @@ final class RaceSearch {
         playFrom(everyOrder, null, () -> true);
     }
 
+    /** A statement that keeps orders from being skipped. */
+    Optional<String> notUnderstood() {
+        return Optional.ofNullable(skipping)
+                .flatMap(watched -> watched.assumptions.notUnderstood())
+                .map(race::shape);
+    }
+
     private boolean goesOn() {
         return verdict.isEmpty() && !outOfOrders;
     }
 
     private void playFrom(Frontier frontier, @Nullable Skipping watched, BooleanSupplier wanted) throws SQLException {
-        EffectLog.Source effects = watched == null ? null : watched.source();
+        Assumptions effects = watched == null ? null : watched.assumptions;
         while (goesOn() && frontier.simplest().isPresent() && wanted.getAsBoolean()) {
             Prefix next = frontier.take().orElseThrow();
             reached = skipped ? reached : next.preemptions();
@@ -192,7 +200,7 @@ final class RaceSearch {
                     next,
                     frontier,
                     effects,
-                    order -> Optional.ofNullable(watched).ifPresent(skipping -> skipping.watch(order)));
+                    order -> Optional.ofNullable(watched).ifPresent(present -> present.watch(order)));
             frontier.done(next);
         }
     }
@@ -205,7 +213,7 @@ final class RaceSearch {
 
     /** Plays and judges the order that a prefix begins, and hands on the prefixes that part from it. */
     private void explore(
-            Prefix prefix, Frontier frontier, EffectLog.@Nullable Source effects, Consumer<Player.Played> watcher)
+            Prefix prefix, Frontier frontier, @Nullable Assumptions effects, Consumer<Player.Played> watcher)
             throws SQLException {
         for (int attempt = 1; ; attempt++) {
             Player.Played order = effects == null ? player.from(prefix, false) : player.logged(prefix, effects);

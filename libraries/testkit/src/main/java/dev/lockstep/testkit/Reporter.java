@@ -85,10 +85,10 @@ final class Reporter {
         if (!search.whereabouts.isEmpty()) {
             lines.add(Tone.VERBATIM.of(search.whereabouts));
         }
-        if (time && search.notUnderstood != null) {
+        if (time && search.notUnderstood().isPresent()) {
             lines.add(Tone.VERBATIM.of(
                     "No order around this statement is skipped, because it is not known what it touches: "
-                            + passwords.hide(search.notUnderstood)));
+                            + passwords.hide(search.notUnderstood().get())));
         }
         if (time && search.metDeadlock && race.database().deadlockDelay.toMillis() >= 500) {
             lines.add(

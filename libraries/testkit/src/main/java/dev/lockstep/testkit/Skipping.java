@@ -2,8 +2,7 @@ package dev.lockstep.testkit;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.conflict.EffectLog;
-import dev.lockstep.core.conflict.GivenPrimaryKeys;
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.ReachReader;
 import dev.lockstep.core.database.Rules;
 import dev.lockstep.core.database.Table;
@@ -33,10 +32,9 @@ final class Skipping {
     private static final int MOST_REMEMBERED = 100_000;
 
     private final RaceContext race;
-    private final ReachReader statements;
-    private final GivenPrimaryKeys given;
+
     private final Map<Long, Integer> nextByHistory = new HashMap<>();
-    private boolean clockMatters;
+    Assumptions assumptions;
     private int poolWaits;
     private @Nullable String objection;
 
@@ -57,13 +55,8 @@ final class Skipping {
                 .filter(table -> !race.snapshot().rows(table.name()).isEmpty())
                 .map(Table::bareName)
                 .collect(toSet());
-        this.statements = new ReachReader(rules);
-        this.given = race.database().givenRows(rules, filled::contains);
-    }
-
-    /** What the next plays log their effects with. */
-    EffectLog.Source source() {
-        return new EffectLog.Source(statements, given, clockMatters);
+        this.assumptions =
+                new Assumptions(new ReachReader(rules), race.database().givenRows(rules, filled::contains));
     }
 
     /** Why every order has to be played after all, if it has. */
@@ -73,22 +66,12 @@ final class Skipping {
                         .filter(reason -> race.snapshot().distrustsFootprints()));
     }
 
-    /** The first statement of a play that was not understood. */
-    Optional<String> notUnderstood(Trace trace) {
-        return trace.steps().stream()
-                .filter(step -> step.kind == Step.Kind.STATEMENT && statements.isUnknown(step.sql))
-                .map(step -> race.shape(step.sql))
-                .findFirst();
-    }
-
     void watch(Player.Played order) {
         TraceRecorder record = order.trace().record();
         List<Wait.Kind> waits = record.steps.stream()
                 .flatMap(step -> Stream.ofNullable(step.wait))
                 .map(Wait::kind)
                 .toList();
-        clockMatters |= record.steps.stream()
-                .anyMatch(step -> step.kind == Step.Kind.STATEMENT && statements.readsClock(step.sql));
         // A pool that grows makes a few calls wait, once.
         poolWaits += waits.contains(Wait.Kind.POOL) ? 1 : 0;
         if (poolWaits > 2 * race.plan().calls.size()) {

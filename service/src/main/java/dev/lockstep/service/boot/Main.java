@@ -3,6 +3,7 @@ package dev.lockstep.service.boot;
 import dev.lockstep.api.Listening;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.service.LockstepConfig;
+import dev.lockstep.service.mapping.Models;
 import dev.lockstep.settings.InputException;
 import io.quarkus.runtime.ApplicationLifecycleManager;
 import io.quarkus.runtime.ImageMode;
@@ -26,6 +27,7 @@ import org.eclipse.microprofile.config.ConfigProvider;
 /** Gets a database ready, then runs Quarkus on it. */
 @QuarkusMain
 public final class Main {
+    private static final int BAD_INPUT = 2;
     private static final int FAILED = 3;
     private static final long SHUTDOWN_SECONDS = 10;
 
@@ -145,13 +147,21 @@ public final class Main {
     /** Tells whoever started the service which port it took. */
     public static final class Application implements QuarkusApplication {
         private final LockstepConfig config;
+        private final Models models;
 
-        Application(LockstepConfig config) {
+        Application(LockstepConfig config, Models models) {
+            this.models = models;
             this.config = config;
         }
 
         @Override
         public int run(String... arguments) {
+            try {
+                models.require();
+            } catch (InputException e) {
+                System.err.println((config.tethered().orElse(false) ? "LOCKSTEP_MISTAKE " : "") + e.reason());
+                return BAD_INPUT;
+            }
             if (config.tethered().orElse(false)) {
                 System.out.println(
                         "LOCKSTEP_READY " + ConfigProvider.getConfig().getValue("quarkus.http.port", String.class));

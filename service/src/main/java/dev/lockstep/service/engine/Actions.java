@@ -117,7 +117,7 @@ final class Actions {
         }
         List<?> results = query.getResultList();
         workspace.bind(step.as(), results.isEmpty() ? null : results.get(0));
-        return new JpqlRows(stage.engine().entities(), stage.rows()).of(query, results);
+        return new JpqlRows(stage.entities(), stage.rows()).of(query, results);
     }
 
     private Object subject(Step step) {
@@ -144,7 +144,7 @@ final class Actions {
         if (step.lockWait() != null && !mode.pessimistic()) {
             throw new InputException("wait goes with a pessimistic mode: add one, such as mode: pessimistic-write");
         }
-        if (mode.needsVersion() && stage.engine().entities().lacksVersion(type)) {
+        if (mode.needsVersion() && stage.entities().lacksVersion(type)) {
             throw new InputException("lock mode " + mode.keyword() + " needs a @Version, and "
                     + (type == PlainItem.class
                             ? "Item has none with versioning none"

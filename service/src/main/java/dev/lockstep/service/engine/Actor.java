@@ -185,7 +185,7 @@ final class Actor {
     }
 
     private boolean decide(StepTrace trace, String condition) {
-        boolean holds = new Conditions(workspace, stage.engine().entities()).holds(Condition.parse(condition));
+        boolean holds = new Conditions(workspace, stage.entities()).holds(Condition.parse(condition));
         trace.decisions.add(holds);
         return holds;
     }
@@ -195,7 +195,7 @@ final class Actor {
         gathering.locks().ifPresent(locks -> locks.begins(unit));
         manager.begin();
         manager.getTransaction().enlistResource(resource);
-        session = stage.engine().entities().openSession(connection);
+        session = stage.entities().openSession(connection);
         return session;
     }
 

@@ -11,6 +11,7 @@ import dev.lockstep.scenario.Verb;
 import dev.lockstep.service.LockstepConfig;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
+import dev.lockstep.service.mapping.Models;
 import dev.lockstep.service.sandbox.Sandboxes;
 import dev.lockstep.settings.Durations;
 import dev.lockstep.settings.InputException;
@@ -39,7 +40,7 @@ public class Engine {
             Pattern.compile("(?i)now|sysdate|curtime|instant|local|localtime(stamp)?|\\w+_time(stamp)?");
 
     private final Server server;
-    private final Entities entities;
+    private final Models models;
     private final Sandboxes sandboxes;
     private final TransactionManager transactionManager;
     private final Duration defaultTimeLimit;
@@ -47,12 +48,12 @@ public class Engine {
 
     Engine(
             Server server,
-            Entities entities,
+            Models models,
             Sandboxes sandboxes,
             TransactionManager transactionManager,
             LockstepConfig config) {
         this.server = server;
-        this.entities = entities;
+        this.models = models;
         this.sandboxes = sandboxes;
         this.transactionManager = transactionManager;
         this.defaultTimeLimit = config.runTimeLimit();
@@ -60,6 +61,15 @@ public class Engine {
 
     /** Decides the settings: those asked for, else the scenario's, else the server's. A transaction's own beat all three. */
     public Plan plan(Scenario scenario, Settings asked, @Nullable Duration timeLimit, BooleanSupplier cancelled) {
+        return plan(scenario, models.of(scenario), asked, timeLimit, cancelled);
+    }
+
+    private Plan plan(
+            Scenario scenario,
+            Entities entities,
+            Settings asked,
+            @Nullable Duration timeLimit,
+            BooleanSupplier cancelled) {
         ServerInfo info = server.refresh();
         Duration limit = requireNonNullElse(timeLimit, defaultTimeLimit);
         if (limit.isZero() || limit.compareTo(LONGEST_TIME_LIMIT) > 0) {
@@ -83,7 +93,12 @@ public class Engine {
         return new Plan(
                 scenario,
                 settings,
-                info.environment(),
+                models.describe(info.environment()),
+                entities,
+                server.asScenarios().overriddenOptions().stream()
+                        .map(option ->
+                                "The option " + option + " of the database URL was not used: Lockstep sets it itself.")
+                        .toList(),
                 units,
                 unitSettings,
                 steps,
@@ -99,7 +114,7 @@ public class Engine {
 
     /** A plan for the same request, with another scenario or other settings. */
     public Plan replan(Plan base, Scenario scenario, Settings asked) {
-        return plan(scenario, asked, base.timeLimit(), base.cancelled());
+        return plan(scenario, base.entities(), asked, base.timeLimit(), base.cancelled());
     }
 
     private static Settings withSwitch(Settings settings, @Nullable Boolean snapshotIsolation) {
@@ -121,7 +136,8 @@ public class Engine {
 
     /** Puts the plan in a sandbox for the length of the work. */
     public <T> T onStage(Plan plan, Function<Stage, T> work) {
-        return sandboxes.lend(plan.scenario(), plan.given(), sandbox -> work.apply(new Stage(this, plan, sandbox)));
+        return sandboxes.lend(
+                plan.scenario(), plan.entities(), plan.given(), sandbox -> work.apply(new Stage(this, plan, sandbox)));
     }
 
     void stop(@Observes ShutdownEvent event) {
@@ -130,10 +146,6 @@ public class Engine {
 
     boolean stopping() {
         return stopping;
-    }
-
-    Entities entities() {
-        return entities;
     }
 
     Product product() {

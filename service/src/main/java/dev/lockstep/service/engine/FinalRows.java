@@ -42,7 +42,7 @@ final class FinalRows {
         this.stage = stage;
         this.fixture = fixture;
         this.sandbox = stage.sandbox();
-        this.entities = stage.engine().entities();
+        this.entities = stage.entities();
     }
 
     /** The steward's read stays open. The next reset or the sandbox's return ends it, which saves a round trip. */
@@ -61,9 +61,12 @@ final class FinalRows {
             if (!wanted.isEmpty()) {
                 readEntities(wanted);
             }
-            for (TableShape table : sandbox.tables().own()) {
+            for (TableShape table : withoutEntity()) {
                 if (!abridged.contains(table.name())) {
-                    rows.put(table.name(), read(table));
+                    List<Row> stored = read(table);
+                    if (!stored.isEmpty() || sandbox.tables().own().contains(table)) {
+                        rows.put(table.name(), stored);
+                    }
                 }
             }
             notes.addAll(otherNotes);
@@ -71,10 +74,26 @@ final class FinalRows {
         } catch (InputException e) {
             sandbox.spoil();
             throw e;
-        } catch (RuntimeException | SQLException e) {
+        } catch (RuntimeException | SQLException | LinkageError | StackOverflowError e) {
             sandbox.spoil();
             throw fixture.explain(e, 0, "the final rows cannot be read");
         }
+    }
+
+    /** The scenario's own tables, and those of the migrations that it may have written and that no entity here shows. */
+    private List<TableShape> withoutEntity() throws SQLException {
+        List<TableShape> tables = new ArrayList<>(sandbox.tables().own());
+        for (String name : entities.origin().migrations() == null
+                ? Set.<String>of()
+                : new TreeSet<>(sandbox.tables().filled())) {
+            if (fixture.storedIn(name).isEmpty()) {
+                sandbox.tables()
+                        .shape(sandbox.steward(), name)
+                        .filter(shape -> !tables.contains(shape))
+                        .ifPresent(tables::add);
+            }
+        }
+        return tables;
     }
 
     /** An entity with a large table is taken out of those wanted, and all its tables are read as tables. */

@@ -11,9 +11,12 @@ import dev.lockstep.scenario.Setup;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.GivenRows;
+import dev.lockstep.service.mapping.UserCode;
 import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.service.transaction.CauseChain;
+import dev.lockstep.settings.Framework;
 import dev.lockstep.settings.InputException;
+import dev.lockstep.settings.Spelling;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -57,7 +60,7 @@ final class Fixture {
     Fixture(Stage stage, GivenKeys givenKeys) {
         this.stage = stage;
         this.givenKeys = givenKeys;
-        this.entities = stage.engine().entities();
+        this.entities = stage.entities();
         this.sandbox = stage.sandbox();
         this.scenario = stage.plan().scenario();
         this.copied = GivenCopy.isNeededFor(scenario);
@@ -90,7 +93,7 @@ final class Fixture {
                     .map(setup -> at(setup, () -> stage.sql(setup.subject())))
                     .toList();
             Set<String> filled = otherIds ? Set.copyOf(sandbox.tables().filled()) : Set.of();
-            sandbox.lay(ddl, given, steward -> {
+            sandbox.lay(entities, ddl, given, steward -> {
                 long deadline = stage.deadline();
                 scenario.schema().forEach(setup -> execute(steward, setup, deadline));
             });
@@ -110,7 +113,7 @@ final class Fixture {
             }
             sandbox.steward().commit();
             return start;
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | Error e) {
             sandbox.spoil();
             throw e;
         }
@@ -144,9 +147,17 @@ final class Fixture {
     private void requireTables(EntityPersister entity) {
         for (String table : entity.getPropertySpaces()) {
             sandbox.whyUnmade(table).ifPresent(reason -> {
-                throw new InputException(
-                        "the mapping of " + entity.getEntityName() + " does not work on this server. " + reason);
+                throw new InputException("the mapping of " + entity.getEntityName() + " does not work on this server. "
+                        + reason + ". If it is written for another, choose that with --db, or give --migrations.");
             });
+            if (entities.origin().migrations() != null
+                    && !sandbox.tables().names().contains(Entities.plain(table))) {
+                throw new InputException("the migrations make no table " + table + " for " + entity.getEntityName()
+                        + "." + Spelling.suggestion(table, sandbox.tables().names())
+                        + (entities.origin().like() == Framework.QUARKUS
+                                ? " Spring Boot's names need --like spring-boot."
+                                : ""));
+            }
         }
     }
 
@@ -206,16 +217,17 @@ final class Fixture {
             return work.call();
         } catch (InputException e) {
             throw e.at(setup.line());
-        } catch (Exception e) {
+        } catch (Exception | LinkageError | AssertionError | StackOverflowError e) {
             throw explain(e, setup.line(), "this cannot be set up");
         }
     }
 
-    RuntimeException explain(Exception failure, int line, String what) {
+    RuntimeException explain(Throwable failure, int line, String what) {
         CauseChain chain = new CauseChain(failure, stage.engine().product());
         return chain.sqlError() == SqlError.UNAVAILABLE
                 ? new DatabaseException("the database failed in the middle of the run: " + chain.message(), failure)
-                : new InputException(line, what + ": " + chain.message());
+                : new InputException(
+                        line, what + ": " + UserCode.explain(failure).orElse(entities.withHint(chain.message())));
     }
 
     List<EntityPersister> storedIn(String table) {

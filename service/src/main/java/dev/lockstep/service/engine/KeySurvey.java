@@ -60,7 +60,7 @@ final class KeySurvey {
     }
 
     private void survey(String table, TableShape shape) throws SQLException {
-        List<EntityPersister> stored = stage.engine().entities().storedIn(table);
+        List<EntityPersister> stored = stage.entities().storedIn(table);
         stored.stream()
                 .filter(EntityPersister::isVersioned)
                 .forEach(entity -> stage.sqlRows()

@@ -36,6 +36,12 @@ final class LaneListener implements InterceptedConnection.Listener {
         this.log = log;
     }
 
+    /** The server runs the entries of a batch one by one, and others can come between them. */
+    @Override
+    public boolean splitsBatches() {
+        return true;
+    }
+
     @Override
     public @Nullable Object execute(
             Statement target, String method, List<SentStatement> sent, InterceptedConnection.Call call)

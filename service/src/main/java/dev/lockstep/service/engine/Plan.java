@@ -6,6 +6,7 @@ import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.Versioning;
 import java.time.Duration;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BooleanSupplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,6 +35,8 @@ public record Plan(
         Scenario scenario,
         Settings settings,
         Environment environment,
+        Entities entities,
+        List<String> notes,
         List<String> units,
         List<Settings> unitSettings,
         List<Step> steps,
@@ -83,10 +87,13 @@ public record Plan(
         return order;
     }
 
-    /** Where the server does not give a unit the level that it asks for. */
+    /** Where it does not get what was asked for: a level from the server, an option from the driver, or a part of the model. */
     public List<String> caveats() {
-        return unitSettings().stream()
-                .flatMap(unit -> environment().caveat(unit.isolation()).stream())
+        return Stream.of(
+                        unitSettings.stream().flatMap(unit -> environment.caveat(unit.isolation()).stream()),
+                        notes.stream(),
+                        entities.origin().notes().stream())
+                .flatMap(some -> some)
                 .distinct()
                 .toList();
     }

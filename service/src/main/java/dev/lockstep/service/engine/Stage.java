@@ -2,7 +2,7 @@ package dev.lockstep.service.engine;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.GivenPrimaryKeys;
 import dev.lockstep.core.conflict.ReachReader;
 import dev.lockstep.core.database.DatabaseException;
@@ -15,6 +15,7 @@ import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.SqlText;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.EntityRows;
 import dev.lockstep.service.mapping.GivenKeys;
 import dev.lockstep.service.mapping.Workspace;
@@ -35,6 +36,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jspecify.annotations.Nullable;
 
@@ -75,7 +77,7 @@ public final class Stage {
         this.engine = engine;
         this.plan = plan;
         this.sandbox = sandbox;
-        this.rows = new EntityRows(engine.entities(), plan.versioning(), givenKeys);
+        this.rows = new EntityRows(plan.entities(), plan.versioning(), givenKeys);
         this.sqlRows = new SqlRows(givenKeys, budget);
         this.fixture = new Fixture(this, givenKeys);
         this.endsIdleSessions = plan.scenario().mentions().stream()
@@ -157,7 +159,11 @@ public final class Stage {
                             ? List.of(
                                     "This run did not fit into one clock second, so a whole-second version may have moved.")
                             : List.of();
-                    return play.leaving(new FinalRows(this, fixture).read(!schedule.serial(), notes));
+                    return play.leaving(new FinalRows(this, fixture)
+                            .read(
+                                    !schedule.serial(),
+                                    Stream.concat(notes.stream(), sandbox.notes().stream())
+                                            .toList()));
                 }
                 if (earlyVictim) {
                     dwell = Scheduler.dwellPast(sandbox.deadlockDelay(), attempt);
@@ -175,7 +181,7 @@ public final class Stage {
     }
 
     /** What tells which statements can change places. Empty where idle time counts, which every other move adds to. */
-    public Optional<EffectLog.Source> effects() {
+    public Optional<Assumptions> effects() {
         if (endsIdleSessions) {
             return Optional.empty();
         }
@@ -184,7 +190,7 @@ public final class Stage {
             ReachReader statements = sandbox.statements();
             GivenPrimaryKeys given = new GivenPrimaryKeys(
                     sandbox.steward(), statements.rules(), sandbox.tables().filled()::contains);
-            return Optional.of(new EffectLog.Source(statements, given, plan.readsClock()));
+            return Optional.of(new Assumptions(statements, given));
         } catch (SQLException e) {
             sandbox.spoil();
             throw DatabaseException.during(
@@ -223,7 +229,7 @@ public final class Stage {
     }
 
     EntityPersister entity(String name) {
-        return engine.entities().require(name, plan.versioning());
+        return plan.entities().require(name, plan.versioning());
     }
 
     /** JPQL with the run's item entity in place of {@code Item}. */
@@ -248,7 +254,7 @@ public final class Stage {
         return nativeSql.computeIfAbsent(step, key -> {
             List<AttributePath> parameters = new ArrayList<>();
             String text = SqlText.replaceTables(step.subject(), name -> {
-                if (engine.entities().find(name, plan.versioning()).isPresent()
+                if (plan.entities().find(name, plan.versioning()).isPresent()
                         || !plan.scenario().isVariable(step, name)) {
                     return tableOf(entity(name));
                 }
@@ -261,7 +267,7 @@ public final class Stage {
 
     private String inBody(String sql) {
         return SqlText.replaceTablesInBody(
-                sql, name -> engine.entities().find(name, plan.versioning()).map(Stage::tableOf));
+                sql, name -> plan.entities().find(name, plan.versioning()).map(Stage::tableOf));
     }
 
     private static String tableOf(EntityPersister entity) {
@@ -292,11 +298,15 @@ public final class Stage {
     }
 
     Workspace newWorkspace() {
-        return new Workspace(engine.entities(), rows, plan.versioning());
+        return new Workspace(plan.entities(), rows, plan.versioning());
     }
 
     public Plan plan() {
         return plan;
+    }
+
+    Entities entities() {
+        return plan.entities();
     }
 
     Engine engine() {

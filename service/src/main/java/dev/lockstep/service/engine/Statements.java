@@ -27,9 +27,7 @@ record Statements(Stage stage, Session session, Connection connection, Workspace
             return ":lockstep" + paths.size();
         })));
         for (int i = 0; i < paths.size(); i++) {
-            query.setParameter(
-                    "lockstep" + (i + 1),
-                    new Parameters(workspace, stage.engine().entities()).value(paths.get(i)));
+            query.setParameter("lockstep" + (i + 1), new Parameters(workspace, stage.entities()).value(paths.get(i)));
         }
         return query;
     }
@@ -52,7 +50,7 @@ record Statements(Stage stage, Session session, Connection connection, Workspace
                 sql.parameters().isEmpty() ? connection.createStatement() : connection.prepareStatement(sql.text())) {
             SqlRows.limit(statement);
             for (int i = 0; i < sql.parameters().size(); i++) {
-                new Parameters(workspace, stage.engine().entities())
+                new Parameters(workspace, stage.entities())
                         .bind(
                                 (PreparedStatement) statement,
                                 i + 1,

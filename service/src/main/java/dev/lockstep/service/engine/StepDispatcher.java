@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.schedule.Scheduler;
 import dev.lockstep.scenario.Verb;
+import dev.lockstep.service.mapping.UserCode;
 import dev.lockstep.service.sandbox.Lane;
 import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.settings.InputException;
@@ -247,9 +248,10 @@ final class StepDispatcher implements Scheduler.Policy {
             ended = unit.actor.play(trace);
         } catch (RuntimeException e) {
             failure = e;
-        } catch (LinkageError | StackOverflowError e) {
+        } catch (LinkageError | StackOverflowError | AssertionError e) {
             failure = new InputException(
-                    trace.step.line(), "the step cannot run: " + e + ". Is a jar missing from --entities?");
+                    trace.step.line(),
+                    "the step cannot run: " + UserCode.explain(e).orElse(e.toString()));
         }
         end(unit, trace, ended, failure);
     }

@@ -5,6 +5,7 @@ import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.service.mapping.MissingDataException;
+import dev.lockstep.service.mapping.UserCode;
 import dev.lockstep.service.transaction.CauseChain;
 import dev.lockstep.settings.InputException;
 import jakarta.persistence.EntityExistsException;
@@ -12,6 +13,7 @@ import jakarta.persistence.EntityNotFoundException;
 import jakarta.persistence.TransactionRequiredException;
 import jakarta.transaction.RollbackException;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.hibernate.LazyInitializationException;
 import org.hibernate.NonUniqueObjectException;
@@ -57,8 +59,7 @@ final class StepFailures {
                         && entry.isExistsInDatabase()
                         && entry.getLoadedState() != null
                         && entry.getVersion() == null) {
-                    nullVersion = stage.engine()
-                                    .entities()
+                    nullVersion = stage.entities()
                                     .nameOf(entry.getPersister(), stage.plan().versioning()) + " " + entry.getId();
                 }
             }
@@ -91,6 +92,10 @@ final class StepFailures {
                     "the version of " + nullVersion + " is NULL, which Hibernate can neither check nor raise",
                     "A retry will not help. Give the old rows a version, and make the column NOT NULL.");
         }
+        Optional<String> invalid = stage.entities().origin().constraints().explain(exception);
+        if (invalid.isPresent()) {
+            return reworded(failure, FailureKind.OTHER, invalid.get(), failure.advice());
+        }
         boolean fair = error != null
                 ? error != SqlError.MISTAKE
                 : failure.kind() != FailureKind.OTHER || FAIR.stream().anyMatch(chain::has);
@@ -100,8 +105,13 @@ final class StepFailures {
             trace.mistake = exception instanceof InputException own
                     ? own.at(step.line())
                     : new InputException(
-                            step.line(), step.tx() + "'s " + step.verb().keyword() + " cannot run: " + chain.message());
-            if ((exception instanceof InputException && !trace.missingData) || isSyntaxError(failure)) {
+                            step.line(),
+                            step.tx() + "'s " + step.verb().keyword() + " cannot run: "
+                                    + UserCode.explain(exception)
+                                            .orElse(stage.entities().withHint(chain.message())));
+            if ((exception instanceof InputException && !trace.missingData)
+                    || isSyntaxError(failure)
+                    || UserCode.missingClass(exception).isPresent()) {
                 throw trace.mistake;
             }
         }

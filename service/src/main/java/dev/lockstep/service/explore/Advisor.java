@@ -57,11 +57,10 @@ class Advisor {
     private final Explorer explorer;
     private final ExplorerThreads threads;
     private final Server server;
-    private final Entities entities;
 
-    Advisor(Engine engine, Explorer explorer, ExplorerThreads threads, Server server, Entities entities) {
+    Advisor(Engine engine, Explorer explorer, ExplorerThreads threads, Server server) {
         this.server = server;
-        this.entities = entities;
+
         this.engine = engine;
         this.explorer = explorer;
         this.threads = threads;
@@ -110,9 +109,9 @@ class Advisor {
                         unsafe.add(new Advice.Unsafe(plan.settings(), witness));
                     } else if (!found.complete()) {
                         throw new InputException("with "
-                                + plan.settings().describe(base.scenario().usesItem()) + ", the first "
-                                + Text.count(extent.mostPlayed(), "order")
-                                + " played had no anomaly, and nothing is known of the others");
+                                + plan.settings().describe(base.scenario().usesItem())
+                                + ", no anomaly showed within the limit of " + Text.count(extent.mostPlayed(), "order")
+                                + " played, and nothing is known of the others");
                     } else {
                         safe.add(found);
                     }
@@ -149,7 +148,7 @@ class Advisor {
                         .toList(),
                 Stream.of(
                                 failureNotes(ranked, safe),
-                                unversioned(base.scenario(), unsafe),
+                                unversioned(base.scenario(), base.entities(), unsafe),
                                 safe.stream()
                                         .flatMap(found -> found.notes().stream())
                                         .distinct()
@@ -187,7 +186,7 @@ class Advisor {
     }
 
     /** The one remedy that cannot be tried here, because a user's entity keeps its mapping. A version guards no insert. */
-    private List<String> unversioned(Scenario scenario, List<Advice.Unsafe> unsafe) {
+    private static List<String> unversioned(Scenario scenario, Entities entities, List<Advice.Unsafe> unsafe) {
         List<String> sent = unsafe.stream()
                 .flatMap(each -> each.witness().steps().stream())
                 .flatMap(step -> step.sql().stream())

@@ -1,7 +1,7 @@
 package dev.lockstep.service.explore;
 
 import dev.lockstep.api.Progress;
-import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.search.Causality;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.FailureKind;
@@ -37,6 +37,15 @@ class Explorer {
     /** How often an order is played for it to go the way that it went before, where the server has a say in that. */
     private static final int MOST_TRIES = 8;
 
+    /** From here on it is worth a note that a statement has kept orders from being skipped. */
+    private static final int MANY_ORDERS = 1_000;
+
+    private record Search(Plan plan, OrderSource source, Judge judge, Tally tally) {
+        Search(Plan plan, OrderSource source, Judge judge) {
+            this(plan, source, judge, new Tally(plan, judge));
+        }
+    }
+
     private final Engine engine;
     private final Sandboxes sandboxes;
     private final ExplorerThreads threads;
@@ -53,53 +62,72 @@ class Explorer {
     }
 
     Exploration all(Plan plan, Extent extent, Consumer<Progress> progress) {
-        return explore(plan, allOrders(plan, extent), null, progress);
-    }
-
-    private OrderSource allOrders(Plan plan, Extent extent) {
-        EffectLog.Source effects = extent.everyOrder()
-                ? null
-                : engine.onStage(plan, Stage::effects).orElse(null);
-        return new OrderSource.All(plan, effects, extent.mostPlayed());
+        Search search = covering(plan, extent, each -> together(each, progress));
+        return summary(plan, search.tally, search.source, null, kind -> true);
     }
 
     Exploration sample(Plan plan, int size, long seed, Consumer<Progress> progress) {
-        return explore(plan, new OrderSource.Sample(plan, size, seed), seed, progress);
-    }
-
-    private Exploration explore(Plan plan, OrderSource source, @Nullable Long seed, Consumer<Progress> progress) {
-        Judge judge = new Judge();
-        Tally tally = new Tally(plan, judge);
-        Runnable afterEach = () -> progress.accept(new Progress(tally.played(), source.fractionDone()));
-        threads.run(threads.sizeFor(plan), () -> work(plan, source, judge, tally, afterEach), source::close);
-        return summary(plan, tally, source, seed, kind -> true);
+        Search search = new Search(plan, new OrderSource.Sample(plan, size, seed), new Judge());
+        together(search, progress);
+        return summary(plan, search.tally, search.source, seed, kind -> true);
     }
 
     /** In one sandbox, so that the first anomaly is always the same one. */
     Exploration untilAnomaly(Plan plan, Extent extent, Runnable afterEach) {
-        OrderSource source = allOrders(plan, extent);
-        Judge judge = new Judge();
-        Tally tally = new Tally(plan, judge);
-        work(plan, source, judge, tally, () -> {
-            afterEach.run();
-            tally.witness().ifPresent(found -> source.close());
-        });
+        Search search = covering(
+                plan,
+                extent,
+                each -> work(each, () -> {
+                    afterEach.run();
+                    each.tally.witness().ifPresent(found -> each.source.close());
+                }));
+        Tally tally = search.tally;
         // Advice tells the cause of a deadlock, and of a failure that no order escapes.
         return summary(
                 plan,
                 tally,
-                source,
+                search.source,
                 null,
                 kind -> tally.witness().isEmpty() && (kind == FailureKind.DEADLOCK || tally.alwaysFails()));
     }
 
-    private void work(Plan plan, OrderSource source, Judge judge, Tally tally, Runnable afterEach) {
+    /** A search of all orders. It begins again, and forgets what it has counted, until its assumptions hold. */
+    private Search covering(Plan plan, Extent extent, Consumer<Search> player) {
+        Assumptions assumed = extent.everyOrder()
+                ? null
+                : engine.onStage(plan, Stage::effects).orElse(null);
+        Judge judge = new Judge();
+        while (true) {
+            Search search = new Search(plan, new OrderSource.All(plan, assumed, extent.mostPlayed()), judge);
+            player.accept(search);
+            if (assumed == null) {
+                return search;
+            }
+            if (assumed.hold()) {
+                assumed.notUnderstood()
+                        .filter(sql -> search.tally.played() > MANY_ORDERS || !search.source.complete())
+                        .ifPresent(sql -> search.tally.note(
+                                "No order around this statement was skipped, because it is not known what it touches: "
+                                        + sql));
+                return search;
+            }
+            assumed = assumed.corrected();
+        }
+    }
+
+    private void together(Search search, Consumer<Progress> progress) {
+        Runnable afterEach = () -> progress.accept(new Progress(search.tally.played(), search.source.fractionDone()));
+        threads.run(threads.sizeFor(search.plan), () -> work(search, afterEach), search.source::close);
+    }
+
+    private void work(Search search, Runnable afterEach) {
+        OrderSource source = search.source;
         boolean more = true;
         while (more) {
-            more = engine.onStage(plan, stage -> {
+            more = engine.onStage(search.plan, stage -> {
                 long since = System.nanoTime();
                 for (Optional<StepInterleaving> next = source.take(); next.isPresent(); next = source.take()) {
-                    play(stage, next.get(), source, judge, tally);
+                    play(stage, next.get(), source, search.judge, search.tally);
                     afterEach.run();
                     if (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS) {
                         return true;

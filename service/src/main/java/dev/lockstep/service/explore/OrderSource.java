@@ -1,6 +1,6 @@
 package dev.lockstep.service.explore;
 
-import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.search.Frontier;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.home.Secrets;
@@ -36,14 +36,14 @@ interface OrderSource {
     /** Every possible order or, where it is known what their statements do, one of each class. */
     final class All implements OrderSource {
         private final Plan plan;
-        private final EffectLog.@Nullable Source effects;
+        private final @Nullable Assumptions effects;
         private final Frontier frontier;
         private final int most;
         private final AtomicInteger taken = new AtomicInteger();
         private double settled;
         private long played;
 
-        All(Plan plan, EffectLog.@Nullable Source effects, int most) {
+        All(Plan plan, @Nullable Assumptions effects, int most) {
             int units = plan.units().size();
             this.plan = plan;
             this.effects = effects;
@@ -54,7 +54,7 @@ interface OrderSource {
         @Override
         public Optional<StepInterleaving> take() {
             Optional<Prefix> next = frontier.take();
-            if (next.isPresent() && taken.incrementAndGet() > most) {
+            if (next.isPresent() && ((effects != null && !effects.hold()) || taken.incrementAndGet() > most)) {
                 close();
                 return Optional.empty();
             }

@@ -41,7 +41,7 @@ final class ProgressStream implements StreamingOutput {
                     send(out, Map.of("progress", progress));
                 }
             });
-        } catch (RuntimeException e) {
+        } catch (RuntimeException | LinkageError e) {
             last = Map.of("problem", Problems.of(e));
         }
         send(out, last);

@@ -1,5 +1,6 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Prefix;
@@ -27,7 +28,7 @@ final class StepInterleaving implements Schedule {
     private final boolean waitsEnd;
     private final Prefix prefix;
     private final Function<StepInterleaving, Interleaving.Picker> picker;
-    private final EffectLog.@Nullable Source effects;
+    private final @Nullable Assumptions effects;
     private final List<Deque<Integer>> begun = new ArrayList<>();
     private int[] groupsLeft;
     private int[] weights = {};
@@ -39,7 +40,7 @@ final class StepInterleaving implements Schedule {
             Plan plan,
             Prefix prefix,
             Function<StepInterleaving, Interleaving.Picker> picker,
-            EffectLog.@Nullable Source effects) {
+            @Nullable Assumptions effects) {
         this.orders = plan.orders();
         this.waitsEnd = plan.limitsWaits();
         this.prefix = prefix;
@@ -50,7 +51,7 @@ final class StepInterleaving implements Schedule {
     }
 
     /** After the prefix it stays with one unit for as long as it can. */
-    static StepInterleaving from(Plan plan, Prefix prefix, EffectLog.@Nullable Source effects) {
+    static StepInterleaving from(Plan plan, Prefix prefix, @Nullable Assumptions effects) {
         return new StepInterleaving(plan, prefix, order -> Interleaving.Picker.STEADY, effects);
     }
 

@@ -8,6 +8,8 @@ import dev.lockstep.scenario.Orders;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Play;
 import dev.lockstep.service.judge.Judge;
+import dev.lockstep.settings.Database;
+import dev.lockstep.settings.Isolation;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Collection;
@@ -42,6 +44,7 @@ final class Tally {
     private final Plan plan;
     private final Orders orders;
     private final Judge judge;
+    private final boolean racesWithCommits;
     private final Map<Kind, BigInteger> groups = new HashMap<>();
     private final Counts counts = new Counts();
     private final Set<String> notes = new TreeSet<>();
@@ -58,7 +61,16 @@ final class Tally {
         this.plan = plan;
         this.orders = plan.orders();
         this.judge = judge;
+        this.racesWithCommits = plan.environment().product() == Database.POSTGRES
+                && plan.unitSettings().stream()
+                                .filter(unit -> unit.isolation() == Isolation.SERIALIZABLE)
+                                .count()
+                        > 2;
         this.lengths = orders.lengths();
+    }
+
+    synchronized void note(String note) {
+        notes.add(note);
     }
 
     /** An order was played whose class has been counted, or will be. */
@@ -97,6 +109,11 @@ final class Tally {
                     play.races().isEmpty()
                             ? "Some orders went another way when they were played again, so the counts can vary, and an outcome can be missing."
                             : RACES);
+        }
+        if (play.anyWaited() && racesWithCommits) {
+            notes.add(
+                    "At serializable, a statement that a commit frees races with the rest of that commit inside PostgreSQL."
+                            + " That can decide whether a third transaction fails, so the counts can vary.");
         }
         play.aftermath().notes().stream()
                 .filter(note -> notes.size() < MOST_NOTES)

@@ -14,11 +14,13 @@ import dev.lockstep.home.Secrets;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.service.database.BusyException;
+import dev.lockstep.service.mapping.UserCode;
 import dev.lockstep.service.transaction.TransactionFailedException;
 import dev.lockstep.settings.InputException;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.Response;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import org.jboss.logging.Logger;
 import org.jboss.resteasy.reactive.server.ServerExceptionMapper;
@@ -28,8 +30,13 @@ import org.jspecify.annotations.Nullable;
 public class Problems {
     private static final Logger LOG = Logger.getLogger(Problems.class);
 
-    @ServerExceptionMapper({Exception.class, WebApplicationException.class, MismatchedInputException.class})
-    Response respond(Exception exception) {
+    @ServerExceptionMapper({
+        Exception.class,
+        LinkageError.class,
+        WebApplicationException.class,
+        MismatchedInputException.class
+    })
+    Response respond(Throwable exception) {
         Problem problem = of(exception);
         var response =
                 Response.status(problem.status()).type(Problem.MEDIA_TYPE).entity(problem);
@@ -86,6 +93,10 @@ public class Problems {
             if (cause instanceof JsonProcessingException json && !(json.getCause() instanceof InputException)) {
                 return Problem.of(400, "Bad Request", describe(json));
             }
+        }
+        Optional<String> ofUser = UserCode.explain(exception);
+        if (ofUser.isPresent()) {
+            return Problem.of(400, "Bad Request", ofUser.get());
         }
         if (exception instanceof WebApplicationException web) {
             Response.StatusType status = web.getResponse().getStatusInfo();

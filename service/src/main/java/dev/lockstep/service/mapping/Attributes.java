@@ -8,15 +8,21 @@ import dev.lockstep.settings.Spelling;
 import java.lang.reflect.Field;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.hibernate.metamodel.mapping.AttributeMapping;
+import org.hibernate.metamodel.mapping.BasicValuedModelPart;
+import org.hibernate.metamodel.mapping.EntityAssociationMapping;
 import org.hibernate.metamodel.mapping.EntityMappingType;
+import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
 import org.hibernate.metamodel.mapping.ManagedMappingType;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -107,6 +113,39 @@ final class Attributes {
                 && attribute.getGenerator().generatesSometimes();
     }
 
+    static boolean isFinal(AttributeMapping attribute) {
+        return attribute.getPropertyAccess().getGetter().getMember() instanceof Field field
+                && Modifier.isFinal(field.getModifiers());
+    }
+
+    /** Why no UPDATE will ever carry a new value of it, if none will. An embeddable with final fields is replaced whole. */
+    static Optional<String> whyNeverWritten(ManagedMappingType owner, AttributeMapping attribute) {
+        if (attribute instanceof PluralAttributeMapping) {
+            return Optional.empty();
+        }
+        if (owner instanceof EntityMappingType entity
+                && !entity.getEntityPersister().isMutable()) {
+            return Optional.of("its entity is @Immutable");
+        }
+        if (owner instanceof EntityMappingType && isFinal(attribute)) {
+            return Optional.of("its field is final");
+        }
+        if (attribute instanceof BasicValuedModelPart basic
+                && !isVersion(owner, attribute.getAttributeName())
+                && !isGenerated(owner, attribute)) {
+            return basic.isFormula()
+                    ? Optional.of("it is a formula")
+                    : basic.isUpdateable() ? Optional.empty() : Optional.of("its column is not updatable");
+        }
+        boolean ownsKey = attribute instanceof EntityAssociationMapping association
+                && association.getSideNature() == ForeignKeyDescriptor.Nature.KEY;
+        return ownsKey
+                        && owner instanceof EntityMappingType
+                        && !attribute.getAttributeMetadata().isUpdatable()
+                ? Optional.of("its column is not updatable")
+                : Optional.empty();
+    }
+
     static @Nullable Object read(Object owner, AttributeMapping attribute) {
         Method reader = attribute.getPropertyAccess().getGetter().getMethod();
         if (!hasPropertyAccess(attribute)) {
@@ -151,7 +190,7 @@ final class Attributes {
         try {
             return method.invoke(owner, arguments);
         } catch (InvocationTargetException e) {
-            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e);
+            throw e.getCause() instanceof RuntimeException cause ? cause : new IllegalStateException(e.getCause());
         } catch (IllegalAccessException e) {
             throw new IllegalStateException(e);
         }

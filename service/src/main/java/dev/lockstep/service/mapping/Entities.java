@@ -2,10 +2,10 @@ package dev.lockstep.service.mapping;
 
 import dev.lockstep.entity.Item;
 import dev.lockstep.settings.BuiltInEntities;
+import dev.lockstep.settings.Framework;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Spelling;
 import dev.lockstep.settings.Versioning;
-import jakarta.inject.Singleton;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -15,31 +15,56 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
 import org.hibernate.boot.Metadata;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
-import org.hibernate.id.enhanced.TableGenerator;
 import org.hibernate.persister.entity.EntityPersister;
 import org.hibernate.tool.schema.internal.SchemaCreatorImpl;
 import org.jspecify.annotations.Nullable;
 
-/** The entities that scenarios can name: Lockstep's own and the user's, as the JPA metamodel has them. */
-@Singleton
+/** The entities that a scenario can name, as the JPA metamodel has them. */
 public class Entities {
+    /** Makes the tables in a schema, in place of the mapping's DDL. */
+    public interface TableMaker {
+        void make(String schema);
+    }
+
+    /**
+     * How they were mapped.
+     *
+     * @param notes what their application has, and they do not have here
+     * @param like null for Lockstep's own as they were built
+     */
+    public record Origin(
+            List<String> notes,
+            @Nullable Framework like,
+            Constraints constraints,
+            @Nullable TableMaker migrations) {
+        static final Origin BUILT_IN = new Origin(List.of(), null, Constraints.NONE, null);
+    }
+
+    private static final Pattern BUILT_IN_TABLE =
+            Pattern.compile("item_(none|int|timestamp|timestamp_seconds)|lab_(order|order_line|profile)");
+    private static final Pattern SNAKE_CASE_IS_MISSING = Pattern.compile(
+            "(?i)(unknown column|column|table|relation) ['\"]?[\\w.]*?[a-z]_[a-z]\\w*['\"]?(?: (in '|does ?n.t exist|named in))");
+
+    private final Origin origin;
     private final SessionFactoryImplementor factory;
     private final Map<String, EntityPersister> byName = new TreeMap<>();
     private final List<String> ddl;
     private final List<String> sequences = new ArrayList<>();
 
-    Entities(SessionFactory sessionFactory) {
+    public Entities(SessionFactory sessionFactory, Metadata metadata, Origin origin) {
+        this.origin = origin;
         factory = sessionFactory.unwrap(SessionFactoryImplementor.class);
         for (var entity : factory.getMetamodel().getEntities()) {
             EntityPersister persister = factory.getMappingMetamodel().getEntityDescriptor(entity.getJavaType());
             byName.put(entity.getName(), persister);
         }
-        Metadata metadata = MappingCapture.metadata();
+
         ddl = new SchemaCreatorImpl(factory.getServiceRegistry()).generateCreationCommands(metadata, false);
         metadata.getDatabase()
                 .getNamespaces()
@@ -47,6 +72,26 @@ public class Entities {
                         .getSequences()
                         .forEach(sequence -> sequences.add(
                                 factory.getSqlStringGenerationContext().format(sequence.getName()))));
+    }
+
+    public Origin origin() {
+        return origin;
+    }
+
+    public SessionFactoryImplementor factory() {
+        return factory;
+    }
+
+    public static boolean isBuiltInTable(String plainName) {
+        return BUILT_IN_TABLE.matcher(plainName).matches();
+    }
+
+    /** A server's complaint, with the flag that would end it if the name that it misses looks like one of Spring Boot's. */
+    public String withHint(String message) {
+        return origin.like == Framework.QUARKUS
+                        && SNAKE_CASE_IS_MISSING.matcher(message).find()
+                ? message + ". If your application puts names in snake case, add --like spring-boot."
+                : message;
     }
 
     /** The statements that create every entity's tables in the current schema. */
@@ -75,14 +120,7 @@ public class Entities {
     }
 
     public EntityPersister require(String name, Versioning versioning) {
-        EntityPersister entity =
-                find(name, versioning).orElseThrow(() -> new InputException(Spelling.unknown("entity", name, names())));
-        if (entity.getGenerator() instanceof TableGenerator) {
-            throw new InputException(
-                    entity.getEntityName() + " has GenerationType.TABLE, for which Hibernate takes a second"
-                            + " connection that would be outside the sandbox. Lockstep cannot run it.");
-        }
-        return entity;
+        return find(name, versioning).orElseThrow(() -> new InputException(Spelling.unknown("entity", name, names())));
     }
 
     public Set<String> names() {
@@ -98,10 +136,6 @@ public class Entities {
 
     Optional<EntityPersister> ofInstance(Object instance) {
         return ofClass(instance.getClass());
-    }
-
-    Optional<EntityPersister> usersItem() {
-        return Optional.ofNullable(byName.get(BuiltInEntities.ITEM));
     }
 
     public boolean lacksVersion(Class<?> type) {

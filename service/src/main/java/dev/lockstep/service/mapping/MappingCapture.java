@@ -11,14 +11,15 @@ import org.jspecify.annotations.Nullable;
 
 /** Keeps the boot-time mapping, from which sandboxes get their tables. Hibernate offers it to integrators alone. */
 public class MappingCapture implements Integrator {
-    private static final AtomicReference<@Nullable Metadata> LAST = new AtomicReference<>();
+    private static final AtomicReference<@Nullable Metadata> BUILT_IN = new AtomicReference<>();
 
     @Override
     public void integrate(Metadata metadata, BootstrapContext context, SessionFactoryImplementor factory) {
-        LAST.set(metadata);
+        // Quarkus's comes first. A user's model has its own at hand.
+        BUILT_IN.compareAndSet(null, metadata);
     }
 
     static Metadata metadata() {
-        return requireNonNull(LAST.get());
+        return requireNonNull(BUILT_IN.get());
     }
 }

@@ -2,6 +2,7 @@ package dev.lockstep.service.mapping;
 
 import static java.util.Objects.requireNonNull;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.lockstep.result.RowText;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Spelling;
@@ -14,9 +15,11 @@ import java.time.OffsetDateTime;
 import java.time.YearMonth;
 import java.time.ZonedDateTime;
 import java.util.Arrays;
+import java.util.Calendar;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Date;
+import java.util.GregorianCalendar;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -107,6 +110,8 @@ public final class Scalars {
             return Duration.parse(text);
         } else if (type == YearMonth.class) {
             return YearMonth.parse(text);
+        } else if (type == Calendar.class) {
+            return GregorianCalendar.from(moment(text).toZonedDateTime());
         } else if (type == Timestamp.class || type == Date.class) {
             return Timestamp.from(moment(text).toInstant());
         }
@@ -157,6 +162,13 @@ public final class Scalars {
             return entries;
         }
         boolean instant = value instanceof Date && !(value instanceof java.sql.Date || value instanceof java.sql.Time);
-        return instant ? ((Date) value).toInstant().toString() : value.toString();
+        if (instant || value instanceof Calendar) {
+            return (value instanceof Calendar calendar ? calendar.toInstant() : ((Date) value).toInstant()).toString();
+        }
+        if (value instanceof char[] text) {
+            return new String(text);
+        }
+        boolean usersOwn = UserCode.isOwn(value.getClass()) || value instanceof JsonNode;
+        return usersOwn ? JsonValues.toPlain(value).map(Scalars::json).orElse(value.toString()) : value.toString();
     }
 }

@@ -5,15 +5,13 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.scenario.AttributePath;
 import dev.lockstep.settings.InputException;
-import java.util.ArrayList;
+import java.lang.reflect.ParameterizedType;
+import java.lang.reflect.Type;
 import java.util.Collection;
 import java.util.Date;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.hibernate.Session;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.metamodel.mapping.AttributeMapping;
@@ -82,17 +80,32 @@ public final class Values {
             return embeddable(composite.getMappedIdEmbeddableTypeDescriptor(), name, value);
         } else if (part instanceof EmbeddableValuedModelPart embedded) {
             return embeddable(embedded.getEmbeddableTypeDescriptor(), name, value);
-        } else if (value instanceof String text) {
+        }
+        return basic(part, name, value);
+    }
+
+    /** The value of one column. A list or a map is stored there as JSON, as an array, or through a converter. */
+    static Object basic(ModelPart part, String name, Object value) {
+        if (value instanceof String text) {
             return Scalars.parse(name, part, text);
         }
-        // A list or a map in one column, as JSON or through a converter. Its elements stay text.
         Class<?> type = part.getJavaType().getJavaTypeClass();
-        if (value instanceof List<?> list && Collection.class.isAssignableFrom(type)) {
-            return Set.class.isAssignableFrom(type) ? new LinkedHashSet<>(list) : new ArrayList<>(list);
-        } else if (value instanceof Map<?, ?> map && type == Map.class) {
-            return new LinkedHashMap<>(map);
+        if (type.getName().startsWith("java.")
+                && !Collection.class.isAssignableFrom(type)
+                && !Map.class.isAssignableFrom(type)
+                && type != Object.class) {
+            throw new InputException(name + " takes a single value, not a list or a map");
         }
-        throw new InputException(name + " takes a single value, not a list or a map");
+        return JsonValues.toObject(name, value, genericType(part));
+    }
+
+    static Type genericType(ModelPart part) {
+        Type declared = part instanceof AttributeMapping attribute
+                ? attribute.getPropertyAccess().getGetter().getReturnType()
+                : null;
+        return declared instanceof ParameterizedType
+                ? declared
+                : part.getJavaType().getJavaTypeClass();
     }
 
     /** A plain value of another type, such as a sum, goes through its text. */

@@ -191,8 +191,11 @@ public final class Workspace {
             return Optional.empty();
         }
         AttributeMapping attribute = (AttributeMapping) requireNonNull(slot.part);
+        Attributes.whyNeverWritten(requireNonNull(slot.owner), attribute).ifPresent(reason -> {
+            throw new InputException(path + " can never be written, because " + reason);
+        });
         if (slot.owner instanceof EmbeddableMappingType embeddable
-                && owner.getClass().isRecord()) {
+                && (owner.getClass().isRecord() || Attributes.isFinal(attribute))) {
             Object[] components = embeddable.getValues(owner);
             components[attribute.getStateArrayPosition()] = value;
             return assign(

@@ -10,7 +10,6 @@ import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioReader;
 import dev.lockstep.scenario.ScenarioWriter;
 import dev.lockstep.scenario.Step;
-import dev.lockstep.service.mapping.Starters;
 import dev.lockstep.settings.InputException;
 import jakarta.ws.rs.Consumes;
 import jakarta.ws.rs.GET;
@@ -23,14 +22,14 @@ import org.eclipse.microprofile.openapi.annotations.Operation;
 import org.jboss.resteasy.reactive.RestPath;
 import org.jspecify.annotations.Nullable;
 
-/** Scenarios as text. Nothing here runs one. */
+/** Scenarios as text. */
 @Path("/api/scenarios")
 @Produces(MediaType.APPLICATION_JSON)
 public class ScenarioResource {
     private final Requests requests;
-    private final Starters starters;
+    private final StarterTrials starters;
 
-    ScenarioResource(Requests requests, Starters starters) {
+    ScenarioResource(Requests requests, StarterTrials starters) {
         this.requests = requests;
         this.starters = starters;
     }
@@ -52,8 +51,7 @@ public class ScenarioResource {
     @Path("starter/{entity}")
     @Operation(summary = "A lost-update scenario for an entity")
     public Outline starter(@RestPath String entity) {
-        Scenario scenario = starters.lostUpdate(entity);
-        return outline(ScenarioWriter.write(scenario), scenario.name());
+        return outline(starters.lostUpdate(entity), entity);
     }
 
     @POST

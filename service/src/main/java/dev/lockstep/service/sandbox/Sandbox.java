@@ -1,26 +1,27 @@
 package dev.lockstep.service.sandbox;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lockstep.core.conflict.ReachReader;
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Locks;
 import dev.lockstep.core.database.Sql;
-import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.database.Table;
 import dev.lockstep.core.jdbc.SentStatement;
-import dev.lockstep.scenario.SqlText;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
-import dev.lockstep.service.transaction.CauseChain;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A scratch schema with the connections that work in it: a lane for each transaction, a steward that lays the tables
@@ -52,13 +53,14 @@ public final class Sandbox {
 
     private final String schema;
     private final Server server;
-    private final Entities entities;
+    private final Function<Entities, Map<String, TableShape>> shapes;
     private final LongSupplier sequenceStarts;
     private final Connection steward;
     private final Connection observer;
     private final Tables tables;
     private final List<Lane> lanes = new ArrayList<>();
-    private final Map<String, String> unmade = new HashMap<>();
+    private @Nullable Entities entities;
+    private @Nullable MappedTables mappedTables;
     private Duration deadlockDelay = Duration.ZERO;
     private boolean spoiled;
     private Object lastGiven = List.of();
@@ -66,15 +68,14 @@ public final class Sandbox {
     Sandbox(
             String schema,
             Server server,
-            Entities entities,
-            Map<String, TableShape> mappedShapes,
+            Function<Entities, Map<String, TableShape>> shapes,
             LongSupplier sequenceStarts)
             throws SQLException {
         this.schema = schema;
         this.server = server;
-        this.entities = entities;
+        this.shapes = shapes;
         this.sequenceStarts = sequenceStarts;
-        this.tables = new Tables(schema, server.product(), mappedShapes);
+        this.tables = new Tables(schema, server.product());
         this.steward = server.asScenarios().connect();
         try {
             this.observer = server.asService().connect();
@@ -118,9 +119,9 @@ public final class Sandbox {
     }
 
     /** Leaves the sandbox with the entities' tables and the scenario's own, all empty, and the steward's work open. */
-    public void lay(List<String> ddl, Object given, Definer definer) throws SQLException {
-        if (tables.needRebuild(ddl)) {
-            rebuild();
+    public void lay(Entities model, List<String> ddl, Object given, Definer definer) throws SQLException {
+        if (!holds(model) || tables.needRebuild(ddl)) {
+            rebuild(model);
         }
         if (!tables.have(ddl)) {
             tables.dropOwn(steward);
@@ -135,48 +136,43 @@ public final class Sandbox {
 
     /** Why an entity's table could not be made, if it could not. */
     public Optional<String> whyUnmade(String table) {
-        return Optional.ofNullable(unmade.get(Entities.plain(table)));
+        return requireNonNull(mappedTables).whyUnmade(table);
+    }
+
+    /** What failed when the entities' tables were made. */
+    public List<String> notes() {
+        return requireNonNull(mappedTables).notes();
+    }
+
+    boolean holds(Entities model) {
+        return model.equals(entities);
     }
 
     boolean lastHeld(Object given) {
         return lastGiven.equals(given);
     }
 
-    private void rebuild() throws SQLException {
+    private void rebuild(Entities model) throws SQLException {
         tables.forget();
+        entities = model;
         // This commits the last play's read too.
         steward.setAutoCommit(true);
         server.product().schemas().drop(steward, schema);
         server.product().schemas().create(steward, schema, Ownership.MARK);
         resetSteward();
         deadlockDelay = server.product().sessions().deadlockDelay(steward);
-        unmade.clear();
-        for (String statement : entities.ddl()) {
-            try {
-                Sql.execute(steward, statement);
-                steward.commit();
-            } catch (SQLException e) {
-                if (server.product().read(e) == SqlError.UNAVAILABLE) {
-                    throw e;
-                }
-                steward.rollback();
-                // Only the scenarios that use this table need to hear of it.
-                SqlText.words(statement).stream()
-                        .filter(word -> statement.startsWith("create table "))
-                        .skip(2)
-                        .findFirst()
-                        .ifPresent(table -> unmade.put(
-                                Entities.plain(table),
-                                "`" + statement + "` failed: " + new CauseChain(e, server.product()).message()));
-            }
-        }
-        // Hibernate keeps blocks of ids in memory and uses them in any sandbox, so no two may overlap, or meet a given
-        // id.
-        for (String sequence : entities.sequences()) {
-            Sql.execute(steward, "alter sequence " + sequence + " restart with " + sequenceStarts.getAsLong());
-        }
-        tables.rebuilt(steward);
+        mappedTables = new MappedTables(model, server.product(), steward, schema, sequenceStarts);
+        boolean migrated = model.origin().migrations() != null;
+        tables.rebuilt(
+                steward, shapes.apply(model), migrated, !migrated || outsideTransaction(this::hasOnlyPlainTables));
         steward.commit();
+    }
+
+    private boolean hasOnlyPlainTables() throws SQLException {
+        Contents contents = contents();
+        return contents.views().isEmpty()
+                && contents.routines().isEmpty()
+                && contents.tables().stream().noneMatch(Table::opaque);
     }
 
     /** Takes note of what the steward has sent and committed, and undoes what that did to its connection. */
@@ -254,7 +250,9 @@ public final class Sandbox {
 
     /** Has the next ids of these tables, and of the scenario's sequences, start further on. */
     public void skipIds(Set<String> plainNames) throws SQLException {
-        List<String> kept = entities.sequences().stream().map(Entities::plain).toList();
+        List<String> kept = requireNonNull(entities).sequences().stream()
+                .map(Entities::plain)
+                .toList();
         server.product().schemas().skipIds(steward, schema, tables.withCountersMoved(steward, plainNames), kept);
     }
 

@@ -15,10 +15,12 @@ import jakarta.inject.Singleton;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.Deque;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
@@ -35,21 +37,21 @@ public class Sandboxes {
     private static final long SEQUENCE_BLOCKS = 2_000;
 
     private final Server server;
-    private final Entities entities;
     private final Ownership ownership;
     private final int size;
     private final Duration patience;
     private final Semaphore permits;
     private final Deque<Sandbox> idle = new ArrayDeque<>();
-    private final Map<String, TableShape> mappedShapes = new ConcurrentHashMap<>();
+    private final Map<Entities, Map<String, TableShape>> mappedShapes =
+            Collections.synchronizedMap(new WeakHashMap<>());
     private final AtomicLong sequenceBlocks = new AtomicLong();
 
     /** Named locks belong to the whole server, so scenarios that take them cannot run side by side. */
     private final Semaphore namedLocks = new Semaphore(1, true);
 
-    Sandboxes(Server server, Entities entities, LockstepConfig config, MeterRegistry metrics) {
+    Sandboxes(Server server, LockstepConfig config, MeterRegistry metrics) {
         this.server = server;
-        this.entities = entities;
+
         this.ownership = new Ownership(server.asScenarios());
         this.size = config.sandboxes();
         this.patience = config.sandboxWait();
@@ -77,7 +79,7 @@ public class Sandboxes {
      *
      * @param given what the work will put in the tables; a sandbox that held the same is quicker to empty
      */
-    public <T> T lend(Scenario scenario, Object given, Function<Sandbox, T> work) {
+    public <T> T lend(Scenario scenario, Entities entities, Object given, Function<Sandbox, T> work) {
         boolean exclusive = takesNamedLocks(scenario);
         if (exclusive) {
             acquire(namedLocks);
@@ -85,7 +87,7 @@ public class Sandboxes {
         try {
             acquire(permits);
             try {
-                Sandbox sandbox = borrow(given);
+                Sandbox sandbox = borrow(entities, given);
                 try {
                     return work.apply(sandbox);
                 } finally {
@@ -120,10 +122,10 @@ public class Sandboxes {
         throw new BusyException("every sandbox is busy with other runs; try again in a moment");
     }
 
-    private Sandbox borrow(Object given) {
+    private Sandbox borrow(Entities entities, Object given) {
 
         try {
-            for (Sandbox sandbox = takeIdle(given); sandbox != null; sandbox = takeIdle(given)) {
+            for (Sandbox sandbox = takeIdle(entities, given); sandbox != null; sandbox = takeIdle(entities, given)) {
                 boolean usable = false;
                 try {
                     usable = sandbox.answers() && ownership.stillOwns(sandbox.schema());
@@ -141,8 +143,7 @@ public class Sandboxes {
                 return new Sandbox(
                         schema,
                         server,
-                        entities,
-                        mappedShapes,
+                        model -> mappedShapes.computeIfAbsent(model, key -> new ConcurrentHashMap<>()),
                         () -> (sequenceBlocks.getAndIncrement() % SEQUENCE_BLOCKS + 1) * SEQUENCE_BLOCK);
             } catch (SQLException e) {
                 ownership.giveUp(schema);
@@ -153,11 +154,11 @@ public class Sandboxes {
         }
     }
 
-    private synchronized @Nullable Sandbox takeIdle(Object given) {
+    private synchronized @Nullable Sandbox takeIdle(Entities entities, Object given) {
         Sandbox best = idle.stream()
-                .filter(sandbox -> sandbox.lastHeld(given))
-                .findFirst()
-                .orElse(idle.peek());
+                .filter(sandbox -> sandbox.holds(entities))
+                .min(Comparator.comparing(sandbox -> !sandbox.lastHeld(given)))
+                .orElse(idle.peekLast());
         idle.remove(best);
         return best;
     }
@@ -185,8 +186,9 @@ public class Sandboxes {
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
-        for (Sandbox sandbox = takeIdle(List.of()); sandbox != null; sandbox = takeIdle(List.of())) {
-            destroy(sandbox);
+        synchronized (this) {
+            idle.forEach(this::destroy);
+            idle.clear();
         }
         ownership.close();
     }

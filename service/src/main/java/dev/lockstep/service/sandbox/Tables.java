@@ -41,7 +41,7 @@ public final class Tables {
 
     private final String schema;
     private final Product product;
-    private final Map<String, TableShape> mappedShapes;
+    private Map<String, TableShape> mappedShapes = Map.of();
     private final Map<String, String> mapped = new HashMap<>();
     private final Map<String, TableShape> own = new LinkedHashMap<>();
     private final Map<String, StatementFacts> facts = new HashMap<>();
@@ -51,15 +51,14 @@ public final class Tables {
     private Definitions ddl = Definitions.NONE;
     private Object givenRows = List.of();
     private boolean unknown = true;
+    private boolean mappedPlain;
     private int deletes;
     private int rewinds;
     private @Nullable ReachReader statements;
 
-    /** The shapes of entities' tables are the same in every sandbox, and shared. */
-    Tables(String schema, Product product, Map<String, TableShape> mappedShapes) {
+    Tables(String schema, Product product) {
         this.schema = schema;
         this.product = product;
-        this.mappedShapes = mappedShapes;
     }
 
     /** Whether only a new schema can undo what was done here. */
@@ -67,8 +66,17 @@ public final class Tables {
         return unknown || !ddl.reusable() || (!have(nextDdl) && !ddl.plainTables());
     }
 
-    /** The schema has just been made, with the entities' tables in it. */
-    void rebuilt(Connection steward) throws SQLException {
+    /**
+     * The schema has just been made, with the entities' tables in it.
+     *
+     * @param shapes those of these tables, which all sandboxes of one model share
+     * @param withRows whether they can have rows already
+     * @param plain whether they came with no trigger, view or routine
+     */
+    void rebuilt(Connection steward, Map<String, TableShape> shapes, boolean withRows, boolean plain)
+            throws SQLException {
+        mappedShapes = shapes;
+        mappedPlain = plain;
         Stream.of(mapped, own, facts).forEach(Map::clear);
         Stream.of(filled, used, withOtherKeys).forEach(Set::clear);
         ddl = Definitions.NONE;
@@ -76,6 +84,13 @@ public final class Tables {
         for (String table : TableShape.namesIn(steward, schema)) {
             mapped.put(Entities.plain(table), table);
             product.schemas().steady(steward, schema + "." + TableShape.quote(steward, table));
+        }
+        if (withRows) {
+            List<String> all = new ArrayList<>();
+            for (String table : mapped.values()) {
+                all.add(schema + "." + TableShape.quote(steward, table));
+            }
+            product.schemas().empty(steward, List.of(), all);
         }
         unknown = false;
     }
@@ -159,6 +174,7 @@ public final class Tables {
             tables.add(qualified(shape(steward, table).orElseThrow()));
         }
         return !tables.isEmpty()
+                && mappedPlain
                 && ddl.plainTables()
                 && ++rewinds % MOST_REWINDS != 0
                 && product.schemas().rewind(steward, tables);
@@ -175,7 +191,7 @@ public final class Tables {
         }
         StatementFacts statement = facts.computeIfAbsent(sql, text -> StatementFacts.of(text, names()));
         unknown |= statement.effect() == StatementFacts.Effect.ANYTHING;
-        if (!ddl.plainTables()) {
+        if (!ddl.plainTables() || !mappedPlain) {
             // Triggers, views and routines can make any statement write anywhere.
             Stream.of(filled, used, withOtherKeys).forEach(tables -> tables.addAll(names()));
             return true;
@@ -197,6 +213,16 @@ public final class Tables {
                 // A given statement can leave an id to the table's counter, which only TRUNCATE turns back.
                 boolean newKeys = source == Sandbox.Source.STEP
                         || (source == Sandbox.Source.GIVEN_SQL && shape.get().identity() != null);
+                // InnoDB counts a row too many for each DELETE that fails, which in the end changes its plans.
+                if (source == Sandbox.Source.STEP && statement.words().contains("delete")) {
+                    withOtherKeys.add(table);
+                    for (String child : filled) {
+                        withOtherKeys.addAll(
+                                shape(steward, child).orElseThrow().references().containsValue(table)
+                                        ? Set.of(child)
+                                        : Set.of());
+                    }
+                }
                 if ((adds && newKeys)
                         || !Collections.disjoint(
                                 statement.assigned(), shape.get().indexed())) {
@@ -233,7 +259,8 @@ public final class Tables {
         unknown = true;
     }
 
-    private Set<String> names() {
+    /** The plain names of all tables. */
+    public Set<String> names() {
         return Stream.concat(mapped.keySet().stream(), own.keySet().stream()).collect(toSet());
     }
 

@@ -19,6 +19,9 @@ record Access(Space space, @Nullable String table, @Nullable String row, boolean
         LOCKS,
         /** Where PostgreSQL puts a new row version, which is the order of later scans. */
         PLACES,
+        /** The order of those who share a lock. */
+        SHARERS,
+        TRANSACTION_IDS,
         IDS,
         CLOCK,
         /** Who waits for whom. The order of the waits decides a queue's order, and a deadlock's victim. */

@@ -21,17 +21,10 @@ import org.jspecify.annotations.Nullable;
 /** Hears what the workers of one play send, and sums it up as the {@link Effect} of each move. */
 public final class EffectLog {
 
-    /**
-     * What the plays of one search share.
-     *
-     * @param clockMatters whether any statement reads the clock, which in PostgreSQL tells when its transaction began
-     */
-    public record Source(ReachReader statements, GivenPrimaryKeys given, boolean clockMatters) {}
-
     /** A statement that the server has not answered. At the end of a move, that is one that waits. */
     private record Pending(OpenTransaction transaction, Set<Access> accesses, boolean unknown, boolean rowsProveRead) {}
 
-    private final Source source;
+    private final Assumptions assumptions;
     private final Rules.Engine engine;
     private final Map<Object, OpenTransaction> open = new HashMap<>();
     private final Map<Object, Pending> pending = new HashMap<>();
@@ -39,13 +32,14 @@ public final class EffectLog {
     private List<Pending> waiting = List.of();
     private Effect effect = new Effect(0);
     private boolean anyFailed;
+    private boolean anyUnknown;
 
     /** Set by a statement after which the rules may be others. */
     private boolean rulesUnknown;
 
-    public EffectLog(Source source) {
-        this.source = source;
-        this.engine = source.statements().rules().engine();
+    public EffectLog(Assumptions assumptions) {
+        this.assumptions = assumptions;
+        this.engine = assumptions.statements.rules().engine();
     }
 
     /** A move begins. */
@@ -97,31 +91,39 @@ public final class EffectLog {
     public synchronized void sends(
             int worker, Object session, List<SentStatement> sent, int isolation, boolean autoCommit) {
         boolean wasOpen = open.containsKey(session);
-        boolean begins = source.statements().read(sent.get(0).sql()).kind() == Reach.Kind.BEGIN;
+        boolean begins = assumptions.statements.read(sent.get(0).sql()).kind() == Reach.Kind.BEGIN;
         OpenTransaction transaction = open.computeIfAbsent(
                 session, key -> new OpenTransaction(worker, engine, isolation, autoCommit && !begins));
         Set<Access> accesses = new HashSet<>();
         boolean unknown = isolation == Connection.TRANSACTION_NONE || transaction.worker != worker;
         boolean rowsProveRead = false;
         for (SentStatement statement : sent) {
-            Reach reach = source.statements().read(statement.sql());
+            Reach reach = assumptions.statements.read(statement.sql());
             rowsProveRead = reach.rowsProveRead();
+            if (reach.kind() == Reach.Kind.UNKNOWN || reach.kind() == Reach.Kind.ANYTHING) {
+                assumptions.learnOfUnknown(statement.sql());
+            }
             switch (reach.kind()) {
                 case DATA -> access(transaction, reach, statement, accesses);
                 case UNKNOWN -> unknown = true;
                 case ANYTHING -> rulesUnknown = true;
                 // MariaDB commits what is open.
                 case BEGIN -> rulesUnknown |= wasOpen;
-                case BACK_TO_SAVEPOINT -> transaction.release(effect, false);
-                case SAVEPOINT -> {}
+                case BACK_TO_SAVEPOINT -> {
+                    transaction.release(effect, false);
+                    transaction.mayHaveEnded();
+                }
+                case OWN_SESSION -> {}
             }
         }
-        if (source.clockMatters() && engine == Rules.Engine.POSTGRES && !wasOpen) {
+        if (assumptions.matters(Assumptions.Order.BEGINNINGS) && !wasOpen) {
             accesses.add(Access.toAll(Access.Space.CLOCK, true));
         }
         if (unknown) {
             transaction.doesUnknown();
+            anyUnknown = true;
         }
+        orderLocks(transaction, accesses, unknown);
         Pending statement = new Pending(transaction, accesses, unknown, rowsProveRead);
         pending.put(session, statement);
         apply(statement);
@@ -130,14 +132,17 @@ public final class EffectLog {
     private void access(OpenTransaction transaction, Reach reach, SentStatement statement, Set<Access> accesses) {
         transaction.mayTakeSnapshot(accesses);
         accesses.addAll(reach.counters());
+        if (reach.counters().stream().anyMatch(counter -> counter.space() == Access.Space.CLOCK)) {
+            assumptions.learn(Assumptions.Order.BEGINNINGS);
+        }
         boolean dependsOnOthers = !transaction.hasBegun();
         for (Reach.Use use : reach.uses()) {
             String row = Optional.ofNullable(use.row())
                     .flatMap(key -> key.with(statement.values()))
-                    .filter(key -> source.given().has(use.table(), key))
+                    .filter(key -> assumptions.given.has(use.table(), key))
                     .orElse(null);
             transaction.use(use, row, accesses);
-            dependsOnOthers |= use.mode() != Reach.Mode.READ || written.contains(use.table());
+            dependsOnOthers |= use.mode() != Reach.Mode.READ || anyUnknown || written.contains(use.table());
             if (use.mode() == Reach.Mode.CHANGE && transaction.tracksDependencies()) {
                 written.add(use.table());
             }
@@ -149,6 +154,31 @@ public final class EffectLog {
         // takes a write.
         if (transaction.tracksDependencies() && (dependsOnOthers || transaction.hasChanges())) {
             accesses.add(Access.toAll(Access.Space.DEPENDENCIES, dependsOnOthers));
+        }
+    }
+
+    /** The order in which locks were granted shows when a statement has two others to wait for. */
+    private void orderLocks(OpenTransaction transaction, Set<Access> accesses, boolean unknown) {
+        List<Access> locks = unknown
+                ? List.of(Access.toAll(Access.Space.LOCKS, true))
+                : accesses.stream()
+                        .filter(access -> access.space() == Access.Space.LOCKS)
+                        .toList();
+        for (Access lock : locks) {
+            if (open.values().stream()
+                            .filter(other -> other != transaction && other.blocks(lock))
+                            .count()
+                    > 1) {
+                assumptions.learn(Assumptions.Order.ofSharers(lock.table()));
+                assumptions.learn(Assumptions.Order.TRANSACTION_IDS);
+            }
+            if (assumptions.matters(Assumptions.Order.ofSharers(lock.table()))
+                    || assumptions.matters(Assumptions.Order.ofSharers(null))) {
+                accesses.add(new Access(Access.Space.SHARERS, lock.table(), lock.row(), true));
+            }
+            if (assumptions.matters(Assumptions.Order.TRANSACTION_IDS)) {
+                accesses.add(Access.toAll(Access.Space.TRANSACTION_IDS, true));
+            }
         }
     }
 
@@ -188,7 +218,7 @@ public final class EffectLog {
         if (failed) {
             // PostgreSQL lets go of its locks at any error, and InnoDB at some.
             transaction.release(effect, false);
-            transaction.failed();
+            transaction.mayHaveEnded();
         } else if (statement.accesses.stream().anyMatch(access -> access.space() == Access.Space.COMMITTED)) {
             transaction.succeeded(withRows && statement.rowsProveRead);
         }

@@ -91,8 +91,12 @@ final class OpenTransaction {
                 : isolation == Connection.TRANSACTION_REPEATABLE_READ && readFromTable;
     }
 
-    /** The server may have rolled back, and the next statement then begins anew. */
-    void failed() {
+    boolean blocks(Access lock) {
+        return holdsUnknown || locks.stream().anyMatch(lock::conflictsWith);
+    }
+
+    /** The next statement may begin anew: InnoDB rolls all back at some errors, and at a savepoint from before its first statement. */
+    void mayHaveEnded() {
         hasSnapshot = false;
         begun = false;
     }

@@ -121,6 +121,9 @@ final class ParsedStatement {
             write.insert(resolve(target));
         } else if (parsed instanceof Update update && isEmpty(update.getStartJoins())) {
             target = update.getTable();
+            if (words.tokens().contains("default")) {
+                write.takeDefaults(resolve(target));
+            }
             write.update(
                     resolve(target),
                     tables.size() == 1 ? rowOf(target, update.getWhere(), update.getFromItem() == null) : null,

@@ -21,7 +21,8 @@ record Reach(Kind kind, List<Use> uses, List<Access> counters, boolean rowsProve
         /** It can change the tables themselves, or how later statements work. */
         ANYTHING,
         BEGIN,
-        SAVEPOINT,
+        /** No other session can tell. */
+        OWN_SESSION,
         BACK_TO_SAVEPOINT
     }
 

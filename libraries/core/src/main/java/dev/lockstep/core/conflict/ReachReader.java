@@ -42,16 +42,6 @@ public final class ReachReader {
         return rules;
     }
 
-    /** Whether a statement, or a default that it brings in, reads the server's clock. */
-    public boolean readsClock(String sql) {
-        return read(sql).counters().stream().anyMatch(counter -> counter.space() == Access.Space.CLOCK);
-    }
-
-    /** Whether nothing is known of the rows that a statement touches. */
-    public boolean isUnknown(String sql) {
-        return read(sql).kind() == Reach.Kind.UNKNOWN || read(sql).kind() == Reach.Kind.ANYTHING;
-    }
-
     Reach read(String sql) {
         if (known.size() > MOST_REMEMBERED) {
             known.clear();
@@ -81,7 +71,8 @@ public final class ReachReader {
         if (rules.hiddenCode()
                 || sql.length() > LONGEST
                 || words.nesting() > DEEPEST
-                || words.hasAny(rules.routines())) {
+                || words.hasAny(rules.routines())
+                || words.hasAny(Builtins.SYSTEM_COLUMNS)) {
             return Reach.UNKNOWN;
         }
         try {
@@ -109,8 +100,9 @@ public final class ReachReader {
         if (words.matches("begin( work| transaction)?|start transaction")) {
             return Reach.Kind.BEGIN;
         }
-        if (words.matches("(release )?savepoint( \\S+)?|release \\S+")) {
-            return Reach.Kind.SAVEPOINT;
+        if (words.matches(
+                "(release )?savepoint( \\S+)?|release \\S+|set( local| session)? (innodb_lock_wait_timeout|lock_timeout) (=|to)( \\w+)?|show lock_timeout")) {
+            return Reach.Kind.OWN_SESSION;
         }
         return words.matches("rollback( work| transaction)? to .*")
                 ? Reach.Kind.BACK_TO_SAVEPOINT

@@ -6,10 +6,12 @@ import dev.lockstep.core.database.Rules;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The relations of a database by name, and how far a write to one of them goes. */
@@ -55,13 +57,22 @@ final class Relations {
 
         void insert(Rules.Relation table) {
             change(table, null, false);
-            counters.add(new Access(Access.Space.IDS, table.name(), null, true));
-            if (SEQUENCE.matcher(table.expressions())
+            takeDefaults(table);
+        }
+
+        /** Its own counter, and the sequences in its defaults. One of those can be the counter of the table that it is named after. */
+        void takeDefaults(Rules.Relation table) {
+            List<String> sequences = SEQUENCE.matcher(table.expressions().toLowerCase(Locale.ROOT))
                     .results()
-                    .anyMatch(sequence -> !sequence.group(1)
-                            .matches("(?i).*[.'\"]" + Pattern.quote(table.name()) + "_\\w+_seq\\b.*"))) {
-                counters.add(Access.toAll(Access.Space.IDS, true));
-            }
+                    .map(sequence -> sequence.group(1).replaceAll("::.*|.*\\.|['\"`]", ""))
+                    .toList();
+            Stream.of(
+                            Stream.of(table.name()),
+                            sequences.stream(),
+                            byName.keySet().stream()
+                                    .filter(owner -> sequences.stream().anyMatch(name -> name.startsWith(owner + "_"))))
+                    .flatMap(names -> names)
+                    .forEach(counter -> counters.add(new Access(Access.Space.IDS, counter, null, true)));
         }
 
         /** Null columns are all of them. */
@@ -90,7 +101,9 @@ final class Relations {
         /** A change to an index can wait for any other row of the table: for a gap, or for a duplicate. */
         private void change(Rules.Relation table, @Nullable RowKey row, boolean leavesIndexes) {
             SqlWords expressions = SqlWords.lenient(table.expressions());
-            if (table.triggers() || expressions.hasAny(rules.routines())) {
+            if (table.triggers()
+                    || expressions.hasAny(rules.routines())
+                    || !expressions.calls().allMatch(Builtins::isKnown)) {
                 throw new NotUnderstood();
             }
             if (Builtins.readsClock(expressions)) {

@@ -13,7 +13,10 @@ import java.util.stream.Stream;
  * The words and signs of a statement, in lower case, less its strings and comments. They are a net under the parser:
  * whatever place of the syntax a table or a function stands in, its name is among them.
  */
-record SqlWords(List<String> tokens) {
+record SqlWords(List<String> tokens, boolean namesToday) {
+
+    /** PostgreSQL reads these strings as times. */
+    private static final Pattern TODAY = Pattern.compile("(?i)'\\s*(now|today|tomorrow|yesterday)\\b");
 
     private static final Pattern TOKEN = Pattern.compile(
             "'[^']*+'|--\\s[^\\n]*+|/\\*(?![!+]|m!)(?:(?!/\\*).)*?\\*/|\"([^\"]*+)\"|`([^`]*+)`|([\\p{L}\\p{N}_][\\p{L}\\p{N}_$]*+|\\|\\||--|/\\*|\\S)",
@@ -34,11 +37,13 @@ record SqlWords(List<String> tokens) {
     }
 
     static SqlWords lenient(String sql) {
-        return new SqlWords(TOKEN.matcher(sql.toLowerCase(Locale.ROOT))
-                .results()
-                .flatMap(token -> Stream.of(token.group(1), token.group(2), token.group(3)))
-                .filter(Objects::nonNull)
-                .toList());
+        return new SqlWords(
+                TOKEN.matcher(sql.toLowerCase(Locale.ROOT))
+                        .results()
+                        .flatMap(token -> Stream.of(token.group(1), token.group(2), token.group(3)))
+                        .filter(Objects::nonNull)
+                        .toList(),
+                TODAY.matcher(sql).find());
     }
 
     /** A name as it stands among the words. */

@@ -3,7 +3,9 @@ package dev.lockstep.core.database;
 import dev.lockstep.home.Secrets;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.List;
 import java.util.Properties;
+import java.util.stream.Stream;
 
 /** An account on a server. */
 public record Login(String url, String user, String password) {
@@ -26,6 +28,20 @@ public record Login(String url, String user, String password) {
     /** The URL with Lockstep's driver options last, where they beat the user's. */
     public String driverUrl() {
         return url + (url.contains("?") ? "&" : "?") + product().driverOptions();
+    }
+
+    /** The options of the URL that Lockstep's own replace with another value, as {@code name=value}. */
+    public List<String> overriddenOptions() {
+        List<String> own = List.of(product().driverOptions().split("&", -1));
+        return Stream.of(url.replaceFirst("^[^?]*\\??", "").split("&", -1))
+                .filter(option -> own.stream()
+                        .anyMatch(ours ->
+                                nameOf(ours).equalsIgnoreCase(nameOf(option)) && !ours.equalsIgnoreCase(option)))
+                .toList();
+    }
+
+    private static String nameOf(String option) {
+        return option.replaceFirst("=.*", "");
     }
 
     @Override

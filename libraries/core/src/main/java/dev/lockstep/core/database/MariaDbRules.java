@@ -21,7 +21,7 @@ final class MariaDbRules {
     MariaDbRules(MariaDbDictionary dictionary) throws SQLException {
         this.dictionary = dictionary;
         this.columns = dictionary.byTable(
-                "table_name, column_name, data_type, extra, concat_ws(' ', column_default, generation_expression, extra)",
+                "table_name, column_name, data_type, extra, concat_ws(' , ', column_default, generation_expression, extra)",
                 "columns where table_schema = ?");
         this.indexes = dictionary.byTable(
                 "table_name, column_name, index_name", "statistics where table_schema = ? order by seq_in_index");
@@ -61,7 +61,7 @@ final class MariaDbRules {
                         .map(index -> MariaDbDictionary.lower(index.get(1)))
                         .collect(toSet()),
                 own.stream().anyMatch(column -> column.get(3).matches("(?i).*(generated|on update).*")),
-                own.stream().map(column -> column.get(4)).collect(joining(" ")),
+                own.stream().map(column -> column.get(4)).collect(joining(" , ")),
                 references.getOrDefault(name, List.of()).stream()
                         .map(link -> new Rules.Child(
                                 MariaDbDictionary.lower(link.get(1)),

@@ -55,6 +55,14 @@ final class MariaDbSchemas implements Product.Schemas {
         Sql.execute(connection, "do release_lock('" + name + "')");
     }
 
+    /** With the checks on, adding a foreign key copies the table. */
+    @Override
+    public String onEmptyTables(String ddl) {
+        return ddl.startsWith("alter table") && ddl.contains(" foreign key ")
+                ? "set statement foreign_key_checks = 0 for " + ddl
+                : ddl;
+    }
+
     @Override
     public void steady(Connection connection, String table) throws SQLException {
         // Fresh statistics can change a plan, and with it which rows a statement locks.

@@ -24,6 +24,11 @@ final class MariaDbSessions implements Product.Sessions {
     }
 
     @Override
+    public String schemaSql(String schema) {
+        return "use " + schema;
+    }
+
+    @Override
     public long id(Connection connection) throws SQLException {
         try {
             return connection.unwrap(org.mariadb.jdbc.Connection.class).getThreadId();
@@ -40,7 +45,7 @@ final class MariaDbSessions implements Product.Sessions {
                 connection,
                 "set names utf8mb4, autocommit = 0, time_zone = '+00:00', default_storage_engine = InnoDB,"
                         + " sql_mode = concat(@@sql_mode, ',STRICT_TRANS_TABLES')");
-        Sql.execute(connection, "use " + schema);
+        Sql.execute(connection, schemaSql(schema));
     }
 
     @Override

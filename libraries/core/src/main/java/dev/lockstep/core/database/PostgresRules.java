@@ -20,13 +20,15 @@ final class PostgresRules {
               exists (select from pg_trigger where tgrelid = c.oid and (tgdeferrable or not tgisinternal)),
               exists (select from pg_attribute where attrelid = c.oid and attgenerated <> ''),
               (select lower(string_agg(pg_get_indexdef(indexrelid), ' ')) from pg_index where indrelid = c.oid),
-              concat_ws(' ', (select string_agg(pg_get_expr(adbin, adrelid), ' ') from pg_attrdef where adrelid = c.oid),
-                (select string_agg(pg_get_constraintdef(oid), ' ') from pg_constraint where conrelid = c.oid and contype = 'c'))
+              concat_ws(' , ', (select string_agg(pg_get_expr(adbin, adrelid), ' , ') from pg_attrdef where adrelid = c.oid),
+                (select string_agg(pg_get_constraintdef(oid), ' ') from pg_constraint where conrelid = c.oid and contype = 'c'),
+                (select string_agg(typdefault, ' , ') from pg_attribute join pg_type t on t.oid = atttypid where attrelid = c.oid))
             from pg_class c join pg_namespace n on n.oid = c.relnamespace
             where SCOPE and c.relkind in ('r', 'p', 'v', 'm', 'f', 'S') and c.relpersistence <> 't'""";
 
     private static final String KEYS = """
-            select c.oid, lower(a.attname), quote_ident(a.attname), t.typname
+            select c.oid, lower(a.attname), quote_ident(a.attname),
+              case when (select count(*) from pg_attribute where attrelid = c.oid and lower(attname) = lower(a.attname)) = 1 then t.typname end
             from pg_class c join pg_index i on i.indrelid = c.oid and i.indisprimary
               join pg_attribute a on a.attrelid = c.oid and a.attnum = any (i.indkey) join pg_type t on t.oid = a.atttypid
             where SCOPE and has_schema_privilege(c.relnamespace, 'USAGE') and has_table_privilege(c.oid, 'SELECT')
@@ -57,7 +59,8 @@ final class PostgresRules {
         List<Rules.Relation> relations = new ArrayList<>();
         for (List<String> row : Sql.rows(connection, RELATIONS.replace("SCOPE", scope))) {
             // What stands before "using" names the index and its table.
-            String indexes = row.get(7).replaceAll("create (unique )?index .*? using \\w+", "");
+            String indexes =
+                    row.get(7).replaceAll("create (unique )?index .*? using \\w+|\\b(include|with)(?= \\()", ",");
             relations.add(new Rules.Relation(
                     row.get(1),
                     row.get(2),
@@ -69,7 +72,7 @@ final class PostgresRules {
                             .toList(),
                     Set.copyOf(Arrays.asList(indexes.split("[^\\p{L}\\p{N}_$]+", -1))),
                     PostgresDictionary.yes(row, 6),
-                    row.get(8) + " " + indexes,
+                    row.get(8) + " , " + indexes,
                     children.getOrDefault(row.get(0), List.of()).stream()
                             .map(link ->
                                     new Rules.Child(link.get(1), Set.of(link.get(2)), PostgresDictionary.yes(link, 3)))

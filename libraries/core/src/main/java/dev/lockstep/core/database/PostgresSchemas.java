@@ -47,6 +47,11 @@ final class PostgresSchemas implements Product.Schemas {
     }
 
     @Override
+    public String onEmptyTables(String ddl) {
+        return ddl;
+    }
+
+    @Override
     public void steady(Connection connection, String table) throws SQLException {
         // Fresh statistics can change a plan, and with it the predicate locks of a serializable transaction.
         String kind = "select relkind from pg_class where oid = '" + table.replace("'", "''") + "'::regclass";

@@ -21,6 +21,12 @@ final class PostgresSessions implements Product.Sessions {
         return "set search_path = " + schema + "; set lock_timeout = '50s'";
     }
 
+    /** An extension exists once in a database, so those that migrations make have a schema of their own. */
+    @Override
+    public String schemaSql(String schema) {
+        return "set search_path = " + schema + ", " + Product.EXTENSIONS;
+    }
+
     @Override
     public long id(Connection connection) throws SQLException {
         return connection.unwrap(PGConnection.class).getBackendPID();
@@ -34,7 +40,7 @@ final class PostgresSessions implements Product.Sessions {
         }
         Sql.execute(connection, "discard all");
         // Nothing in a sandbox needs to survive a crash.
-        Sql.execute(connection, "set search_path = " + schema + "; set time zone 'UTC'; set synchronous_commit = off");
+        Sql.execute(connection, schemaSql(schema) + "; set time zone 'UTC'; set synchronous_commit = off");
         try {
             Sql.execute(connection, "set deadlock_timeout = '5ms'");
         } catch (SQLException error) {

@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Everything that differs between database products. Schema names are Lockstep's own, and need no quoting. */
 public interface Product {
+    /** The schema of the extensions that all sandboxes of a PostgreSQL database share. */
+    String EXTENSIONS = "lockstep_extensions";
+
     /** The product with this name in a JDBC URL. */
     static Optional<Product> named(String scheme) {
         return Stream.of(new MariaDb(), new Postgres())
@@ -63,6 +66,9 @@ public interface Product {
     interface Sessions {
         /** What each connection of the item pool starts with. */
         String itemSessionSql(String schema);
+
+        /** Puts a session in a sandbox. */
+        String schemaSql(String schema);
 
         long id(Connection connection) throws SQLException;
 
@@ -116,6 +122,9 @@ public interface Product {
         boolean claim(Connection connection, String name) throws SQLException;
 
         void release(Connection connection, String name) throws SQLException;
+
+        /** DDL as it runs quickest while no table has rows. */
+        String onEmptyTables(String ddl);
 
         /** Keeps the server's background work from changing how statements on a new table lock. */
         void steady(Connection connection, String table) throws SQLException;

@@ -2,7 +2,8 @@
 
 /**
  * @typedef {{isolation: string, versioning: string, snapshotIsolation: boolean | null, lockMode: string}} Settings
- * @typedef {{database: string, databaseVersion: string, hibernate: string}} Environment
+ * @typedef {{database: string, databaseVersion: string, hibernate: string, like?: string,
+ *   hibernateSettings?: Record<string, string>, migrations?: string}} Environment
  * @typedef {Record<string, unknown>} Row
  * @typedef {{text: string}} Lock
  * @typedef {{sides: {tx: string, step: number, statement: string, lock: Lock}[], detail: string[],

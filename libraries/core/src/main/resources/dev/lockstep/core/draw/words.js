@@ -35,7 +35,13 @@ export function rowText(row) {
 
 /** @param {Environment} environment */
 export function environmentText(environment) {
-  return `${environment.database} ${environment.databaseVersion}, Hibernate ${environment.hibernate}`;
+  const { like, hibernateSettings, migrations } = environment;
+  return [
+    `${environment.database} ${environment.databaseVersion}`,
+    `Hibernate ${environment.hibernate}${like ? ` like ${like}` : ""}`,
+    ...Object.entries(hibernateSettings ?? {}).map(([key, value]) => `${key}=${value}`),
+    ...(migrations ? [`tables from ${migrations}`] : []),
+  ].join(", ");
 }
 
 /**

@@ -1,0 +1,72 @@
+package dev.lockstep.service.model;
+
+import dev.lockstep.core.database.Product;
+import java.util.Collection;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Keeps migrations inside a sandbox. They are written for one schema of the application's, which they may name, choose or
+ * create; on the user's own server that schema is there, with real rows in it.
+ */
+final class MigrationText {
+
+    private static final String NAME = "[`\"]?([\\w$-]+)[`\"]?";
+    private static final String START = "(?im)(?:^|(?<=;))[ \\t]*";
+
+    private static final Pattern OUTSIDE = Pattern.compile(
+            START
+                    + "(?:use\\s+\\S+|(?:create|drop|alter|comment\\s+on)\\s+(?:schema|database|user|role)\\s[^;]*|(?:drop|alter|comment\\s+on)\\s+extension\\s[^;]*"
+                    + "|alter\\s+(?:system|default\\s+privileges)\\s[^;]*|(?:grant|revoke)\\s[^;]*|alter\\s[^;]*\\s(?:owner\\s+to|set\\s+schema)\\s[^;]*|flush\\s+privileges"
+                    + "|set\\s+(?:(?:session|local)\\s+)?(?:search_path|schema|global|role)\\b[^;]*|select\\s[^;]*set_config\\s*\\(\\s*'search_path'[^;]*)\\s*(?:;|\\z)");
+
+    private static final Pattern EXTENSION =
+            Pattern.compile(START + "create\\s+extension\\s+(?:if\\s+not\\s+exists\\s+)?(\\S+?)(?:\\s[^;]*)?;");
+
+    private static final Pattern SCHEMA = Pattern.compile(
+            "(?i)(?:\\b(?:table|tables|view|sequence|type|domain|function|procedure|trigger|index|references|truncate|call)"
+                    + "(?:\\s+(?:if\\s+not\\s+exists|if\\s+exists|only))*|\\b(?:insert(?:\\s+ignore)?|replace|merge)\\s+into|\\bdelete\\s+from(?:\\s+only)?|(?:^|;)\\s*update(?:\\s+only)?"
+                    + "|\\b(?:index|trigger)\\s[^;]*?\\bon(?:\\s+only)?)\\s+" + NAME + "\\s*\\.",
+            Pattern.MULTILINE);
+
+    /** The schemas that they name. */
+    final Set<String> schemas = new TreeSet<>();
+
+    private boolean anyLeftOut;
+
+    MigrationText(Collection<String> scripts) {
+        for (String script : scripts) {
+            SCHEMA.matcher(script)
+                    .results()
+                    .forEach(schema -> schemas.add(schema.group(1).toLowerCase(Locale.ROOT)));
+            schemas.addAll(
+                    Pattern.compile("(?i)\\bpublic\"?\\.").matcher(script).find() ? Set.of("public") : Set.of());
+            anyLeftOut |= OUTSIDE.matcher(script).find();
+        }
+        schemas.removeAll(Set.of("pg_catalog", "information_schema", "new", "old"));
+    }
+
+    boolean anyLeftOut() {
+        return anyLeftOut;
+    }
+
+    /** Each line stays where it is, so that an error names the right one. */
+    String confine(String script) {
+        String text = OUTSIDE.matcher(script)
+                .replaceAll(statement -> statement.group().replaceAll("[^\\n]", ""));
+        text = EXTENSION
+                .matcher(text)
+                .replaceAll(statement -> Matcher.quoteReplacement("create schema if not exists " + Product.EXTENSIONS
+                        + "; create extension if not exists " + statement.group(1) + " schema " + Product.EXTENSIONS
+                        + ";" + statement.group().replaceAll("[^\\n]", "")));
+        text = text.replaceAll("[`\"]?\\$\\{[\\w:.]+}[`\"]?\\.", "");
+        for (String schema : schemas) {
+            text = text.replaceAll(
+                    "(?i)(?<![\\w$.@-])[`\"]?" + Pattern.quote(schema) + "[`\"]?\\s*\\.(?=\\s*[`\"\\w])", "");
+        }
+        return text;
+    }
+}

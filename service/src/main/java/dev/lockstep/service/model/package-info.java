@@ -1,0 +1,4 @@
+@NullMarked
+package dev.lockstep.service.model;
+
+import org.jspecify.annotations.NullMarked;
