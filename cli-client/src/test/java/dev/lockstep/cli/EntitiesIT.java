@@ -1,12 +1,9 @@
 package dev.lockstep.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lockstep.cli.support.Installation;
 import dev.lockstep.cli.support.Output;
 import dev.lockstep.cli.support.Served;
-import dev.lockstep.cli.support.Shop;
 import dev.lockstep.result.RowText;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
@@ -135,9 +132,10 @@ class EntitiesIT {
     }
 
     @Test
-    void aTableThatTheServerRefusesStopsOnlyTheScenariosThatUseIt() {
-        assertThatThrownBy(() -> play(Database.POSTGRES, "- T1: {find: Group, id: 1}\n- T1: commit"))
-                .hasMessageContainingAll("shop.Group", "syntax error");
+    void aNameThatTheServerReservesIsQuotedWithANote() {
+        assertThat(play(Database.POSTGRES, "- T1: {find: Group, id: 1}\n- T1: commit")
+                        .notes())
+                .anyMatch(note -> note.contains("quotes around Group"));
     }
 
     static Stream<Arguments> entities() {
@@ -160,29 +158,5 @@ class EntitiesIT {
         // It has no number either, and a text that is overwritten ends as in a serial order.
         assertThat(run.verdict()).isEqualTo(entity.equals("Item") ? Verdict.ANOMALY : Verdict.SAFE);
         assertThat(run.rowsExplained()).isTrue();
-    }
-
-    @Test
-    void aDirectoryOfTheSameClassesNeedsNoSecondBuild() {
-        assertThat(Served.shared().url()).isNotEmpty();
-        Output output = new Installation()
-                .run(
-                        "init",
-                        "Product",
-                        "--entities",
-                        Shop.jar().resolveSibling("classes").toString())
-                .expect(0);
-        assertThat(output.out()).contains("find: Product");
-        assertThat(output.err()).doesNotContain("Building");
-    }
-
-    @Test
-    void aMappingThatHibernateRefusesIsNamedWithNoStackTrace(@TempDir Path directory) throws IOException {
-        Path classes = Shop.compile(directory, "@Entity public class Nameless { String text; }");
-        assertThat(new Installation()
-                        .run("init", "Nameless", "--entities", classes.toString())
-                        .expect(2)
-                        .err())
-                .contains("shop.Nameless", "identifier");
     }
 }

@@ -6,6 +6,11 @@ import dev.lockstep.cli.support.Served;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.StepResult;
+import dev.lockstep.settings.Database;
+import dev.lockstep.settings.Settings;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -13,6 +18,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the exploration that skips orders against the one that plays them all. docs/exploring.md tells how to run more. */
 class ReductionIT {
@@ -65,6 +72,23 @@ class ReductionIT {
             assertThat(seen.values()).allMatch(count -> count > 0);
             assertThat(seen.get("played")).isLessThan(seen.get("orders") * 2 / 3);
         }
+    }
+
+    /** Each once seemed to commute with something that it does not. */
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "mariadb-savepoint", "mariadb-sharers", "mariadb-index-hint", "mariadb-rowid", "mariadb-failing-delete",
+                        "postgres-transaction-id",
+                "postgres-default", "postgres-now", "postgres-xmax", "postgres-shared-sequence", "postgres-domain",
+                        "postgres-lock-timeout"
+            })
+    void neitherDoesItOnTheseOddOnes(String name) throws IOException {
+        String scenario = Files.readString(Path.of("src/test/resources/reduction", name + ".yaml"));
+        Served served = Served.shared(Database.parse(name.replaceFirst("-.*", "")));
+
+        assertThat(answer(served.explore(scenario, Settings.UNSET, false)))
+                .isEqualTo(answer(served.explore(scenario, Settings.UNSET, true)));
     }
 
     private void compare(long seed) {

@@ -1,24 +1,17 @@
-package dev.lockstep.cli;
-
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-import static org.assertj.core.api.Assertions.assertThat;
-
-import dev.lockstep.home.Directories;
-import java.nio.file.Path;
-import java.util.Arrays;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
-
-/** {@code run lost-update} from nothing, in this checkout and in another, in turns. It asserts only that both work. */
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import dev.lockstep.cli.support.Child;
+import dev.lockstep.cli.support.Shop;
+/** Commands that start from nothing, two at a time and in turns. It asserts only that they work. */
 class StartBenchmark {
 
     private static final int ROUNDS = 9;
+    private static final String OWN = Path.of("../lockstep").toAbsolutePath().toString();
 
-    private static double seconds(Path checkout, Path home) throws Exception {
-        ProcessBuilder builder = new ProcessBuilder(checkout.resolve("lockstep").toString(), "run", "lost-update")
-                .redirectErrorStream(true);
+    @TempDir
+    static Path home;
+
+    private static double seconds(List<String> command) throws Exception {
+        ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
         builder.environment().put("LOCKSTEP_HOME", home.toString());
         long start = System.nanoTime();
         Process process = builder.start();
@@ -27,30 +20,52 @@ class StartBenchmark {
         return (System.nanoTime() - start) / 1e9;
     }
 
-    @Test
-    void besideAnotherCheckout(@TempDir Path home) throws Exception {
-        Path own = Path.of("..").toAbsolutePath();
-        Path other = Path.of(
-                requireNonNull(System.getProperty("other"), "name a checkout to compare with: -Dother=DIRECTORY"));
-        // These build, and unpack the server.
-        seconds(other, home);
-        seconds(own, home);
-        dev.lockstep.cli.support.Child.eventually()
-                .until(() -> Directories.list(home.resolve("cache/classes")).stream()
-                        .anyMatch(file -> file.getFileName().toString().matches("(?!loaded).*\\.jsa")));
+    /** The first use builds, unpacks the server, and has the class archive made. */
+    private static void warmUp(List<String> command) throws Exception {
+        seconds(command);
+        File classes = Files.createDirectories(home.resolve("cache/classes")).toFile();
+        Child.eventually().until(() -> Stream.of(classes.list()).noneMatch(name -> name.startsWith("loaded")));
+    }
+
+    private static void compare(String what, List<String> one, List<String> other) throws Exception {
         double[][] rounds = new double[3][ROUNDS];
         for (int round = 0; round < ROUNDS; round++) {
-            rounds[0][round] = seconds(own, home);
-            rounds[1][round] = seconds(other, home);
+            rounds[0][round] = seconds(one);
+            rounds[1][round] = seconds(other);
             rounds[2][round] = rounds[0][round] / rounds[1][round];
         }
         Stream.of(rounds).forEach(Arrays::sort);
         System.out.printf(
-                "run lost-update: %.2f s here, %.2f s there: %.2fx (%.2f to %.2f)%n",
-                rounds[0][ROUNDS / 2],
-                rounds[1][ROUNDS / 2],
-                rounds[2][ROUNDS / 2],
-                rounds[2][0],
-                rounds[2][ROUNDS - 1]);
+                "%s: %.2f s beside %.2f s: %.2fx (%.2f to %.2f)%n",
+                what, rounds[0][ROUNDS / 2], rounds[1][ROUNDS / 2], rounds[2][ROUNDS / 2], rounds[2][0], rounds[2][ROUNDS - 1]);
+    }
+
+    @Test
+    @EnabledIfSystemProperty(named = "other", matches = ".+", disabledReason = "-Dother=DIRECTORY names the checkout")
+    void besideAnotherCheckout() throws Exception {
+        List<String> own = List.of(OWN, "run", "lost-update");
+        List<String> other = List.of(Path.of(System.getProperty("other"), "lockstep").toString(), "run", "lost-update");
+        warmUp(other);
+        warmUp(own);
+        compare("run lost-update, here and there", own, other);
+    }
+
+    /** Nothing of a model is kept between commands, so each of these is a first result. */
+    @ParameterizedTest
+    @ValueSource(ints = {10, 60})
+    void aModelOfSixtyEntitiesBesideAPlainRun(int linked, @TempDir Path directory) throws Exception {
+        Path classes = Shop.compile(directory, IntStream.range(0, 60)
+                .mapToObj(i -> "@Entity public class Part%d { @Id @GeneratedValue Long id; int amount; String name; Instant changed; BigDecimal price;".formatted(i)
+                        + (i % linked == linked - 1 ? "" : " @ManyToOne(fetch = FetchType.LAZY) Part%d next;".formatted(i + 1)) + " }")
+                .collect(joining("\n\n")));
+        Path scenario = Files.writeString(
+                directory.resolve("part.yaml"), Catalogue.get("lost-update").text().replace("Item", "Part0").replace("data: start, ", "").replaceFirst("(?s)expect:.*", ""));
+        List<String> plain = List.of(OWN, "run", "lost-update");
+        for (String like : List.of("quarkus", "spring-boot")) {
+            List<String> model = List.of(OWN, "run", scenario.toString(), "--entities", classes.toString(), "--like", like);
+            warmUp(plain);
+            warmUp(model);
+            compare("60 entities, " + linked + " of them reached, like " + like + ", and a plain run", model, plain);
+        }
     }
 }

@@ -3,7 +3,6 @@ package dev.lockstep.cli;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lockstep.cli.support.Output;
-import dev.lockstep.cli.support.Shop;
 import dev.lockstep.scenario.Catalogue;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -35,6 +34,12 @@ class UsageTest {
             run lost-update --repeat 0                | from 1 to
             run lost-update --versioning int,none     | one value
             run lost-update --entities missing.jar    | no such file
+            run lost-update --entities pom.xml        | not a jar, a directory or a class path
+            run lost-update --like spring-bot         | Did you mean 'spring-boot'
+            run lost-update --hibernate batch_size    | KEY=VALUE
+            run lost-update --migrations missing      | no such file
+            explore on-call --sample 5 --every-order  | --sample goes with neither
+            explore on-call --max-orders 0            | from 1 to 200000
             matrix                                    | a scenario, or --anomalies
             explore on-call --seed 1                  | goes with --sample
             explore on-call --save /nowhere/x.yaml    | cannot write
@@ -84,23 +89,5 @@ class UsageTest {
             assertThat(Output.of(command, "--help").expect(0).out()).contains("lockstep " + command, "--format");
             assertThat(completion).contains("_picocli_lockstep_" + command);
         }
-    }
-
-    @ParameterizedTest
-    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
-            public class Plain {}                                                                 | none of its 1 classes | jakarta.persistence.Entity
-            package javax.persistence; public @interface Entity {}~@javax.persistence.Entity public class Old {} | shop.Old | javax.persistence
-            @Entity public class Two { @Id Long id; @Version int a; @Version long b; }            | shop.Two has 2 @Version | (a, b)
-            @MappedSuperclass public class Base { @Version int a; }~@Entity public class Sub extends Base { @Id Long id; @Version int b; } | shop.Sub | JPA allows one
-            @Entity public class Odd { Long id; int n; @Id Long getId() { return id; } void setId(Long v) {} int getSize() { return n; } void setSize(int v) {} } | shop.Odd | no field size
-            public class Gone {}~@Entity public class Needy { @Id Long id; List<Gone> parts; }    | shop.Needy needs | shop.Gone
-            """)
-    void unusableEntitiesAreNamedWithTheCause(String declarations, String who, String why) throws IOException {
-        Path classes = Shop.compile(directory, declarations.replace("~", "\n\n"));
-        Files.deleteIfExists(classes.resolve("shop/Gone.class"));
-        assertThat(Output.of("run", "lost-update", "--entities", classes.toString())
-                        .expect(2)
-                        .err())
-                .contains(who, why);
     }
 }

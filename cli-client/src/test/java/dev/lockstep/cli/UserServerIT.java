@@ -69,6 +69,20 @@ class UserServerIT {
     }
 
     @Test
+    void aDriverOptionThatIsOverriddenIsNamed() {
+        assertThat(lab().run(
+                                "run",
+                                "lost-update",
+                                "--db-url",
+                                server.url() + "?useAffectedRows=true",
+                                "--db-user",
+                                "lab")
+                        .expect(0)
+                        .out())
+                .contains("useAffectedRows=true of the database URL was not used");
+    }
+
+    @Test
     void twoServicesLoseNothingAndOnlyTheSandboxesOfADeadOneAreCleared() throws SQLException {
         try (Served first = serve();
                 Served second = serve()) {

@@ -50,7 +50,7 @@ public final class CheckCommand implements Subcommand {
         Optional<OutputFile> xml = Optional.ofNullable(junit).map(OutputFile::new);
         List<ScenarioSource> sources = paths.isEmpty()
                 ? Catalogue.names().stream().map(ScenarioSource::ofCatalogue).toList()
-                : paths.stream().flatMap(path -> load(path, terminal)).toList();
+                : paths.stream().flatMap(path -> load(path)).toList();
         Map<String, String> mistakes = Collections.synchronizedMap(new TreeMap<>());
         Checks checks;
         try (ServiceClient client = options.connect(terminal)) {
@@ -74,7 +74,7 @@ public final class CheckCommand implements Subcommand {
         return !mistakes.isEmpty() ? BAD_INPUT : checks.ok() ? RAN : DIFFERENCE;
     }
 
-    private Stream<ScenarioSource> load(String path, Terminal terminal) {
+    private Stream<ScenarioSource> load(String path) {
         if (!new File(path).isDirectory()) {
             return Stream.of(options.load(path));
         }

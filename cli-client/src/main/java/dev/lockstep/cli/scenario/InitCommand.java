@@ -1,6 +1,5 @@
 package dev.lockstep.cli.scenario;
 
-import java.nio.charset.StandardCharsets;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.lockstep.api.Outline;

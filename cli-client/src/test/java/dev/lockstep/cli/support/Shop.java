@@ -2,6 +2,8 @@ package dev.lockstep.cli.support;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.home.Directories;
+import java.io.File;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -45,9 +47,11 @@ public final class Shop {
                 "-d",
                 classes.toString(),
                 "-cp",
-                System.getProperty("java.class.path")));
+                System.getProperty("java.class.path")
+                        + File.pathSeparator
+                        + String.join(File.pathSeparator, mappingLibraries())));
         for (String declaration : declarations.split("\n\n", -1)) {
-            String name = Pattern.compile("public (?:abstract )?(?:class|enum|record|@interface) (\\w+)")
+            String name = Pattern.compile("public (?:abstract |final )?(?:class|enum|record|@interface) (\\w+)")
                     .matcher(declaration)
                     .results()
                     .findFirst()
@@ -63,7 +67,14 @@ public final class Shop {
         return classes;
     }
 
-    private static void tool(String name, String... arguments) {
+    private static List<String> mappingLibraries() throws IOException {
+        return Directories.list(Path.of("../service/target/quarkus-app/lib/main")).stream()
+                .map(Path::toString)
+                .filter(jar -> jar.matches(".*(hibernate-core|validation-api).*"))
+                .toList();
+    }
+
+    public static void tool(String name, String... arguments) {
         StringWriter log = new StringWriter();
         assertThat(ToolProvider.findFirst(name)
                         .orElseThrow()

@@ -1,10 +1,12 @@
 package dev.lockstep.service.model;
 
 import java.util.Arrays;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import net.bytebuddy.jar.asm.AnnotationVisitor;
 import net.bytebuddy.jar.asm.ClassVisitor;
 import net.bytebuddy.jar.asm.ClassWriter;
@@ -14,15 +16,20 @@ import net.bytebuddy.jar.asm.Type;
 import net.bytebuddy.utility.OpenedClassReader;
 import org.jspecify.annotations.Nullable;
 
-/** Takes out of a mapped class what cannot work in a sandbox, and keeps a note of each thing. */
+/** Takes out of a mapped class what cannot work in a sandbox or on this Hibernate, and keeps a note of each thing. */
 final class ClassRewriter {
 
     private static final int API = OpenedClassReader.ASM_API;
 
+    private final EntityIndex index;
+    private final boolean plainIds;
     private final ContainerNeeds needs;
     private final Map<String, Set<String>> notes = new ConcurrentHashMap<>();
 
-    ClassRewriter(EntityIndex index) {
+    /** With plain ids, Hibernate's default generator takes the place of each that the application has chosen. */
+    ClassRewriter(EntityIndex index, boolean plainIds) {
+        this.plainIds = plainIds;
+        this.index = index;
         this.needs = new ContainerNeeds(index);
     }
 
@@ -35,66 +42,73 @@ final class ClassRewriter {
         return ClassSources.has(bytes, "org/hibernate/engine/spi/Managed");
     }
 
+    /** Any other than a mapped class stays as it is. */
     byte[] rewrite(String className, byte[] bytes) {
-        if (!wasEnhanced(bytes) && !ClassSources.has(bytes, "persistence/EntityListeners;", "TABLE")) {
+        if (!isMapped(bytes)) {
             return bytes;
         }
-        Set<String> own = new TreeSet<>();
         ClassWriter writer = new ClassWriter(0);
-        OpenedClassReader.of(bytes, true).accept(new Rewrite(writer, className, own), 0);
-        notes.put(className, own);
+        Rewrite rewrite = new Rewrite(writer, className);
+        OpenedClassReader.of(bytes, true).accept(rewrite, 0);
+        notes.put(className, rewrite.own);
         return writer.toByteArray();
+    }
+
+    static boolean isIdGenerator(String annotation, EntityIndex index) {
+        return annotation.startsWith("org.hibernate.annotations.GenericGenerator")
+                || (!annotation.matches("(jakarta|org\\.hibernate)\\..*")
+                        && index.find(annotation)
+                                .filter(type -> type.hasDeclaredAnnotation("org.hibernate.annotations.IdGeneratorType"))
+                                .isPresent());
+    }
+
+    static boolean isMapped(byte[] bytes) {
+        return ClassSources.has(
+                bytes,
+                "Ljakarta/persistence/Entity;",
+                "Ljakarta/persistence/MappedSuperclass;",
+                "Ljakarta/persistence/Embeddable;");
     }
 
     private final class Rewrite extends ClassVisitor {
         private final String className;
-        private final Set<String> notes;
+        private final Map<String, Set<String>> misplaced;
+        private final Set<String> own = new TreeSet<>();
+        private final Set<String> generated = new HashSet<>();
 
-        Rewrite(ClassVisitor next, String className, Set<String> notes) {
+        Rewrite(ClassVisitor next, String className) {
             super(API, next);
             this.className = className;
-            this.notes = notes;
+            this.misplaced = Leniency.misplaced(index.find(className).orElseThrow(), index);
         }
 
-        /** Without these interfaces Hibernate takes it for a plain class, and its added methods do no harm. */
+        /** Without these interfaces Hibernate takes an enhanced class for a plain one, and its added methods do no harm. */
         @Override
-        public void visit(int version, int access, String name, String signature, String parent, String[] interfaces) {
+        public void visit(
+                int version, int access, String name, @Nullable String signature, String parent, String[] interfaces) {
             String[] kept = Arrays.stream(interfaces)
                     .filter(type -> !type.startsWith("org/hibernate/engine/spi/"))
                     .toArray(String[]::new);
-            String generic = signature == null ? null : signature.replaceAll("Lorg/hibernate/engine/spi/\\w+;", "");
-            super.visit(version, access, name, generic, parent, kept);
+            super.visit(
+                    version,
+                    access,
+                    name,
+                    signature == null ? null : signature.replaceAll("Lorg/hibernate/engine/spi/\\w+;", ""),
+                    parent,
+                    kept);
         }
 
         @Override
-        public AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
-            AnnotationVisitor next = super.visitAnnotation(descriptor, visible);
-            return !descriptor.equals("Ljakarta/persistence/EntityListeners;")
-                    ? next
-                    : new AnnotationVisitor(API, next) {
-                        @Override
-                        public AnnotationVisitor visitArray(String name) {
-                            return new AnnotationVisitor(API, super.visitArray(name)) {
-                                @Override
-                                public void visit(String none, Object value) {
-                                    String listener = ((Type) value).getClassName();
-                                    needs.of(listener)
-                                            .ifPresentOrElse(
-                                                    reason -> notes.add("The listener " + listener + " was skipped: "
-                                                            + reason + "."),
-                                                    () -> super.visit(none, value));
-                                }
-                            };
-                        }
-                    };
+        public @Nullable AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
+            return annotation("", descriptor, type -> super.visitAnnotation(type, visible));
         }
 
         @Override
         public FieldVisitor visitField(int access, String name, String type, String signature, Object value) {
             return new FieldVisitor(API, super.visitField(access, name, type, signature, value)) {
                 @Override
-                public AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
-                    return onMember(descriptor, super.visitAnnotation(descriptor, visible));
+                public @Nullable AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
+                    return annotation(name, descriptor, kept -> super.visitAnnotation(kept, visible));
                 }
             };
         }
@@ -103,42 +117,121 @@ final class ClassRewriter {
         public MethodVisitor visitMethod(int access, String name, String type, String signature, String[] thrown) {
             return new MethodVisitor(API, super.visitMethod(access, name, type, signature, thrown)) {
                 @Override
-                public AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
-                    return onMember(descriptor, super.visitAnnotation(descriptor, visible));
+                public @Nullable AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
+                    return annotation(name, descriptor, kept -> super.visitAnnotation(kept, visible));
                 }
             };
         }
 
+        private @Nullable AnnotationVisitor annotation(
+                String member, String descriptor, Function<String, AnnotationVisitor> writer) {
+            String name = Type.getType(descriptor).getClassName();
+            if (misplaced.getOrDefault(member, Set.of()).contains(name)) {
+                own.add("@" + name.substring(name.lastIndexOf('.') + 1) + " on " + className
+                        + (member.isEmpty() ? "" : "." + member)
+                        + " was passed over, as Hibernate 6 does. Hibernate 7 refuses it there.");
+                return null;
+            }
+            if (plainIds && (isIdGenerator(name, index) || name.equals("jakarta.persistence.GeneratedValue"))) {
+                if (!name.contains("GenericGenerator") && generated.add(member)) {
+                    writer.apply("Ljakarta/persistence/GeneratedValue;").visitEnd();
+                }
+                return null;
+            }
+            return switch (name) {
+                case "jakarta.persistence.EntityListeners" -> new Listeners(writer.apply(descriptor));
+                case "jakarta.persistence.GeneratedValue" -> new Generator(writer.apply(descriptor));
+                case "org.hibernate.annotations.Cascade" -> new Cascades(writer.apply(descriptor));
+                case "org.hibernate.annotations.Where" ->
+                    new Clause(writer.apply("Lorg/hibernate/annotations/SQLRestriction;"));
+                // One that this Hibernate no longer has can bring in code of the one that had it.
+                default ->
+                    name.startsWith("org.hibernate.annotations.") && !ModelLoader.isProvided(name)
+                            ? null
+                            : writer.apply(descriptor);
+            };
+        }
+
+        private final class Listeners extends AnnotationVisitor {
+            Listeners(AnnotationVisitor next) {
+                super(API, next);
+            }
+
+            @Override
+            public AnnotationVisitor visitArray(String name) {
+                return new Listeners(super.visitArray(name));
+            }
+
+            @Override
+            public void visit(String name, Object value) {
+                String listener = ((Type) value).getClassName();
+                needs.of(listener)
+                        .ifPresentOrElse(
+                                reason -> own.add("The listener " + listener + " was skipped: " + reason + "."),
+                                () -> super.visit(name, value));
+            }
+        }
+
         /** Hibernate reads a table of ids on a second connection, which would be outside the sandbox. */
-        private AnnotationVisitor onMember(String descriptor, AnnotationVisitor next) {
-            return !descriptor.equals("Ljakarta/persistence/GeneratedValue;")
-                    ? next
-                    : new AnnotationVisitor(API, next) {
-                        private @Nullable Object generator;
-                        private boolean fromTable;
+        private final class Generator extends AnnotationVisitor {
+            private @Nullable Object generator;
+            private boolean fromTable;
 
-                        @Override
-                        public void visit(String name, Object value) {
-                            generator = value;
-                        }
+            Generator(AnnotationVisitor next) {
+                super(API, next);
+            }
 
-                        @Override
-                        public void visitEnum(String name, String type, String value) {
-                            fromTable = value.equals("TABLE");
-                            super.visitEnum(name, type, fromTable ? "SEQUENCE" : value);
-                        }
+            @Override
+            public void visit(String name, Object value) {
+                generator = value;
+            }
 
-                        @Override
-                        public void visitEnd() {
-                            if (fromTable) {
-                                notes.add("The ids of " + className
-                                        + " come from a sequence here, and not from their table.");
-                            } else if (generator != null) {
-                                super.visit("generator", generator);
-                            }
-                            super.visitEnd();
-                        }
-                    };
+            @Override
+            public void visitEnum(String name, String type, String value) {
+                fromTable = value.equals("TABLE");
+                super.visitEnum(name, type, fromTable ? "SEQUENCE" : value);
+            }
+
+            @Override
+            public void visitEnd() {
+                if (fromTable) {
+                    own.add("The ids of " + className + " come from a sequence here, and not from their table.");
+                } else if (generator != null) {
+                    super.visit("generator", generator);
+                }
+                super.visitEnd();
+            }
+        }
+    }
+
+    /** Hibernate 7 has dropped {@code save} and {@code delete}, and the cascades that went with them. */
+    private static final class Cascades extends AnnotationVisitor {
+        Cascades(AnnotationVisitor next) {
+            super(API, next);
+        }
+
+        @Override
+        public AnnotationVisitor visitArray(String name) {
+            return new Cascades(super.visitArray(name));
+        }
+
+        @Override
+        public void visitEnum(String name, String type, String value) {
+            if (!value.equals("SAVE_UPDATE")) {
+                super.visitEnum(name, type, value.equals("DELETE") ? "REMOVE" : value);
+            }
+        }
+    }
+
+    /** {@code @Where} is what {@code @SQLRestriction} was called. */
+    private static final class Clause extends AnnotationVisitor {
+        Clause(AnnotationVisitor next) {
+            super(API, next);
+        }
+
+        @Override
+        public void visit(String name, Object value) {
+            super.visit("value", value);
         }
     }
 }

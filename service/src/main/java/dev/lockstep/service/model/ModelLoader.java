@@ -37,7 +37,7 @@ final class ModelLoader extends ClassLoader {
     }
 
     private final ClassSources sources;
-    private final ClassRewriter rewriter;
+    final ClassRewriter rewriter;
     private final @Nullable Enhancer enhancer;
     private final Map<String, String> unenhanced = new ConcurrentHashMap<>();
 
@@ -72,7 +72,7 @@ final class ModelLoader extends ClassLoader {
         @Override
         public Resolution locate(String name) throws IOException {
             Optional<byte[]> own = isProvided(name) ? Optional.empty() : sources.bytes(name);
-            return own.isPresent() ? new Resolution.Explicit(own.get()) : shared.locate(name);
+            return own.isPresent() ? new Resolution.Explicit(rewriter.rewrite(name, own.get())) : shared.locate(name);
         }
 
         @Override
@@ -112,11 +112,7 @@ final class ModelLoader extends ClassLoader {
                 .filter(found -> !name.matches(
                         "org\\.hibernate\\.(envers\\.(boot|configuration)|boot|engine|internal|cfg)\\..*"))
                 .orElseThrow(() -> new ClassNotFoundException(name));
-        if (ClassSources.has(
-                bytes,
-                "Ljakarta/persistence/Entity;",
-                "Ljakarta/persistence/MappedSuperclass;",
-                "Ljakarta/persistence/Embeddable;")) {
+        if (ClassRewriter.isMapped(bytes)) {
             bytes = enhance(name, rewriter.rewrite(name, bytes), ClassRewriter.wasEnhanced(bytes));
         }
         return defineClass(name, bytes, 0, bytes.length);

@@ -25,7 +25,9 @@ final class ModelNotes {
                 .flatMap(EntityIndex::annotations)
                 .map(annotation -> annotation.name().toString())
                 .distinct()
-                .filter(name -> name.startsWith("org.hibernate.annotations.") && !ModelLoader.isProvided(name))
+                .filter(name -> name.startsWith("org.hibernate.annotations.")
+                        && !name.endsWith(".Where")
+                        && !ModelLoader.isProvided(name))
                 .sorted()
                 .forEach(name -> add(
                         notes,

@@ -32,7 +32,7 @@ final class Reached {
     private static final int CLASS_VERSION_OF_JAVA_0 = 44;
 
     private static final Pattern WITH_SQL =
-            Pattern.compile(".*\\.(Formula|JoinFormula|Subselect|SQL\\w+|HQLSelect|DiscriminatorFormula)");
+            Pattern.compile(".*\\.(Formula|JoinFormula|Subselect|SQL\\w+|Where|HQLSelect|DiscriminatorFormula)");
     private static final Pattern DEFINES = Pattern.compile(".*\\.(SequenceGenerator|GenericGenerator|FilterDef)");
 
     private final EntityIndex index;
@@ -85,7 +85,7 @@ final class Reached {
         EntityIndex.annotations(type)
                 .filter(annotation ->
                         WITH_SQL.matcher(annotation.name().toString()).matches())
-                .flatMap(annotation -> Stream.of("value", "query", "sql")
+                .flatMap(annotation -> Stream.of("value", "query", "sql", "clause")
                         .flatMap(member -> EntityIndex.text(annotation, member).stream()))
                 .flatMap(sql -> Mentions.tablesIn(sql).stream())
                 .flatMap(table -> index.storedIn(table).stream())

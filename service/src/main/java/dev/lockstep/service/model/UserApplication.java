@@ -62,13 +62,14 @@ public final class UserApplication implements Models.Application {
 
     private record Key(List<String> entities, boolean withBuiltIn, boolean hidesItem) {}
 
+    private record Loading(boolean enhancing, boolean plainIds) {}
+
     private final Server server;
     private final String given;
     private final Conventions conventions;
     private final Optional<Migrations> migrations;
     private final EntityIndex index;
-    private final ClassRewriter rewriter;
-    private final Map<Boolean, ModelLoader> loaders = new HashMap<>();
+    private final Map<Loading, ModelLoader> loaders = new HashMap<>();
     private final Map<ModelLoader, BeanValidation> validations = new HashMap<>();
     private final Map<String, Boolean> reserved = new HashMap<>();
     private final Map<Key, Entities> models = new LinkedHashMap<>(MOST_KEPT, 1, true);
@@ -83,7 +84,7 @@ public final class UserApplication implements Models.Application {
                 .filter(path -> !path.isEmpty())
                 .map(Path::of)
                 .toList()));
-        this.rewriter = new ClassRewriter(index);
+
         if (!given.isEmpty()) {
             index.requireEntities(
                     given.contains(File.pathSeparator)
@@ -150,10 +151,30 @@ public final class UserApplication implements Models.Application {
         }
     }
 
+    /** An id generator that needs its application, or another Hibernate, is not worth losing the model for. */
     private Entities boot(Reached reached, Key key) {
-        Set<String> notes = new LinkedHashSet<>(conventions.notes());
         try {
-            ModelLoader loader = loaderFor(reached, notes);
+            return boot(reached, key, null);
+        } catch (InputException e) {
+            if (reached.all().stream()
+                    .flatMap(EntityIndex::annotations)
+                    .noneMatch(annotation ->
+                            ClassRewriter.isIdGenerator(annotation.name().toString(), index))) {
+                throw e;
+            }
+            return boot(reached, key, e.reason().replaceFirst("^Hibernate cannot map .*?: ", ""));
+        }
+    }
+
+    private Entities boot(Reached reached, Key key, @Nullable String generatorFailure) {
+        Set<String> notes = new LinkedHashSet<>(conventions.notes());
+        if (generatorFailure != null) {
+            notes.add(
+                    "New ids come from Hibernate's default generator here, because the application's own does not start: "
+                            + generatorFailure);
+        }
+        try {
+            ModelLoader loader = loaderFor(reached, generatorFailure != null, notes);
             List<Class<?>> classes = new ArrayList<>(key.withBuiltIn ? BUILT_IN : List.of());
             for (String name : Stream.concat(key.entities.stream(), reached.converters().stream())
                     .toList()) {
@@ -171,7 +192,8 @@ public final class UserApplication implements Models.Application {
                     conventions.forServer(server.info().environment()),
                     this::isReserved);
             reached.all()
-                    .forEach(type -> notes.addAll(rewriter.notesOn(type.name().toString())));
+                    .forEach(type ->
+                            notes.addAll(loader.rewriter.notesOn(type.name().toString())));
             notes.addAll(ModelNotes.of(reached, index));
             if (tenant != null) {
                 notes.add("Every session has the one tenant " + tenant + ".");
@@ -198,22 +220,23 @@ public final class UserApplication implements Models.Application {
     }
 
     /** A hierarchy that is enhanced in part would lose changes, so it is all of a model or none. */
-    private ModelLoader loaderFor(Reached reached, Set<String> notes) throws ClassNotFoundException {
-        ModelLoader wanted = loader(conventions.enhances());
+    private ModelLoader loaderFor(Reached reached, boolean plainIds, Set<String> notes) throws ClassNotFoundException {
+        ModelLoader wanted = loader(new Loading(conventions.enhances(), plainIds));
         for (ClassInfo type : reached.all()) {
             Optional<String> reason = wanted.whyUnenhanced(
                     wanted.loadClass(type.name().toString()).getName());
             if (reason.isPresent()) {
                 notes.add("These entities are played without bytecode enhancement, because of " + type.name() + ": "
                         + reason.get() + ".");
-                return loader(false);
+                return loader(new Loading(false, plainIds));
             }
         }
         return wanted;
     }
 
-    private ModelLoader loader(boolean enhancing) {
-        return loaders.computeIfAbsent(enhancing, key -> new ModelLoader(index.sources, rewriter, key));
+    private ModelLoader loader(Loading how) {
+        return loaders.computeIfAbsent(
+                how, key -> new ModelLoader(index.sources, new ClassRewriter(index, key.plainIds), key.enhancing));
     }
 
     private static @Nullable Object tenant(Reached reached) {

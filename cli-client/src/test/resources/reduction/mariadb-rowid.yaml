@@ -1,0 +1,14 @@
+schema:
+  - "create table t (id int primary key, v int)"
+  - "create table u (id int primary key, v int)"
+given:
+  - sql: "insert into t values (1,0),(2,0)"
+  - sql: "insert into u values (1,0),(2,0)"
+steps:
+  - T1: {jdbc: "delete from t where id=2"}
+  - T1: {jdbc: "update t set _rowid=2 where id=1"}
+  - T1: commit
+  - T2: {jdbc: "select v from t where id=2"}
+  - T2: {jdbc: "select v from t where id=2"}
+  - T2: commit
+settings: {isolation: read-uncommitted}
