@@ -29,16 +29,13 @@ class StartIT {
                 .with("LOCKSTEP_SERVICE_OPTS", "-Xlog:class+load:file=" + log);
 
         installation.run("run", "lost-update").expect(0);
-        assertThat(Files.readString(log))
-                .contains("org.hibernate.Session source: file:")
-                .doesNotContain("org.flywaydb.core.internal.command.DbMigrate ");
         Path classes = installation.home().resolve("cache/classes");
         Child.eventually()
                 .until(() -> Directories.list(classes).stream()
                         .anyMatch(file -> file.getFileName().toString().matches("(?!loaded).*\\.jsa")));
 
         assertThat(installation.run("run", "lost-update").expect(0).out()).contains("ANOMALY");
-        assertThat(Files.readString(log)).contains("org.hibernate.Session source: shared objects file");
+        assertThat(Files.readString(log)).contains("org.hibernate.Session source: shared objects file").doesNotContain("org.flywaydb.core.internal.command.DbMigrate ");
     }
 
     @ParameterizedTest

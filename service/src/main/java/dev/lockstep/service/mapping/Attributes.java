@@ -115,7 +115,7 @@ final class Attributes {
 
     static boolean isFinal(AttributeMapping attribute) {
         return attribute.getPropertyAccess().getGetter().getMember() instanceof Field field
-                && Modifier.isFinal(field.getModifiers());
+                && field.isAnnotationPresent(FinalField.class);
     }
 
     /** Why no UPDATE will ever carry a new value of it, if none will. An embeddable with final fields is replaced whole. */

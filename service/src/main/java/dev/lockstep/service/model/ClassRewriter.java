@@ -105,7 +105,9 @@ final class ClassRewriter {
 
         @Override
         public FieldVisitor visitField(int access, String name, String type, String signature, Object value) {
-            return new FieldVisitor(API, super.visitField(access, name, type, signature, value)) {
+            FieldVisitor field = super.visitField(access, name, type, signature, value);
+if (Modifier.isFinal(access)) { field.visitAnnotation(Type.getDescriptor(FinalField.class), true).visitEnd(); }
+return new FieldVisitor(API, field) {
                 @Override
                 public @Nullable AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
                     return annotation(name, descriptor, kept -> super.visitAnnotation(kept, visible));

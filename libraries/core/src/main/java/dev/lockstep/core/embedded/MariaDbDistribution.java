@@ -160,7 +160,9 @@ final class MariaDbDistribution implements Distribution {
     private List<String> server(Path data, String... more) {
         List<String> command =
                 new ArrayList<>(List.of(server.toString(), "--no-defaults", "--basedir=" + base, "--datadir=" + data));
-        command.addAll(OPTIONS);
+        // A server that starts deletes the temporary tables that it finds there, whoever's they are.
+command.add("--tmpdir=" + data);
+command.addAll(OPTIONS);
         command.addAll(List.of(more));
         if (Programs.runningAsRoot()) {
             command.add("--user=root");
