@@ -75,9 +75,9 @@ class ModelsIT {
             Room    | amount   | one tenant
             Signup  | age      |
             Advert  | views    | The second-level cache is off
-            Advert  | views    | come from a sequence here
+            Advert  | views    | come from a counter in memory
             Advert  | views    | @Table on shop.Legacy was passed over
-            Voucher | amount   | default generator
+            Voucher | amount   | own generator of ids does not start
             User    | order    | quotes around order
             Link    | bin      |
             """)
@@ -127,6 +127,15 @@ class ModelsIT {
                         .play(shelf.formatted(""), Settings.UNSET)
                         .finalRows()
                         .get("Shelf"))
+                .hasSize(1);
+    }
+
+    @Test
+    void anEntityWithIdsFromATableCanBePersisted() {
+        assertThat(likeQuarkus
+                        .play("steps: [{T1: {persist: Advert, values: {state: LIVE}}}, {T1: commit}]", Settings.UNSET)
+                        .finalRows()
+                        .get("Advert"))
                 .hasSize(1);
     }
 

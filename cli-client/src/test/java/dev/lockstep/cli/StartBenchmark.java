@@ -1,6 +1,25 @@
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+package dev.lockstep.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.lockstep.cli.support.Child;
 import dev.lockstep.cli.support.Shop;
+import dev.lockstep.scenario.Catalogue;
+import java.io.File;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 /** Commands that start from nothing, two at a time and in turns. It asserts only that they work. */
 class StartBenchmark {
 
@@ -37,14 +56,20 @@ class StartBenchmark {
         Stream.of(rounds).forEach(Arrays::sort);
         System.out.printf(
                 "%s: %.2f s beside %.2f s: %.2fx (%.2f to %.2f)%n",
-                what, rounds[0][ROUNDS / 2], rounds[1][ROUNDS / 2], rounds[2][ROUNDS / 2], rounds[2][0], rounds[2][ROUNDS - 1]);
+                what,
+                rounds[0][ROUNDS / 2],
+                rounds[1][ROUNDS / 2],
+                rounds[2][ROUNDS / 2],
+                rounds[2][0],
+                rounds[2][ROUNDS - 1]);
     }
 
     @Test
     @EnabledIfSystemProperty(named = "other", matches = ".+", disabledReason = "-Dother=DIRECTORY names the checkout")
     void besideAnotherCheckout() throws Exception {
         List<String> own = List.of(OWN, "run", "lost-update");
-        List<String> other = List.of(Path.of(System.getProperty("other"), "lockstep").toString(), "run", "lost-update");
+        List<String> other =
+                List.of(Path.of(System.getProperty("other"), "lockstep").toString(), "run", "lost-update");
         warmUp(other);
         warmUp(own);
         compare("run lost-update, here and there", own, other);
@@ -54,15 +79,28 @@ class StartBenchmark {
     @ParameterizedTest
     @ValueSource(ints = {10, 60})
     void aModelOfSixtyEntitiesBesideAPlainRun(int linked, @TempDir Path directory) throws Exception {
-        Path classes = Shop.compile(directory, IntStream.range(0, 60)
-                .mapToObj(i -> "@Entity public class Part%d { @Id @GeneratedValue Long id; int amount; String name; Instant changed; BigDecimal price;".formatted(i)
-                        + (i % linked == linked - 1 ? "" : " @ManyToOne(fetch = FetchType.LAZY) Part%d next;".formatted(i + 1)) + " }")
-                .collect(joining("\n\n")));
+        Path classes = Shop.compile(
+                directory,
+                IntStream.range(0, 60)
+                        .mapToObj(i ->
+                                "@Entity public class Part%d { @Id @GeneratedValue Long id; int amount; String name; Instant changed; BigDecimal price;"
+                                                .formatted(i)
+                                        + (i % linked == linked - 1
+                                                ? ""
+                                                : " @ManyToOne(fetch = FetchType.LAZY) Part%d next;".formatted(i + 1))
+                                        + " }")
+                        .collect(joining("\n\n")));
         Path scenario = Files.writeString(
-                directory.resolve("part.yaml"), Catalogue.get("lost-update").text().replace("Item", "Part0").replace("data: start, ", "").replaceFirst("(?s)expect:.*", ""));
+                directory.resolve("part.yaml"),
+                Catalogue.get("lost-update")
+                        .text()
+                        .replace("Item", "Part0")
+                        .replace("data: start, ", "")
+                        .replaceFirst("(?s)expect:.*", ""));
         List<String> plain = List.of(OWN, "run", "lost-update");
         for (String like : List.of("quarkus", "spring-boot")) {
-            List<String> model = List.of(OWN, "run", scenario.toString(), "--entities", classes.toString(), "--like", like);
+            List<String> model =
+                    List.of(OWN, "run", scenario.toString(), "--entities", classes.toString(), "--like", like);
             warmUp(plain);
             warmUp(model);
             compare("60 entities, " + linked + " of them reached, like " + like + ", and a plain run", model, plain);

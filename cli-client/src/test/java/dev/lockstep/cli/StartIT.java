@@ -10,6 +10,7 @@ import dev.lockstep.scenario.Catalogue;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -35,7 +36,9 @@ class StartIT {
                         .anyMatch(file -> file.getFileName().toString().matches("(?!loaded).*\\.jsa")));
 
         assertThat(installation.run("run", "lost-update").expect(0).out()).contains("ANOMALY");
-        assertThat(Files.readString(log)).contains("org.hibernate.Session source: shared objects file").doesNotContain("org.flywaydb.core.internal.command.DbMigrate ");
+        assertThat(Files.readString(log))
+                .contains("org.hibernate.Session source: shared objects file")
+                .doesNotContain("org.flywaydb.core.internal.command.DbMigrate ");
     }
 
     @ParameterizedTest
@@ -51,10 +54,7 @@ class StartIT {
             assertThat(afterPlays(child, 2).err()).contains("edited.yaml:1", "comit");
 
             // As editors do it.
-            Files.move(
-                    Files.writeString(directory.resolve("draft"), SAFE),
-                    file,
-                    java.nio.file.StandardCopyOption.ATOMIC_MOVE);
+            Files.move(Files.writeString(directory.resolve("draft"), SAFE), file, StandardCopyOption.ATOMIC_MOVE);
             assertThat(afterPlays(child, 3).out()).contains("stale-version");
             assertThat(child.handle().children().toList()).hasSize(1).isEqualTo(service);
         }

@@ -2,6 +2,7 @@ package dev.lockstep.service.boot;
 
 import dev.lockstep.api.Listening;
 import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.home.Secrets;
 import dev.lockstep.service.LockstepConfig;
 import dev.lockstep.service.mapping.Models;
 import dev.lockstep.settings.InputException;
@@ -47,6 +48,11 @@ public final class Main {
         Quarkus.run(
                 Application.class,
                 (status, failure) -> {
+                    // Quarkus logs a failed start under the category of its exception, which can be one that is
+                    // switched off.
+                    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+                        System.err.println("Caused by: " + Secrets.redact(cause.toString()));
+                    }
                     stopped.countDown();
                     ApplicationLifecycleManager.getDefaultExitCodeHandler()
                             .accept(failure == null ? status : FAILED, failure);

@@ -1,5 +1,8 @@
 package dev.lockstep.service.model;
 
+import dev.lockstep.service.mapping.CountedId;
+import dev.lockstep.service.mapping.FinalField;
+import java.lang.reflect.Modifier;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.Map;
@@ -14,6 +17,10 @@ import net.bytebuddy.jar.asm.FieldVisitor;
 import net.bytebuddy.jar.asm.MethodVisitor;
 import net.bytebuddy.jar.asm.Type;
 import net.bytebuddy.utility.OpenedClassReader;
+import org.jboss.jandex.AnnotationInstance;
+import org.jboss.jandex.AnnotationTarget;
+import org.jboss.jandex.ClassInfo;
+import org.jboss.jandex.DotName;
 import org.jspecify.annotations.Nullable;
 
 /** Takes out of a mapped class what cannot work in a sandbox or on this Hibernate, and keeps a note of each thing. */
@@ -26,7 +33,7 @@ final class ClassRewriter {
     private final ContainerNeeds needs;
     private final Map<String, Set<String>> notes = new ConcurrentHashMap<>();
 
-    /** With plain ids, Hibernate's default generator takes the place of each that the application has chosen. */
+    /** With plain ids, a counter takes the place of each generator of the application's own. */
     ClassRewriter(EntityIndex index, boolean plainIds) {
         this.plainIds = plainIds;
         this.index = index;
@@ -70,16 +77,37 @@ final class ClassRewriter {
                 "Ljakarta/persistence/Embeddable;");
     }
 
+    /** The members whose ids come from a counter. Hibernate reads a table of ids on a second connection, outside the sandbox. */
+    private Set<String> countedIds(ClassInfo type) {
+        Set<String> members = new HashSet<>();
+        for (AnnotationInstance generated :
+                type.annotations(DotName.createSimple(EntityIndex.JPA + "GeneratedValue"))) {
+            boolean field = generated.target().kind() == AnnotationTarget.Kind.FIELD;
+            String strategy = generated.value("strategy") == null
+                    ? "AUTO"
+                    : generated.value("strategy").asEnum();
+            if (strategy.equals("TABLE") || (plainIds && generated.value("generator") != null)) {
+                members.add(
+                        field
+                                ? generated.target().asField().name()
+                                : generated.target().asMethod().name());
+            }
+        }
+        return members;
+    }
+
     private final class Rewrite extends ClassVisitor {
         private final String className;
         private final Map<String, Set<String>> misplaced;
         private final Set<String> own = new TreeSet<>();
+        private final Set<String> counted;
         private final Set<String> generated = new HashSet<>();
 
         Rewrite(ClassVisitor next, String className) {
             super(API, next);
             this.className = className;
             this.misplaced = Leniency.misplaced(index.find(className).orElseThrow(), index);
+            this.counted = countedIds(index.find(className).orElseThrow());
         }
 
         /** Without these interfaces Hibernate takes an enhanced class for a plain one, and its added methods do no harm. */
@@ -106,8 +134,11 @@ final class ClassRewriter {
         @Override
         public FieldVisitor visitField(int access, String name, String type, String signature, Object value) {
             FieldVisitor field = super.visitField(access, name, type, signature, value);
-if (Modifier.isFinal(access)) { field.visitAnnotation(Type.getDescriptor(FinalField.class), true).visitEnd(); }
-return new FieldVisitor(API, field) {
+            if (Modifier.isFinal(access)) {
+                field.visitAnnotation(Type.getDescriptor(FinalField.class), true)
+                        .visitEnd();
+            }
+            return new FieldVisitor(API, field) {
                 @Override
                 public @Nullable AnnotationVisitor visitAnnotation(String descriptor, boolean visible) {
                     return annotation(name, descriptor, kept -> super.visitAnnotation(kept, visible));
@@ -134,15 +165,17 @@ return new FieldVisitor(API, field) {
                         + " was passed over, as Hibernate 6 does. Hibernate 7 refuses it there.");
                 return null;
             }
-            if (plainIds && (isIdGenerator(name, index) || name.equals("jakarta.persistence.GeneratedValue"))) {
+            if ((counted.contains(member) && name.equals("jakarta.persistence.GeneratedValue"))
+                    || (plainIds && isIdGenerator(name, index))) {
                 if (!name.contains("GenericGenerator") && generated.add(member)) {
-                    writer.apply("Ljakarta/persistence/GeneratedValue;").visitEnd();
+                    writer.apply(Type.getDescriptor(CountedId.class)).visitEnd();
+                    own.add("The new ids of " + className + " come from a counter in memory here.");
                 }
                 return null;
             }
             return switch (name) {
                 case "jakarta.persistence.EntityListeners" -> new Listeners(writer.apply(descriptor));
-                case "jakarta.persistence.GeneratedValue" -> new Generator(writer.apply(descriptor));
+
                 case "org.hibernate.annotations.Cascade" -> new Cascades(writer.apply(descriptor));
                 case "org.hibernate.annotations.Where" ->
                     new Clause(writer.apply("Lorg/hibernate/annotations/SQLRestriction;"));
@@ -171,37 +204,6 @@ return new FieldVisitor(API, field) {
                         .ifPresentOrElse(
                                 reason -> own.add("The listener " + listener + " was skipped: " + reason + "."),
                                 () -> super.visit(name, value));
-            }
-        }
-
-        /** Hibernate reads a table of ids on a second connection, which would be outside the sandbox. */
-        private final class Generator extends AnnotationVisitor {
-            private @Nullable Object generator;
-            private boolean fromTable;
-
-            Generator(AnnotationVisitor next) {
-                super(API, next);
-            }
-
-            @Override
-            public void visit(String name, Object value) {
-                generator = value;
-            }
-
-            @Override
-            public void visitEnum(String name, String type, String value) {
-                fromTable = value.equals("TABLE");
-                super.visitEnum(name, type, fromTable ? "SEQUENCE" : value);
-            }
-
-            @Override
-            public void visitEnd() {
-                if (fromTable) {
-                    own.add("The ids of " + className + " come from a sequence here, and not from their table.");
-                } else if (generator != null) {
-                    super.visit("generator", generator);
-                }
-                super.visitEnd();
             }
         }
     }

@@ -169,9 +169,7 @@ public final class UserApplication implements Models.Application {
     private Entities boot(Reached reached, Key key, @Nullable String generatorFailure) {
         Set<String> notes = new LinkedHashSet<>(conventions.notes());
         if (generatorFailure != null) {
-            notes.add(
-                    "New ids come from Hibernate's default generator here, because the application's own does not start: "
-                            + generatorFailure);
+            notes.add("The application's own generator of ids does not start: " + generatorFailure);
         }
         try {
             ModelLoader loader = loaderFor(reached, generatorFailure != null, notes);

@@ -161,8 +161,8 @@ final class MariaDbDistribution implements Distribution {
         List<String> command =
                 new ArrayList<>(List.of(server.toString(), "--no-defaults", "--basedir=" + base, "--datadir=" + data));
         // A server that starts deletes the temporary tables that it finds there, whoever's they are.
-command.add("--tmpdir=" + data);
-command.addAll(OPTIONS);
+        command.add("--tmpdir=" + data);
+        command.addAll(OPTIONS);
         command.addAll(List.of(more));
         if (Programs.runningAsRoot()) {
             command.add("--user=root");
