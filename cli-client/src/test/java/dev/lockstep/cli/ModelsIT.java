@@ -80,6 +80,9 @@ class ModelsIT {
             Voucher | amount   | own generator of ids does not start
             User    | order    | quotes around order
             Link    | bin      |
+            Member  | logins   |
+            Crew    | code     |
+            Photo   | likes    |
             """)
     void anEntityWithNoVersionGoesFromInitToAnAnomaly(String entity, String attribute, String note) {
         RunResult run = starter(likeQuarkus, entity);
@@ -113,6 +116,18 @@ class ModelsIT {
         assertThat(likeQuarkus.run("init", entity).expect(2).err())
                 .contains(what, why)
                 .doesNotContain("\tat ");
+    }
+
+    @Test
+    void aListStartsWithAnElementSoThatItsLostUpdateShows() {
+        assertThat(starter(likeQuarkus, "Tray").verdict()).isEqualTo(Verdict.ANOMALY);
+    }
+
+    @Test
+    void anElementThatNeedsAHolderSaysWhich() {
+        assertThatThrownBy(() -> likeQuarkus.play(
+                        "given: [{Photo: {id: 1}}]\nsteps: [{T1: {query: from Album}}, {T1: commit}]", Settings.UNSET))
+                .hasMessageContaining("shop.Album.photos");
     }
 
     @Test

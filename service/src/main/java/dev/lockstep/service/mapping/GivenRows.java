@@ -19,6 +19,7 @@ public final class GivenRows {
     private final SessionImplementor session;
     private final Values values;
     private final GivenKeys keys;
+    private final Holders holders = new Holders();
     private final List<Runnable> collections = new ArrayList<>();
 
     public GivenRows(Session session, Workspace workspace, GivenKeys keys) {
@@ -54,6 +55,7 @@ public final class GivenRows {
                                 column -> Attributes.isVersion(type, column.getKey()) && column.getValue() == null)) {
             org.hibernate.engine.internal.Versioning.seedVersion(entity, state, type, session);
         }
+        holders.complete(type, id, state);
         type.getInsertCoordinator().insert(entity, id, state, session);
         keys.add(type.getRootTableName(), id);
         row.keySet().stream()
@@ -69,6 +71,7 @@ public final class GivenRows {
             throw new InputException(plural.getAttributeName() + " is mapped by " + persister.getMappedByProperty()
                     + " of its elements: give that in their rows instead");
         }
+        holders.add(plural, id, plural.getValue(owner));
         collections.add(() -> {
             @SuppressWarnings("unchecked") // The attribute holds what its own semantics made.
             var semantics = (CollectionSemantics<Object, Object>) persister.getCollectionSemantics();

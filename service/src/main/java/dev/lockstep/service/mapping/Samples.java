@@ -11,6 +11,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.AttributeMapping;
@@ -73,6 +75,14 @@ record Samples(Constraints constraints) {
                 owner(attribute),
                 attribute.getAttributeName(),
                 primitive ? attribute.getJavaType().getDefaultValue() : null);
+    }
+
+    /** Whether a constraint refuses it while it is empty. */
+    boolean needsElement(PluralAttributeMapping collection) {
+        return !constraints.accept(
+                owner(collection),
+                collection.getAttributeName(),
+                Set.class.isAssignableFrom(collection.getJavaType().getJavaTypeClass()) ? Set.of() : List.of());
     }
 
     private static Class<?> owner(AttributeMapping attribute) {

@@ -11,6 +11,10 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Collection;
+import org.hibernate.metamodel.mapping.ModelPart;
+import org.hibernate.metamodel.mapping.EntityValuedModelPart;
+import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import java.util.Set;
 import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
@@ -95,14 +99,38 @@ final class StarterRows {
         if (first) {
             Map<String, @Nullable Object> values = new LinkedHashMap<>(Map.of(Attributes.idName(type), id));
             values.putAll(values(type, row, false));
+            for (PluralAttributeMapping collection : Holders.of(type)) {
+                listIn(collection, id, which);
+            }
             rows.put(row, values);
         }
         return id;
     }
 
-    /** The parts of an embeddable, for an element of a collection. */
-    Map<String, @Nullable Object> parts(EmbeddableMappingType type, EntityPersister owner, int which) {
-        return values(type, new Numbered(owner, which), true);
+    private void listIn(PluralAttributeMapping collection, Object element, int which) {
+        EntityPersister holder = concrete(collection.getCollectionDescriptor().getOwnerEntityPersister());
+        give(holder, which);
+        Map<String, @Nullable Object> values = rows.get(new Numbered(holder, which));
+        if (values != null) {
+            values.put(collection.getAttributeName(), List.of(element));
+        }
+    }
+
+    /** One of three values for an attribute, or for an element of a collection. */
+    Object sample(ModelPart part, EntityPersister owner, int which) {
+        if (part instanceof EntityValuedModelPart association) {
+            return give(association.getEntityMappingType(), which);
+        }
+        return part instanceof EmbeddableValuedModelPart embedded
+                ? values(embedded.getEmbeddableTypeDescriptor(), new Numbered(owner, which), true)
+                : samples.of(part, which).orElse("a");
+    }
+
+    /** Whether it is a list or a set that its owner stores. */
+    static boolean isOwnedCollection(AttributeMapping attribute) {
+        return attribute instanceof PluralAttributeMapping plural
+                && !plural.getCollectionDescriptor().isInverse()
+                && Collection.class.isAssignableFrom(plural.getJavaType().getJavaTypeClass());
     }
 
     private Map<String, @Nullable Object> values(ManagedMappingType type, Numbered row, boolean all) {
@@ -116,6 +144,9 @@ final class StarterRows {
     private Optional<Object> value(ManagedMappingType owner, AttributeMapping attribute, Numbered row, boolean all) {
         if (attribute instanceof EntityAssociationMapping association) {
             return reference(attribute, association, row, all);
+        }
+        if (attribute instanceof PluralAttributeMapping plural) {
+            return elements(plural, row);
         }
         if (attribute instanceof EmbeddableValuedModelPart embedded) {
             Map<String, @Nullable Object> parts =
@@ -159,6 +190,23 @@ final class StarterRows {
         return value;
     }
 
+    /** The target starts with an element: Hibernate rewrites a list that has one, and only inserts into an empty one. */
+    private Optional<Object> elements(PluralAttributeMapping collection, Numbered row) {
+        ModelPart element = collection.getElementDescriptor();
+        boolean wanted = isOwnedCollection(collection)
+                && ((collection == target && row.which == 0) || samples.needsElement(collection));
+        boolean possible = !(element instanceof EntityValuedModelPart association)
+                || canReferTo(association.getEntityMappingType());
+        return wanted && possible ? Optional.of(List.of(sample(element, row.type, row.which))) : Optional.empty();
+    }
+
+    /** A row that is still being made up cannot be referred to: it is inserted later. */
+    private boolean canReferTo(EntityMappingType other) {
+        String root = other.getEntityPersister().getRootEntityName();
+        return begun.stream()
+                .noneMatch(open -> !rows.containsKey(open) && open.type.getRootEntityName().equals(root));
+    }
+
     private Optional<Object> reference(
             AttributeMapping attribute, EntityAssociationMapping association, Numbered row, boolean all) {
         SelectableMapping column =
@@ -168,11 +216,7 @@ final class StarterRows {
                 || !attribute.getAttributeMetadata().isNullable()
                 || !column.isNullable()
                 || samples.needsValue(attribute);
-        // A row that is still being made up cannot be referred to: it is inserted later.
-        boolean possible = begun.stream()
-                .noneMatch(open ->
-                        !rows.containsKey(open) && open.type.getRootEntityName().equals(other.getRootEntityName()));
-        boolean wanted = filling != Filling.REQUIRED && possible && begun.size() - rows.size() == 1;
+        boolean wanted = filling != Filling.REQUIRED && canReferTo(other) && begun.size() - rows.size() == 1;
         return (required || wanted) && association.getSideNature() == ForeignKeyDescriptor.Nature.KEY
                 ? Optional.of(give(other, row.which))
                 : Optional.empty();

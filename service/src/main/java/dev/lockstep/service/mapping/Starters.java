@@ -41,6 +41,9 @@ public class Starters {
 
     private static final int MOST_TARGETS = 5;
 
+    /** The rank of a collection. */
+    private static final int COLLECTION = 7;
+
     /**
      * A lost update.
      *
@@ -63,15 +66,19 @@ public class Starters {
         Entities entities = models.reaching(wanted);
         EntityPersister type = StarterRows.concrete(entities.require(wanted, Versioning.NONE));
         Samples samples = new Samples(entities.origin().constraints());
-        List<Target> targets = targets(type, List.of(), samples, Restriction.of(type.getMappedClass()))
+        List<Target> ranked = targets(type, List.of(), samples, Restriction.of(type.getMappedClass()))
                 .filter(candidate -> type.isMutable())
                 .sorted(Comparator.comparingInt(Target::rank))
                 .limit(MOST_TARGETS)
                 .toList();
-        if (targets.isEmpty()) {
-            throw new InputException(
-                    type.getEntityName() + " has no attribute that two transactions could both update");
+        if (ranked.isEmpty()) {
+            throw new InputException(type.getEntityName()
+                    + " has no attribute that two transactions could both update, as far as Lockstep can make up values: it tries no maps and no LOBs");
         }
+        // Two new elements often do not conflict. That must not stand in for an attribute whose draft fails.
+        List<Target> targets = ranked.stream()
+                .filter(target -> ranked.get(0).rank >= COLLECTION || !(target.attribute instanceof PluralAttributeMapping))
+                .toList();
         return Arrays.stream(StarterRows.Filling.values())
                 .map(filling -> targets.stream()
                         .<Supplier<Draft>>map(target -> () -> draft(entities, type, target, samples, filling))
@@ -106,7 +113,8 @@ public class Starters {
                                         .toLowerCase(Locale.ROOT)
                                 + "-lost-update",
                         "Two transactions read one " + entity + ", and each changes its "
-                                + String.join(".", target.path) + ". No update may be lost.",
+                                + String.join(".", target.path) + ". No update may be lost."
+                                + (target.attribute instanceof PluralAttributeMapping ? " The verdict is about this collection alone." : ""),
                         type.isVersioned() ? "" : "Add a @Version.",
                         Settings.UNSET,
                         Map.of(),
@@ -123,10 +131,11 @@ public class Starters {
         return Attributes.of(type).stream().flatMap(attribute -> {
             List<String> path = Stream.concat(parent.stream(), Stream.of(attribute.getAttributeName()))
                     .toList();
-            boolean naturalId = type instanceof EntityPersister entity
+            boolean fixedNaturalId = type instanceof EntityPersister entity
                     && entity.getNaturalIdMapping() != null
+                    && !entity.getNaturalIdMapping().isMutable()
                     && entity.getNaturalIdMapping().getNaturalIdAttributes().contains(attribute);
-            if (naturalId
+            if (fixedNaturalId
                     || Attributes.whyNeverWritten(type, attribute).isPresent()
                     || Attributes.isVersion(type, attribute.getAttributeName())
                     || Attributes.isGenerated(type, attribute)) {
@@ -158,12 +167,7 @@ public class Starters {
                     ? OptionalInt.of(5)
                     : OptionalInt.empty();
         }
-        return attribute instanceof PluralAttributeMapping plural
-                        && !plural.getCollectionDescriptor().isInverse()
-                        && Collection.class.isAssignableFrom(
-                                plural.getJavaType().getJavaTypeClass())
-                ? OptionalInt.of(6)
-                : OptionalInt.empty();
+        return StarterRows.isOwnedCollection(attribute) ? OptionalInt.of(COLLECTION) : OptionalInt.empty();
     }
 
     /** Whether it is a number that stays valid when 1, 2 or both are added. */
@@ -191,16 +195,7 @@ public class Starters {
         ModelPart part = target.attribute instanceof PluralAttributeMapping plural
                 ? plural.getElementDescriptor()
                 : target.attribute;
-        Object value;
-        if (part instanceof EntityValuedModelPart association) {
-            value = rows.give(association.getEntityMappingType(), which);
-        } else if (part instanceof EmbeddableValuedModelPart embedded) {
-            value = rows.parts(embedded.getEmbeddableTypeDescriptor(), type, which);
-        } else {
-            value = adds && part == target.attribute
-                    ? Integer.toString(which)
-                    : samples.of(part, which).orElse("a");
-        }
+        Object value = adds && part == target.attribute ? Integer.toString(which) : rows.sample(part, type, which);
         return Step.of(
                 tx,
                 adds ? Verb.ADD : Verb.SET,

@@ -20,8 +20,12 @@ final class MigrationText {
     private static final Pattern OUTSIDE = Pattern.compile(
             START
                     + "(?:use\\s+\\S+|(?:create|drop|alter|comment\\s+on)\\s+(?:schema|database|user|role)\\s[^;]*|(?:drop|alter|comment\\s+on)\\s+extension\\s[^;]*"
-                    + "|alter\\s+(?:system|default\\s+privileges)\\s[^;]*|(?:grant|revoke)\\s[^;]*|alter\\s[^;]*\\s(?:owner\\s+to|set\\s+schema)\\s[^;]*|flush\\s+privileges"
-                    + "|set\\s+(?:(?:session|local)\\s+)?(?:search_path|schema|global|role)\\b[^;]*|select\\s[^;]*set_config\\s*\\(\\s*'search_path'[^;]*)\\s*(?:;|\\z)");
+                    + "|alter\\s+(?:system|default\\s+privileges)\\s[^;]*|(?:grant|revoke)\\s[^;]*|alter\\s[^;]*(?<!\\bcolumn|\\brename|\\s)\\s+(?:owner\\s+to|set\\s+schema)\\s[^;]*|flush\\s+privileges"
+                    + "|set\\s+(?:(?:session|local)\\s+)?(?:search_path\\b|(?:schema|global|role)\\b(?!\\s*=))[^;]*|select\\s[^;]*set_config\\s*\\(\\s*'search_path'[^;]*)\\s*(?:;|\\z)");
+
+    /** What only a dump tool's own client understands, and the account that a dumped trigger or view belongs to. */
+    private static final Pattern OF_A_DUMP = Pattern.compile(
+            "(?im)^\\\\(?:(?:un)?restrict|connect|c) .*$|\\bdefiner *= *[`'\"]?[\\w.-]+[`'\"]?@[`'\"]?[\\w.%:-]+[`'\"]?");
 
     private static final Pattern EXTENSION =
             Pattern.compile(START + "create\\s+extension\\s+(?:if\\s+not\\s+exists\\s+)?(\\S+?)(?:\\s[^;]*)?;");
@@ -57,6 +61,9 @@ final class MigrationText {
     String confine(String script) {
         String text = OUTSIDE.matcher(script)
                 .replaceAll(statement -> statement.group().replaceAll("[^\\n]", ""));
+        text = OF_A_DUMP.matcher(text).replaceAll("");
+        // Given rows bring their own ids.
+        text = text.replaceAll("(?i)\\b(generated\\s+)always(\\s+as\\s+identity)", "$1by default$2");
         text = EXTENSION
                 .matcher(text)
                 .replaceAll(statement -> Matcher.quoteReplacement("create schema if not exists " + Product.EXTENSIONS
