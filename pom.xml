@@ -27,6 +27,8 @@
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <quarkus.version>3.33.2</quarkus.version>
     <mariadb.version>11.4.5</mariadb.version>
+    <postgres.version>17.12.0</postgres.version>
+    <postgres.macos.version>17.11.0</postgres.macos.version>
     <mariadb.platform>linux64</mariadb.platform>
     <postgres.platform>linux-amd64</postgres.platform>
     <skipTests>false</skipTests>
@@ -207,6 +209,7 @@
         </os>
       </activation>
       <properties>
+        <postgres.version>${postgres.macos.version}</postgres.version>
         <mariadb.platform>macos-arm64</mariadb.platform>
         <postgres.platform>darwin-arm64v8</postgres.platform>
       </properties>
@@ -220,6 +223,7 @@
         </os>
       </activation>
       <properties>
+        <postgres.version>${postgres.macos.version}</postgres.version>
         <postgres.platform>darwin-amd64</postgres.platform>
       </properties>
     </profile>

@@ -11,7 +11,6 @@
   <name>Lockstep service</name>
 
   <properties>
-    <postgres.version>17.5.0</postgres.version>
     <binaries.scope>runtime</binaries.scope>
     <service.jvm>${test.jvm}</service.jvm>
     <argLine />
@@ -251,7 +250,7 @@
         <dependency>
           <groupId>io.zonky.test.postgres</groupId>
           <artifactId>embedded-postgres-binaries-darwin-arm64v8</artifactId>
-          <version>${postgres.version}</version>
+          <version>${postgres.macos.version}</version>
           <scope>${binaries.scope}</scope>
         </dependency>
       </dependencies>
@@ -268,7 +267,7 @@
         <dependency>
           <groupId>io.zonky.test.postgres</groupId>
           <artifactId>embedded-postgres-binaries-darwin-amd64</artifactId>
-          <version>${postgres.version}</version>
+          <version>${postgres.macos.version}</version>
           <scope>${binaries.scope}</scope>
         </dependency>
       </dependencies>

@@ -14,7 +14,7 @@
 
   <properties>
     <java.version>17</java.version>
-    <!-- Or linux-arm64v8, darwin-arm64v8, darwin-amd64. -->
+    <!-- Or linux-arm64v8; darwin-arm64v8 and darwin-amd64 need version 17.11.0 below. -->
     <postgres.platform>linux-amd64</postgres.platform>
   </properties>
 

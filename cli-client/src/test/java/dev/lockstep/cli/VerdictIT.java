@@ -36,6 +36,15 @@ class VerdictIT {
         return new Settings(level, null, null, null);
     }
 
+    @Test
+    void theEmbeddedPostgresRefusesAMergeIntoARowThatChanged() {
+        assertThat(Served.shared(Database.POSTGRES)
+                        .run("check", "src/test/resources/verdict/merge-after-a-change.yaml")
+                        .expect(0)
+                        .out())
+                .contains("1 passed");
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', quoteCharacter = '"', textBlock = """
             caught-half-transfer      | MARIADB  | REPEATABLE_READ | ANOMALY | false | The stored rows are wrong.

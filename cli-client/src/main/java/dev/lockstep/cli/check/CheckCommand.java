@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -52,18 +53,22 @@ public final class CheckCommand implements Subcommand {
                 ? Catalogue.names().stream().map(ScenarioSource::ofCatalogue).toList()
                 : paths.stream().flatMap(path -> load(path)).toList();
         Map<String, String> mistakes = Collections.synchronizedMap(new TreeMap<>());
+        Map<PlayOptions.Job, Double> seconds = new ConcurrentHashMap<>();
         Checks checks;
         try (ServiceClient client = options.connect(terminal)) {
-            checks = new Checker(client.server(), options.grid())
+            checks = new Checker(client.server(), options.grid(), job -> seconds.getOrDefault(job, 0.0))
                     .check(
                             sources,
                             jobs -> PlayOptions.each(jobs, terminal, job -> {
+                                long start = System.nanoTime();
                                 try {
                                     return Optional.of(options.play(client, job));
                                 } catch (InputException e) {
                                     // The other files are still worth checking.
                                     mistakes.putIfAbsent(job.source().origin(), e.reason());
                                     return Optional.empty();
+                                } finally {
+                                    seconds.put(job, (System.nanoTime() - start) / 1e9);
                                 }
                             }),
                             mistakes);

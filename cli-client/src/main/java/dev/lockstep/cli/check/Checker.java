@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
 /** Works out which runs the expect blocks speak of, and holds the blocks against them. */
@@ -30,8 +31,10 @@ final class Checker {
 
     private final ServerInfo server;
     private final SettingsGrid flags;
+    private final ToDoubleFunction<PlayOptions.Job> seconds;
 
-    Checker(ServerInfo server, SettingsGrid flags) {
+    Checker(ServerInfo server, SettingsGrid flags, ToDoubleFunction<PlayOptions.Job> seconds) {
+        this.seconds = seconds;
         this.server = server;
         this.flags = flags;
     }
@@ -108,7 +111,7 @@ final class Checker {
                 possible.isEmpty() ? "this server has no snapshot isolation switch" : "the flags rule it out");
     }
 
-    private static List<Checks.Check> hold(Block block, Map<PlayOptions.Job, RunResult> results) {
+    private List<Checks.Check> hold(Block block, Map<PlayOptions.Job, RunResult> results) {
         ScenarioSource source = block.source;
         int line = block.expectation.line();
         if (block.jobs.isEmpty()) {
@@ -127,12 +130,13 @@ final class Checker {
                             status,
                             run.usesItem() ? run.settings() : run.settings().withoutVersioning(),
                             misses,
-                            null);
+                            null,
+                            seconds.applyAsDouble(job));
                 })
                 .toList();
     }
 
     private static Checks.Check unmatched(ScenarioSource source, int line, Checks.Status status, String reason) {
-        return new Checks.Check(source.scenario().name(), source.origin(), line, status, null, List.of(), reason);
+        return new Checks.Check(source.scenario().name(), source.origin(), line, status, null, List.of(), reason, 0);
     }
 }

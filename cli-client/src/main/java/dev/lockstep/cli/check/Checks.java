@@ -1,5 +1,6 @@
 package dev.lockstep.cli.check;
 
+import com.fasterxml.jackson.annotation.JsonIgnore;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.scenario.Observation;
@@ -26,6 +27,7 @@ public record Checks(boolean ok, long passed, long failed, long notRun, List<Che
      *
      * @param settings those of the run; null if the block matched none
      * @param reason why it matched none
+     * @param seconds how long its run took, which is not in the JSON, so that the same input gives the same text
      */
     @JsonInclude(JsonInclude.Include.NON_NULL)
     public record Check(
@@ -35,7 +37,8 @@ public record Checks(boolean ok, long passed, long failed, long notRun, List<Che
             Status status,
             @Nullable Settings settings,
             List<Observation.Miss> misses,
-            @Nullable String reason) {
+            @Nullable String reason,
+            @JsonIgnore double seconds) {
 
         String place() {
             return source + ":" + line;

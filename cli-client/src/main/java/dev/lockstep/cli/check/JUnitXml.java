@@ -4,6 +4,7 @@ import dev.lockstep.core.text.Text;
 import dev.lockstep.settings.Settings;
 import java.io.StringWriter;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 import javax.xml.stream.XMLOutputFactory;
 import javax.xml.stream.XMLStreamException;
@@ -25,6 +26,11 @@ final class JUnitXml {
             xml.writeAttribute("failures", Long.toString(checks.failed()));
             xml.writeAttribute("errors", "0");
             xml.writeAttribute("skipped", Long.toString(checks.notRun()));
+            xml.writeAttribute(
+                    "time",
+                    seconds(checks.checks().stream()
+                            .mapToDouble(Checks.Check::seconds)
+                            .sum()));
             for (Checks.Check check : checks.checks()) {
                 xml.writeCharacters("\n  ");
                 testCase(xml, check);
@@ -38,6 +44,10 @@ final class JUnitXml {
         return text + "\n";
     }
 
+    private static String seconds(double seconds) {
+        return String.format(Locale.ROOT, "%.3f", seconds);
+    }
+
     /** XML 1.0 cannot hold most control characters, even escaped, so all text goes through {@link Text#printable}. */
     private static void testCase(XMLStreamWriter xml, Checks.Check check) throws XMLStreamException {
         Settings settings = check.settings();
@@ -46,6 +56,7 @@ final class JUnitXml {
         xml.writeAttribute("name", "line " + check.line() + (settings == null ? "" : ": " + settings.describe()));
         xml.writeAttribute("file", Text.printable(check.source()));
         xml.writeAttribute("line", Integer.toString(check.line()));
+        xml.writeAttribute("time", seconds(check.seconds()));
         if (check.status() != Checks.Status.PASSED) {
             List<String> lines = Stream.concat(
                             Stream.ofNullable(check.reason()),

@@ -180,7 +180,7 @@ class ProvesNothingTest {
         try (Db db = Db.shop(Server.POSTGRESQL, 1)) {
             Callable<Integer> look =
                     () -> IntStream.range(0, 15).map(i -> db.stock()).sum();
-            assertThatThrownBy(db.twice(look).timeLimit(Duration.ofMillis(500))::check)
+            assertThatThrownBy(db.twice(look).everyOrder().timeLimit(Duration.ofMillis(500))::check)
                     .isInstanceOf(AssertionError.class)
                     .hasMessageContainingAll(
                             "cannot call these calls safe", "the time limit ran out after", ".maxPreemptions(");

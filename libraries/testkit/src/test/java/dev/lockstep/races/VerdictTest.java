@@ -231,7 +231,9 @@ class VerdictTest {
     void threeCallsThatQueueForOneRowPass(Server server) {
         try (Db db = Db.shop(server, 2)) {
             Callable<Boolean> buy = () -> db.inTransaction(db::buyInOneStatement);
-            assertThat(passes(db.twice(buy).call("third", buy)).played()).isGreaterThan(500);
+            assertThat(passes(db.twice(buy).call("third", buy).everyOrder()).played())
+                    .isGreaterThan(500);
+            assertThat(passes(db.twice(buy).call("third", buy)).played()).isLessThan(500);
         }
     }
 

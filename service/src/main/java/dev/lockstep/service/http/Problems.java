@@ -44,6 +44,9 @@ public class Problems {
         if (problem.status() == 503 || (problem.status() == 409 && kind != null && kind.retryable())) {
             response.header("Retry-After", "1");
         }
+        if (problem.status() == 405) {
+            response.header("Allow", AllowedMethods.ofThisRequest());
+        }
         return response.build();
     }
 

@@ -80,4 +80,14 @@ class GateTest {
         assertThat(api.getMap("paths.'/api/items/{versioning}'.get.responses.200"))
                 .containsKey("content");
     }
+
+    @ParameterizedTest
+    @CsvSource({
+        "/api/runs, 'OPTIONS, POST'",
+        "/api/advice, 'OPTIONS, POST'",
+        "/api/items/int/1, 'DELETE, GET, HEAD, OPTIONS, PUT'"
+    })
+    void aMethodThatIsNotAllowedIsToldThoseThatAre(String path, String allowed) {
+        given().patch(path).then().statusCode(405).header("Allow", allowed);
+    }
 }

@@ -11,7 +11,7 @@ import java.util.Optional;
 interface Distribution {
     static Distribution of(Product product, Home home) throws IOException {
         return product.scheme().equals("postgresql")
-                ? PostgresDistribution.locate(home)
+                ? PostgresDistribution.locate(home, Platform.current())
                 : MariaDbDistribution.locate(home);
     }
 

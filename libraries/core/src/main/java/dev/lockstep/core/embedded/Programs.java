@@ -25,7 +25,8 @@ final class Programs {
 
     /** Looks on PATH, and where packages put servers that an ordinary user's PATH leaves out. */
     static Optional<Path> find(String name) {
-        String path = requireNonNullElse(System.getenv("PATH"), "") + ":/usr/sbin:/usr/libexec:/usr/local/sbin";
+        String path = requireNonNullElse(System.getenv("PATH"), "")
+                + ":/usr/sbin:/usr/libexec:/usr/local/sbin:/opt/homebrew/bin:/usr/local/bin";
         return Arrays.stream(path.split(":", -1))
                 .filter(directory -> !directory.isEmpty())
                 .map(directory -> Path.of(directory, name))
