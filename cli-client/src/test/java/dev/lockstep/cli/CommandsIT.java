@@ -216,6 +216,14 @@ public class CommandsIT {
                         suite.getElementsByTagName("failure").getLength(),
                         suite.getElementsByTagName("skipped").getLength()))
                 .containsExactly(2, 1);
+        assertThat(Double.parseDouble(suite.getDocumentElement().getAttribute("time")))
+                .isPositive();
+        assertThat(suite.getElementsByTagName("testcase")
+                        .item(0)
+                        .getAttributes()
+                        .getNamedItem("time")
+                        .getNodeValue())
+                .matches("\\d+\\.\\d{3}");
         String broken = file("broken.yaml", "steps: [{T1: {sql: selct 1}}, {T1: commit}]\nexpect: [{verdict: safe}]");
         Output partly = Served.shared().run("check", broken, "nowait").expect(2);
         assertThat(partly.out()).contains("4 passed, 1 failed");

@@ -172,9 +172,10 @@ class PageIT {
 
     @Test
     void cancellingAnExplorationStopsItInTheService() {
+        // No order can be skipped, because Lockstep does not understand DO.
         Page page = openByLink("steps:\n"
                 + Stream.of("T1", "T2")
-                        .map(tx -> ("- " + tx + ": {sql: select 1}\n").repeat(9) + "- " + tx + ": commit\n")
+                        .map(tx -> ("- " + tx + ": {sql: do 1}\n").repeat(9) + "- " + tx + ": commit\n")
                         .collect(joining()));
         page.click("#trust");
         page.click("#explore");

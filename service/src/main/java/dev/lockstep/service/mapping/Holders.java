@@ -64,7 +64,10 @@ final class Holders {
                         .findFirst()
                         .orElseThrow(() -> new InputException("a given " + type.getEntityName()
                                 + " must be listed by an earlier given row, in "
-                                + of(type).stream().map(each -> each.getCollectionDescriptor().getRole()).toList()));
+                                + of(type).stream()
+                                        .map(each ->
+                                                each.getCollectionDescriptor().getRole())
+                                        .toList()));
                 state[i] = isIndex ? Integer.valueOf(place.index) : place.holder;
             }
         }
@@ -73,7 +76,13 @@ final class Holders {
     private static boolean isSameColumn(AttributeMapping hidden, PluralAttributeMapping collection, boolean isIndex) {
         String column = hidden.getSelectable(0).getSelectionExpression();
         return isIndex
-                ? collection.getIndexDescriptor() instanceof BasicValuedModelPart index && index.getSelectionExpression().equals(column)
-                : collection.getKeyDescriptor().getKeyPart().getSelectable(0).getSelectionExpression().equals(column);
+                ? collection.getIndexDescriptor() instanceof BasicValuedModelPart index
+                        && index.getSelectionExpression().equals(column)
+                : collection
+                        .getKeyDescriptor()
+                        .getKeyPart()
+                        .getSelectable(0)
+                        .getSelectionExpression()
+                        .equals(column);
     }
 }

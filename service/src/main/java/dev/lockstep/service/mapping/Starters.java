@@ -13,7 +13,6 @@ import dev.lockstep.settings.Versioning;
 import jakarta.inject.Singleton;
 import java.math.BigDecimal;
 import java.util.Arrays;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -28,7 +27,6 @@ import org.hibernate.metamodel.mapping.AttributeMapping;
 import org.hibernate.metamodel.mapping.BasicValuedModelPart;
 import org.hibernate.metamodel.mapping.EmbeddableValuedModelPart;
 import org.hibernate.metamodel.mapping.EntityAssociationMapping;
-import org.hibernate.metamodel.mapping.EntityValuedModelPart;
 import org.hibernate.metamodel.mapping.ForeignKeyDescriptor;
 import org.hibernate.metamodel.mapping.ManagedMappingType;
 import org.hibernate.metamodel.mapping.ModelPart;
@@ -72,12 +70,14 @@ public class Starters {
                 .limit(MOST_TARGETS)
                 .toList();
         if (ranked.isEmpty()) {
-            throw new InputException(type.getEntityName()
-                    + " has no attribute that two transactions could both update, as far as Lockstep can make up values: it tries no maps and no LOBs");
+            throw new InputException(
+                    type.getEntityName()
+                            + " has no attribute that two transactions could both update, as far as Lockstep can make up values: it tries no maps and no LOBs");
         }
         // Two new elements often do not conflict. That must not stand in for an attribute whose draft fails.
         List<Target> targets = ranked.stream()
-                .filter(target -> ranked.get(0).rank >= COLLECTION || !(target.attribute instanceof PluralAttributeMapping))
+                .filter(target ->
+                        ranked.get(0).rank >= COLLECTION || !(target.attribute instanceof PluralAttributeMapping))
                 .toList();
         return Arrays.stream(StarterRows.Filling.values())
                 .map(filling -> targets.stream()
@@ -114,7 +114,9 @@ public class Starters {
                                 + "-lost-update",
                         "Two transactions read one " + entity + ", and each changes its "
                                 + String.join(".", target.path) + ". No update may be lost."
-                                + (target.attribute instanceof PluralAttributeMapping ? " The verdict is about this collection alone." : ""),
+                                + (target.attribute instanceof PluralAttributeMapping
+                                        ? " The verdict is about this collection alone."
+                                        : ""),
                         type.isVersioned() ? "" : "Add a @Version.",
                         Settings.UNSET,
                         Map.of(),
