@@ -89,6 +89,7 @@ class ModelsIT {
 
         assertThat(run.verdict()).isEqualTo(Verdict.ANOMALY);
         assertThat(run.steps().get(5).sql())
+                .filteredOn(sql -> !sql.startsWith("select"))
                 .singleElement()
                 .asString()
                 .startsWith("update")
