@@ -80,7 +80,6 @@ class ModelsIT {
             Voucher | amount   | own generator of ids does not start
             User    | order    | quotes around order
             Link    | bin      |
-            Member  | logins   |
             Crew    | code     |
             Photo   | likes    |
             """)
@@ -89,7 +88,6 @@ class ModelsIT {
 
         assertThat(run.verdict()).isEqualTo(Verdict.ANOMALY);
         assertThat(run.steps().get(5).sql())
-                .filteredOn(sql -> !sql.startsWith("select"))
                 .singleElement()
                 .asString()
                 .startsWith("update")
@@ -117,6 +115,18 @@ class ModelsIT {
         assertThat(likeQuarkus.run("init", entity).expect(2).err())
                 .contains(what, why)
                 .doesNotContain("\tat ");
+    }
+
+    @Test
+    void aCollectionThatMustNotBeEmptyIsFilledAndLoadedForItsValidation() {
+        RunResult run = starter(likeQuarkus, "Member");
+
+        assertThat(run.verdict()).isEqualTo(Verdict.ANOMALY);
+        assertThat(run.steps().get(5).sql())
+                .satisfiesExactly(
+                        sql -> assertThat(sql).startsWith("select").contains("Member_Bin"),
+                        sql -> assertThat(sql).isEqualTo("update Member set logins=3 where id=1"));
+        assertThat(run.notes()).isEmpty();
     }
 
     @Test

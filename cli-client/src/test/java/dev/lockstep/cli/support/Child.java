@@ -49,10 +49,10 @@ public final class Child implements AutoCloseable {
                         () -> process.descendants()
                                 .filter(child ->
                                         child.info().command().orElse("").endsWith("/" + program))
-                                // Not the short-lived server that installs a data directory.
+                                // Not the short-lived ones that try the program and install a data directory.
                                 .filter(child -> child.info()
                                         .commandLine()
-                                        .filter(line -> !line.contains("--bootstrap"))
+                                        .filter(line -> !line.contains("--version") && !line.contains("--bootstrap"))
                                         .isPresent())
                                 .findFirst(),
                         Optional::isPresent)
