@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.api.Listening;
 import dev.lockstep.cli.remote.ServiceException;
 import dev.lockstep.settings.InputException;
 import java.io.File;
@@ -20,16 +21,15 @@ import java.util.stream.Stream;
 final class Jvm {
     private static final String CAUSE = "Caused by: ";
 
-    private static final String MISTAKE = "LOCKSTEP_MISTAKE ";
-
     private Jvm() {}
 
     /** Why the service did not build or start, from what it printed: its own message, or else the innermost cause. */
     static RuntimeException failure(String output) {
-        Optional<String> mistake =
-                output.lines().filter(line -> line.startsWith(MISTAKE)).findFirst();
+        Optional<String> mistake = output.lines()
+                .filter(line -> line.startsWith(Listening.MISTAKE))
+                .findFirst();
         if (mistake.isPresent()) {
-            return new InputException(mistake.get().substring(MISTAKE.length()));
+            return new InputException(mistake.get().substring(Listening.MISTAKE.length()));
         }
         Optional<String> cause = output.lines()
                 .filter(line -> line.startsWith(CAUSE))

@@ -6,6 +6,9 @@ import java.net.UnknownHostException;
 
 /** Where a service may listen. */
 public final class Listening {
+    /** Begins the line in which a service tells the command that started it why it will not listen. */
+    public static final String MISTAKE = "LOCKSTEP_MISTAKE ";
+
     private Listening() {}
 
     public static void requireTokenBeyondLoopback(String host, String token) {

@@ -1,5 +1,6 @@
 package dev.lockstep.scenario;
 
+import dev.lockstep.core.search.Causality;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Spelling;
 import java.math.BigInteger;
@@ -82,14 +83,7 @@ public final class Orders {
 
     /** In how many ways sequences of these lengths can be merged. */
     public static BigInteger count(int[] lengths) {
-        BigInteger count = BigInteger.ONE;
-        long placed = 0;
-        for (int length : lengths) {
-            for (int i = 1; i <= length; i++) {
-                count = count.multiply(BigInteger.valueOf(++placed)).divide(BigInteger.valueOf(i));
-            }
-        }
-        return count;
+        return Causality.merges(lengths);
     }
 
     public static String inWords(BigInteger count) {

@@ -2,7 +2,6 @@ package dev.lockstep.testkit;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.database.Table;
@@ -19,7 +18,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -187,7 +185,6 @@ final class RaceSearch {
     }
 
     private void playFrom(Frontier frontier, @Nullable Skipping watched, BooleanSupplier wanted) throws SQLException {
-        Assumptions effects = watched == null ? null : watched.assumptions;
         while (goesOn() && frontier.simplest().isPresent() && wanted.getAsBoolean()) {
             Prefix next = frontier.take().orElseThrow();
             reached = skipped ? reached : next.preemptions();
@@ -196,11 +193,7 @@ final class RaceSearch {
                 outOfOrders = true;
                 return;
             }
-            explore(
-                    next,
-                    frontier,
-                    effects,
-                    order -> Optional.ofNullable(watched).ifPresent(present -> present.watch(order)));
+            explore(next, frontier, watched);
             frontier.done(next);
         }
     }
@@ -212,11 +205,10 @@ final class RaceSearch {
     }
 
     /** Plays and judges the order that a prefix begins, and hands on the prefixes that part from it. */
-    private void explore(
-            Prefix prefix, Frontier frontier, @Nullable Assumptions effects, Consumer<Player.Played> watcher)
-            throws SQLException {
+    private void explore(Prefix prefix, Frontier frontier, @Nullable Skipping watched) throws SQLException {
         for (int attempt = 1; ; attempt++) {
-            Player.Played order = effects == null ? player.from(prefix, false) : player.logged(prefix, effects);
+            Player.Played order =
+                    watched == null ? player.from(prefix, false) : player.logged(prefix, watched.assumptions);
             TraceRecorder record = order.trace().record();
             Optional<Interleaving.Divergence> divergence = order.interleaving().divergence();
             if (divergence.isPresent() && !record.leftToChance && !prefixLeftToChance(divergence.get())) {
@@ -229,7 +221,9 @@ final class RaceSearch {
                 played++;
             }
             take(order.trace());
-            watcher.accept(order);
+            if (watched != null) {
+                watched.watch(order);
+            }
             verdict = judge.judge(order);
             if (verdict.isPresent() || settled || attempt >= MOST_TRIES) {
                 played += verdict.isPresent() && !settled && divergence.isEmpty() ? 1 : 0;

@@ -165,7 +165,7 @@ public final class Main {
             try {
                 models.require();
             } catch (InputException e) {
-                System.err.println((config.tethered().orElse(false) ? "LOCKSTEP_MISTAKE " : "") + e.reason());
+                System.err.println((config.tethered().orElse(false) ? Listening.MISTAKE : "") + e.reason());
                 return BAD_INPUT;
             }
             if (config.tethered().orElse(false)) {

@@ -112,6 +112,10 @@ final class Attributes {
                 && attribute.getGenerator().generatesSometimes();
     }
 
+    static boolean isPrimitive(AttributeMapping attribute) {
+        return attribute.getPropertyAccess().getGetter().getReturnTypeClass().isPrimitive();
+    }
+
     static boolean isFinal(AttributeMapping attribute) {
         return attribute.getPropertyAccess().getGetter().getMember() instanceof Field field
                 && field.isAnnotationPresent(FinalField.class);

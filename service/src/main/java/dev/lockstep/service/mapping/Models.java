@@ -78,10 +78,7 @@ public class Models {
     }
 
     public Entities of(Scenario scenario) {
-        application.ifPresent(own -> ItemRules.requireKnownEntities(
-                scenario,
-                Stream.concat(BuiltInEntities.NAMES.stream(), own.names().stream())
-                        .toList()));
+        application.ifPresent(own -> ItemRules.requireKnownEntities(scenario, names()));
         return application.flatMap(own -> own.reaching(Mentions.in(scenario))).orElse(builtIn);
     }
 
@@ -96,14 +93,17 @@ public class Models {
     Entities reaching(String entity) {
         Optional<Entities> own =
                 application.flatMap(present -> present.reaching(new Mentions(Set.of(entity), Set.of())));
-        List<String> known = Stream.concat(
-                        BuiltInEntities.NAMES.stream(),
-                        application.stream().flatMap(present -> present.names().stream()))
-                .toList();
+        List<String> known = names();
         if (!known.contains(entity) && builtIn.find(entity, Versioning.NONE).isEmpty()) {
             throw new InputException(Spelling.unknown("entity", entity, known));
         }
         return own.orElse(builtIn);
+    }
+
+    private List<String> names() {
+        return Stream.concat(
+                        BuiltInEntities.NAMES.stream(), application.stream().flatMap(own -> own.names().stream()))
+                .toList();
     }
 
     public Environment describe(Environment server) {

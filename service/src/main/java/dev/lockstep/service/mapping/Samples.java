@@ -69,12 +69,10 @@ record Samples(Constraints constraints) {
 
     /** Whether a constraint refuses what the attribute holds until it is given something. */
     boolean needsValue(AttributeMapping attribute) {
-        boolean primitive =
-                attribute.getPropertyAccess().getGetter().getReturnTypeClass().isPrimitive();
         return !constraints.accept(
                 owner(attribute),
                 attribute.getAttributeName(),
-                primitive ? attribute.getJavaType().getDefaultValue() : null);
+                Attributes.isPrimitive(attribute) ? attribute.getJavaType().getDefaultValue() : null);
     }
 
     /** Whether a constraint refuses it while it is empty. */

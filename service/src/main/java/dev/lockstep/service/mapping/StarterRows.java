@@ -167,10 +167,8 @@ final class StarterRows {
         if (!all && restriction.wantsNull(basic)) {
             return Optional.empty();
         }
-        boolean primitive =
-                attribute.getPropertyAccess().getGetter().getReturnTypeClass().isPrimitive();
         boolean required = all
-                || (!primitive
+                || (!Attributes.isPrimitive(attribute)
                         && !(basic.isNullable()
                                 && attribute.getAttributeMetadata().isNullable()))
                 || samples.needsValue(attribute)

@@ -81,7 +81,7 @@ final class BeanValidation implements Constraints {
 
     /** Whether any of these classes has a constraint. Otherwise the validator need not start. */
     static boolean isUsedBy(Reached reached, EntityIndex index) {
-        return annotationNames(reached)
+        return reached.annotationNames()
                 .anyMatch(name -> name.matches("(jakarta\\.validation|org\\.hibernate\\.validator)\\..*")
                         || isOwnConstraint(name, index));
     }
@@ -89,7 +89,7 @@ final class BeanValidation implements Constraints {
     /** Of the validators that are not run. */
     static List<String> notes(Reached reached, EntityIndex index) {
         ContainerNeeds needs = new ContainerNeeds(index);
-        return annotationNames(reached)
+        return reached.annotationNames()
                 .filter(name -> isOwnConstraint(name, index))
                 .flatMap(name -> EntityIndex.values(
                         index.find(name).orElseThrow().declaredAnnotation(Constraint.class.getName())))
@@ -102,18 +102,8 @@ final class BeanValidation implements Constraints {
                 .toList();
     }
 
-    private static Stream<String> annotationNames(Reached reached) {
-        return reached.all().stream()
-                .flatMap(EntityIndex::annotations)
-                .map(annotation -> annotation.name().toString())
-                .distinct();
-    }
-
     private static boolean isOwnConstraint(String annotation, EntityIndex index) {
-        return !annotation.matches("(jakarta|org\\.hibernate)\\..*")
-                && index.find(annotation)
-                        .filter(type -> type.hasDeclaredAnnotation(Constraint.class.getName()))
-                        .isPresent();
+        return index.isOwnAnnotationWith(annotation, Constraint.class.getName());
     }
 
     @Override

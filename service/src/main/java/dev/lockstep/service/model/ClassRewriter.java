@@ -19,6 +19,7 @@ import net.bytebuddy.jar.asm.Type;
 import net.bytebuddy.utility.OpenedClassReader;
 import org.jboss.jandex.AnnotationInstance;
 import org.jboss.jandex.AnnotationTarget;
+import org.jboss.jandex.AnnotationValue;
 import org.jboss.jandex.ClassInfo;
 import org.jboss.jandex.DotName;
 import org.jspecify.annotations.Nullable;
@@ -63,10 +64,7 @@ final class ClassRewriter {
 
     static boolean isIdGenerator(String annotation, EntityIndex index) {
         return annotation.startsWith("org.hibernate.annotations.GenericGenerator")
-                || (!annotation.matches("(jakarta|org\\.hibernate)\\..*")
-                        && index.find(annotation)
-                                .filter(type -> type.hasDeclaredAnnotation("org.hibernate.annotations.IdGeneratorType"))
-                                .isPresent());
+                || index.isOwnAnnotationWith(annotation, "org.hibernate.annotations.IdGeneratorType");
     }
 
     static boolean isMapped(byte[] bytes) {
@@ -83,10 +81,9 @@ final class ClassRewriter {
         for (AnnotationInstance generated :
                 type.annotations(DotName.createSimple(EntityIndex.JPA + "GeneratedValue"))) {
             boolean field = generated.target().kind() == AnnotationTarget.Kind.FIELD;
-            String strategy = generated.value("strategy") == null
-                    ? "AUTO"
-                    : generated.value("strategy").asEnum();
-            if (strategy.equals("TABLE") || (plainIds && generated.value("generator") != null)) {
+            AnnotationValue strategy = generated.value("strategy");
+            boolean fromTable = strategy != null && strategy.asEnum().equals("TABLE");
+            if (fromTable || (plainIds && generated.value("generator") != null)) {
                 members.add(
                         field
                                 ? generated.target().asField().name()

@@ -74,6 +74,14 @@ final class EntityIndex {
                 }));
     }
 
+    /** Whether an annotation is the application's own, and is itself annotated so. */
+    boolean isOwnAnnotationWith(String annotation, String marker) {
+        return !annotation.matches("(jakarta|org\\.hibernate)\\..*")
+                && find(annotation)
+                        .filter(type -> type.hasDeclaredAnnotation(marker))
+                        .isPresent();
+    }
+
     /** A class and those that it extends, as far as the application brings them. */
     Stream<ClassInfo> hierarchy(ClassInfo type) {
         return Stream.concat(

@@ -21,10 +21,7 @@ final class ModelNotes {
                 reached.annotatedWith(
                         "jakarta\\.persistence\\.Cacheable|org\\.hibernate\\.annotations\\.(NaturalId)?Cache"),
                 "The second-level cache is off here, so %s was read from the database each time. A cache can give older values.");
-        reached.all().stream()
-                .flatMap(EntityIndex::annotations)
-                .map(annotation -> annotation.name().toString())
-                .distinct()
+        reached.annotationNames()
                 .filter(name -> name.startsWith("org.hibernate.annotations.")
                         && !name.endsWith(".Where")
                         && !ModelLoader.isProvided(name))

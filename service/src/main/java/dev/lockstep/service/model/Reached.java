@@ -183,6 +183,14 @@ final class Reached {
         return List.copyOf(classes.values());
     }
 
+    /** The names of all annotations on these classes and their members. */
+    Stream<String> annotationNames() {
+        return classes.values().stream()
+                .flatMap(EntityIndex::annotations)
+                .map(annotation -> annotation.name().toString())
+                .distinct();
+    }
+
     List<String> entities() {
         return classes.values().stream()
                 .filter(Reached::isEntity)

@@ -1,9 +1,5 @@
 package dev.lockstep.service.model;
 
-import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.joining;
-
-import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.entity.IntVersionItem;
@@ -21,7 +17,6 @@ import dev.lockstep.service.mapping.Constraints;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.mapping.Mentions;
 import dev.lockstep.service.mapping.Models;
-import dev.lockstep.service.mapping.UserCode;
 import dev.lockstep.settings.BuiltInEntities;
 import dev.lockstep.settings.InputException;
 import java.io.File;
@@ -156,10 +151,7 @@ public final class UserApplication implements Models.Application {
         try {
             return boot(reached, key, null);
         } catch (InputException e) {
-            if (reached.all().stream()
-                    .flatMap(EntityIndex::annotations)
-                    .noneMatch(annotation ->
-                            ClassRewriter.isIdGenerator(annotation.name().toString(), index))) {
+            if (reached.annotationNames().noneMatch(name -> ClassRewriter.isIdGenerator(name, index))) {
                 throw e;
             }
             return boot(reached, key, e.reason().replaceFirst("^Hibernate cannot map .*?: ", ""));
@@ -213,7 +205,7 @@ public final class UserApplication implements Models.Application {
                             validation == null ? Constraints.NONE : validation,
                             migrations.orElse(null)));
         } catch (ClassNotFoundException | RuntimeException | LinkageError | AssertionError e) {
-            throw explain(e, reached);
+            throw BootFailures.explain(e, reached, index);
         }
     }
 
@@ -270,39 +262,5 @@ public final class UserApplication implements Models.Application {
                                 return true;
                             }
                         }));
-    }
-
-    private RuntimeException explain(Throwable failure, Reached reached) {
-        List<Throwable> chain = UserCode.chain(failure);
-        for (Throwable link : chain) {
-            if (link instanceof InputException || link instanceof DatabaseException) {
-                return (RuntimeException) link;
-            }
-        }
-        Optional<String> missing = UserCode.missingClass(failure);
-        Optional<String> user = missing.flatMap(name -> Stream.concat(
-                        reached.all().stream().map(type -> type.name().toString()),
-                        index.sources.ownClasses().stream().sorted())
-                .filter(type -> ClassSources.has(index.sources.bytes(type).orElseThrow(), name.replace('.', '/')))
-                .findFirst());
-        if (user.isPresent()) {
-            return new InputException(UserCode.needs(user.get(), missing.get()));
-        }
-        String why = UserCode.explain(failure)
-                .orElseGet(() -> chain.stream()
-                        .map(link -> requireNonNullElse(
-                                        link.getMessage(), link.getClass().getName())
-                                .strip()
-                                .replaceAll("\\s+", " "))
-                        .distinct()
-                        .collect(joining(": ")));
-        List<String> entities = reached.entities();
-        return new InputException("Hibernate cannot map "
-                + (entities.isEmpty()
-                        ? "Lockstep's entities with these settings"
-                        : entities.size() > 3
-                                ? entities.get(0) + " and the " + (entities.size() - 1) + " entities linked to it"
-                                : Text.list(entities))
-                + ": " + why);
     }
 }

@@ -53,23 +53,23 @@ class StarterTrials {
                 if (objection.isEmpty()) {
                     return text;
                 }
-                String needs = draft.lacking().isEmpty()
-                        ? ""
-                        : "Give " + Text.list(List.copyOf(draft.lacking())) + " a value. ";
-                first = first != null
-                        ? first
-                        : Outline.UNFINISHED
-                                + (needs
-                                                + Character.toUpperCase(
-                                                        objection.get().charAt(0))
-                                                + objection.get().substring(1))
-                                        .replace('\n', ' ')
-                                + "\n" + text;
+                if (first == null) {
+                    first = whatItNeeds(draft, objection.get()) + text;
+                }
                 // Rows that two drafts cannot set up are not mended by another attribute.
-                i = aboutRows && i > 0 ? alike.size() : i;
+                if (aboutRows && i > 0) {
+                    break;
+                }
             }
         }
         return requireNonNull(first);
+    }
+
+    private static String whatItNeeds(Starters.Draft draft, String objection) {
+        String values =
+                draft.lacking().isEmpty() ? "" : "Give " + Text.list(List.copyOf(draft.lacking())) + " a value. ";
+        String line = values + Character.toUpperCase(objection.charAt(0)) + objection.substring(1);
+        return Outline.UNFINISHED + line.replace('\n', ' ') + "\n";
     }
 
     private Optional<String> objection(Scenario scenario) {

@@ -81,15 +81,14 @@ public final class Tables {
         Stream.of(filled, used, withOtherKeys).forEach(Set::clear);
         ddl = Definitions.NONE;
         statements = null;
+        List<String> all = new ArrayList<>();
         for (String table : TableShape.namesIn(steward, schema)) {
+            String qualified = schema + "." + TableShape.quote(steward, table);
             mapped.put(Entities.plain(table), table);
-            product.schemas().steady(steward, schema + "." + TableShape.quote(steward, table));
+            product.schemas().steady(steward, qualified);
+            all.add(qualified);
         }
         if (withRows) {
-            List<String> all = new ArrayList<>();
-            for (String table : mapped.values()) {
-                all.add(schema + "." + TableShape.quote(steward, table));
-            }
             product.schemas().empty(steward, List.of(), all);
         }
         unknown = false;
