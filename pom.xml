@@ -33,6 +33,7 @@
     <postgres.platform>linux-amd64</postgres.platform>
     <skipTests>false</skipTests>
     <skipExamples>${skipTests}</skipExamples>
+    <api.mayGrow>false</api.mayGrow>
     <test.quiet>true</test.quiet>
     <surefire.version>3.5.4</surefire.version>
     <test.jvm>-XX:TieredStopAtLevel=1</test.jvm>
@@ -287,6 +288,97 @@
         <test.jvm>-XX:+UseSerialGC -Xms512m</test.jvm>
         <test.quiet>false</test.quiet>
       </properties>
+    </profile>
+    <!-- Holds a library to the public classes that it has released; see docs/architecture.md. -->
+    <profile>
+      <id>released-api</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+        <file>
+          <exists>api/released.jar</exists>
+        </file>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.github.siom79.japicmp</groupId>
+            <artifactId>japicmp-maven-plugin</artifactId>
+            <version>0.24.2</version>
+            <executions>
+              <execution>
+                <phase>verify</phase>
+                <goals>
+                  <goal>cmp</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <oldVersion>
+                <file>
+                  <path>${project.basedir}/api/released.jar</path>
+                </file>
+              </oldVersion>
+              <parameter>
+                <accessModifier>protected</accessModifier>
+                <excludes>
+                  <exclude>*.internal</exclude>
+                </excludes>
+                <onlyModified>true</onlyModified>
+                <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+                <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+                <!-- A new method fails the build too until the jar is renewed, or it would never be held. -->
+                <overrideCompatibilityChangeParameters>
+                  <overrideCompatibilityChangeParameter>
+                    <compatibilityChange>METHOD_ADDED_TO_PUBLIC_CLASS</compatibilityChange>
+                    <binaryCompatible>true</binaryCompatible>
+                    <sourceCompatible>${api.mayGrow}</sourceCompatible>
+                    <semanticVersionLevel>MINOR</semanticVersionLevel>
+                  </overrideCompatibilityChangeParameter>
+                </overrideCompatibilityChangeParameters>
+              </parameter>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Lets an addition pass, though no break, and then takes it into what is held. -->
+    <profile>
+      <id>renew-api</id>
+      <activation>
+        <property>
+          <name>renew-api</name>
+        </property>
+        <file>
+          <exists>api/released.jar</exists>
+        </file>
+      </activation>
+      <properties>
+        <api.mayGrow>true</api.mayGrow>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <version>3.1.0</version>
+            <executions>
+              <execution>
+                <phase>verify</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <delete file="api/released.jar" />
+                    <zip destfile="api/released.jar" basedir="${project.build.outputDirectory}" includes="**/*.class" excludes="**/internal/**" modificationtime="2026-01-01T00:00:00" />
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <profile>
       <id>lint</id>

@@ -56,6 +56,11 @@
           <scope>test</scope>
         </dependency>
         <dependency>
+          <groupId>com.tngtech.archunit</groupId>
+          <artifactId>archunit</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
           <groupId>com.github.jsqlparser</groupId>
           <artifactId>jsqlparser</artifactId>
           <scope>test</scope>

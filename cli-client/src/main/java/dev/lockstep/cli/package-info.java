@@ -1,3 +1,4 @@
+/** Starts the command line. */
 @NullMarked
 package dev.lockstep.cli;
 

@@ -1,3 +1,4 @@
+/** Holds the built-in entities. */
 @NullMarked
 package dev.lockstep.entity;
 

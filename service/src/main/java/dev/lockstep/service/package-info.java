@@ -1,3 +1,4 @@
+/** Holds the configuration of the service. */
 @NullMarked
 package dev.lockstep.service;
 

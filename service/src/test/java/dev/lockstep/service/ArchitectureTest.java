@@ -7,7 +7,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -25,11 +31,38 @@ class ArchitectureTest {
         slices().matching("dev.lockstep.(*)..").should().beFreeOfCycles().check(CODE);
     }
 
+    private static List<Path> sources() throws IOException {
+        List<Path> sources = new ArrayList<>();
+        for (String module : List.of("../libraries/core", "../libraries/testkit", ".")) {
+            try (Stream<Path> files = Files.walk(Path.of(module, "src/main/java"))) {
+                files.filter(Files::isRegularFile).forEach(sources::add);
+            }
+        }
+        return sources;
+    }
+
+    @Test
+    void noTwoClassesOfTheCoreTheKitAndTheServiceShareAName() throws IOException {
+        assertThat(sources().stream()
+                        .map(file -> file.getFileName().toString())
+                        .filter(name -> !name.equals("package-info.java")))
+                .doesNotHaveDuplicates();
+    }
+
+    @Test
+    void eachPackageSaysItsJobInASentence() throws IOException {
+        assertThat(sources().stream()
+                        .map(file -> file.resolveSibling("package-info.java"))
+                        .distinct())
+                .allSatisfy(
+                        info -> assertThat(info).content().containsPattern("^/\\*\\* [A-Z][^.]+\\. \\*/\n@NullMarked"));
+    }
+
     @Test
     void onlyTheDatabasePackageKnowsADriver() {
         noClasses()
                 .that()
-                .resideOutsideOfPackage("..core.database")
+                .resideOutsideOfPackage("..core.database..")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.mariadb..", "org.postgresql..")
@@ -54,7 +87,7 @@ class ArchitectureTest {
                 .resideInAnyPackage("..service.transaction", "..service.item")
                 .should()
                 .dependOnClassesThat()
-                .resideInAnyPackage("..scenario", "..engine", "..sandbox", "..service.mapping", "..judge")
+                .resideInAnyPackage("..scenario", "..engine", "..sandbox", "..service.mapping", "..service.verify")
                 .check(CODE);
     }
 
@@ -62,7 +95,7 @@ class ArchitectureTest {
     void theEngineKnowsNothingOfHttp() {
         noClasses()
                 .that()
-                .resideInAnyPackage("..engine", "..sandbox", "..service.mapping", "..judge", "..transaction")
+                .resideInAnyPackage("..engine", "..sandbox", "..service.mapping", "..service.verify", "..transaction")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("jakarta.ws.rs..", "io.vertx..", "..service.http")

@@ -1,7 +1,7 @@
 package dev.lockstep.service;
 
-import dev.lockstep.core.database.Login;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.service.boot.DatabaseSetup;
 import dev.lockstep.service.database.Server;
 import io.quarkus.test.common.QuarkusTestResource;
@@ -36,7 +36,7 @@ public class TestDatabase implements QuarkusTestResourceLifecycleManager {
     public static Connection connect() throws SQLException {
         Login login = Server.serviceLogin(ConfigProvider.getConfig());
         Connection connection = login.connect();
-        Sql.execute(connection, login.product().sessions().itemSessionSql("lockstep_items"));
+        Sql.execute(connection, login.dialect().sessions().itemSessionSql("lockstep_items"));
         return connection;
     }
 }

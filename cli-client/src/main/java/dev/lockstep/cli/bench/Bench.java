@@ -2,7 +2,7 @@ package dev.lockstep.cli.bench;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -31,9 +31,9 @@ public record Bench(
         List<Measurement> strategies,
         String conclusion) {
 
-    Report report() {
-        Report report =
-                new Report().heading("Locking strategies under contention", environment.describe() + "; " + durability);
+    Document report() {
+        Document report = new Document()
+                .heading("Locking strategies under contention", environment.describe() + "; " + durability);
         Conclusion.byLoad(strategies)
                 .forEach((name, field) -> report.say(Tone.STRONG.of(name))
                         .table(
@@ -70,7 +70,7 @@ public record Bench(
     }
 
     private static List<List<Span>> row(Measurement one) {
-        List<List<Span>> row = new ArrayList<>(Report.row(
+        List<List<Span>> row = new ArrayList<>(Document.row(
                 one.name(),
                 Text.number(Math.round(one.commitsPerSecond())),
                 millis(one.p50Millis()),

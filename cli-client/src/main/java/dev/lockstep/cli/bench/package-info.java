@@ -1,3 +1,4 @@
+/** Measures locking strategies under load. */
 @NullMarked
 package dev.lockstep.cli.bench;
 

@@ -2,7 +2,7 @@ package dev.lockstep.cli.check;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -23,8 +23,8 @@ final class CheckReport {
 
     private CheckReport() {}
 
-    static Report of(Checks checks) {
-        Report report = new Report();
+    static Document of(Checks checks) {
+        Document report = new Document();
         List<List<List<Span>>> rows = new ArrayList<>();
         checks.checks().stream()
                 .collect(Collectors.groupingBy(Checks.Check::source, LinkedHashMap::new, Collectors.toList()))
@@ -40,7 +40,7 @@ final class CheckReport {
                 report.table(
                         List.of("", "expected", "actual"),
                         check.misses().stream()
-                                .map(miss -> Report.row(miss.what(), miss.expected(), miss.actual()))
+                                .map(miss -> Document.row(miss.what(), miss.expected(), miss.actual()))
                                 .toList());
             }
         }
@@ -84,10 +84,10 @@ final class CheckReport {
                 .map(check -> "line " + check.line())
                 .collect(joining(", "));
         return List.of(
-                Report.cell(source),
+                Document.cell(source),
                 List.of(result),
-                Report.cell(Long.toString(own.passed())),
-                Report.cell(Long.toString(own.failed())),
+                Document.cell(Long.toString(own.passed())),
+                Document.cell(Long.toString(own.failed())),
                 List.of(Tone.FAINT.of(unmatched)));
     }
 }

@@ -1,3 +1,4 @@
+/** Holds scenarios against their expectations. */
 @NullMarked
 package dev.lockstep.cli.check;
 

@@ -5,9 +5,9 @@ import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
 import com.fasterxml.jackson.core.util.Separators;
 import dev.lockstep.api.Json;
 import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Markdown;
 import dev.lockstep.core.text.PlainText;
-import dev.lockstep.core.text.Report;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.settings.InputException;
 import java.io.UncheckedIOException;
@@ -30,7 +30,7 @@ public class FormatOption {
         format = chosen;
     }
 
-    public void print(Terminal terminal, Object data, Supplier<Report> report) {
+    public void print(Terminal terminal, Object data, Supplier<Document> report) {
         print(format, terminal, data, report);
     }
 
@@ -39,7 +39,7 @@ public class FormatOption {
         terminal.out().print(format == Format.JSON ? json(data) : format == Format.MARKDOWN ? yaml.indent(4) : yaml);
     }
 
-    static void print(Format format, Terminal terminal, Object data, Supplier<Report> report) {
+    static void print(Format format, Terminal terminal, Object data, Supplier<Document> report) {
         terminal.out()
                 .print(
                         switch (format) {

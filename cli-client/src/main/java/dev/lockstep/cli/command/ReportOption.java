@@ -2,8 +2,8 @@ package dev.lockstep.cli.command;
 
 import dev.lockstep.api.Json;
 import dev.lockstep.cli.text.Terminal;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.HtmlReport;
-import dev.lockstep.core.text.Report;
 import java.util.function.Supplier;
 import picocli.CommandLine.Option;
 
@@ -21,7 +21,7 @@ public class ReportOption {
      *
      * @param kind which of the page's drawings shows it
      */
-    public void print(Terminal terminal, String kind, Object data, Supplier<Report> report) {
+    public void print(Terminal terminal, String kind, Object data, Supplier<Document> report) {
         if (format == Format.HTML) {
             terminal.out()
                     .print(HtmlReport.render(

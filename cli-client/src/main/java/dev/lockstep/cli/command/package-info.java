@@ -1,3 +1,4 @@
+/** Holds what all commands share. */
 @NullMarked
 package dev.lockstep.cli.command;
 

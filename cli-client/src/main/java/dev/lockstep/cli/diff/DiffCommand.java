@@ -3,7 +3,7 @@ package dev.lockstep.cli.diff;
 import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.Subcommand;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
 import java.nio.file.Path;
@@ -32,8 +32,8 @@ public final class DiffCommand implements Subcommand {
         return found.none() ? RAN : DIFFERENCE;
     }
 
-    private Report report(Differences found) {
-        Report report = new Report();
+    private Document report(Differences found) {
+        Document report = new Document();
         Differences.Across across = found.across();
         String left = across == null ? before.toString() : across.before();
         String right = across == null ? after.toString() : across.after();
@@ -42,7 +42,7 @@ public final class DiffCommand implements Subcommand {
                     .table(
                             List.of("", left, right),
                             run.changes().stream()
-                                    .map(change -> Report.row(change.what(), change.before(), change.after()))
+                                    .map(change -> Document.row(change.what(), change.before(), change.after()))
                                     .toList());
         }
         only(report, before, found.onlyBefore());
@@ -53,7 +53,7 @@ public final class DiffCommand implements Subcommand {
                         + "."));
     }
 
-    private static void only(Report report, Path file, List<Differences.Key> runs) {
+    private static void only(Document report, Path file, List<Differences.Key> runs) {
         if (!runs.isEmpty()) {
             report.say(Tone.WARNING.of("Only in " + file))
                     .details(runs.stream()

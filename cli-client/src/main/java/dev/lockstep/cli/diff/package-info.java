@@ -1,3 +1,4 @@
+/** Compares saved results. */
 @NullMarked
 package dev.lockstep.cli.diff;
 

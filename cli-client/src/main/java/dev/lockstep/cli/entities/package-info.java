@@ -1,3 +1,4 @@
+/** Finds the classes of a user's application. */
 @NullMarked
 package dev.lockstep.cli.entities;
 

@@ -11,7 +11,7 @@ import dev.lockstep.cli.scenario.PlayOptions;
 import dev.lockstep.cli.scenario.ScenarioSource;
 import dev.lockstep.cli.text.SettingsTable;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -61,12 +61,12 @@ public final class AdviseCommand implements Subcommand {
         return RAN;
     }
 
-    private Report report(Advice advice) {
+    private Document report(Advice advice) {
         List<Settings> tried = Stream.concat(
                         advice.safe().stream().map(Advice.Safe::settings),
                         advice.unsafe().stream().map(Advice.Unsafe::settings))
                 .toList();
-        Report report = new Report()
+        Document report = new Document()
                 .heading(
                         advice.scenario() + ": " + advice.safe().size() + " of " + Text.count(tried.size(), "setting")
                                 + " safe in every order",
@@ -148,7 +148,7 @@ public final class AdviseCommand implements Subcommand {
                     .add(requireNonNull(settings.isolation()));
         }
         return levels.entrySet().stream()
-                .map(row -> Report.row(
+                .map(row -> Document.row(
                         row.getKey().get(0),
                         row.getKey().get(1),
                         row.getValue().stream().map(Isolation::keyword).collect(joining(", "))))

@@ -1,7 +1,7 @@
 package dev.lockstep.cli.explore;
 
 import dev.lockstep.cli.run.RunReport;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -21,8 +21,8 @@ final class ExplorationReport {
 
     private ExplorationReport() {}
 
-    static Report of(Exploration found, Scenario explored) {
-        Report report = new Report()
+    static Document of(Exploration found, Scenario explored) {
+        Document report = new Document()
                 .heading(
                         found.scenario() + ": " + found.settings().describe(explored.usesItem()),
                         found.environment().describe())
@@ -152,7 +152,7 @@ final class ExplorationReport {
                 .forEach((table, content) ->
                         RowText.lines(content).forEach(row -> rows.add(Tone.PLAIN.of(table + ": " + row))));
         return List.of(
-                Report.cell(group.count() == Long.MAX_VALUE ? "over 9e18" : Text.number(group.count())),
+                Document.cell(group.count() == Long.MAX_VALUE ? "over 9e18" : Text.number(group.count())),
                 List.of(
                         group.verdict() == Verdict.ANOMALY
                                 ? Tone.BAD.of("ANOMALY")

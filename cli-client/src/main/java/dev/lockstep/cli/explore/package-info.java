@@ -1,3 +1,4 @@
+/** Searches the orders of a scenario from the command line. */
 @NullMarked
 package dev.lockstep.cli.explore;
 

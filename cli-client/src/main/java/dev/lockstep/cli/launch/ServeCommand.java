@@ -7,7 +7,7 @@ import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.Subcommand;
 import dev.lockstep.cli.remote.ServiceException;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.home.Home;
 import dev.lockstep.settings.Spelling;
 import java.io.IOException;
@@ -54,7 +54,7 @@ public final class ServeCommand implements Subcommand {
                 format.print(
                         terminal,
                         Map.of("url", service.url()),
-                        () -> new Report()
+                        () -> new Document()
                                 .say("Lockstep is at " + service.url() + "/ and its API at " + service.url()
                                         + "/q/swagger-ui"));
                 terminal.note("Ctrl-C stops it.");

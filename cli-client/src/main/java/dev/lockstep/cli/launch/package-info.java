@@ -1,3 +1,4 @@
+/** Starts a service for a command. */
 @NullMarked
 package dev.lockstep.cli.launch;
 

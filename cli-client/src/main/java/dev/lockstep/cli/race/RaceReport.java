@@ -3,7 +3,7 @@ package dev.lockstep.cli.race;
 import dev.lockstep.api.ItemView;
 import dev.lockstep.cli.text.FailureText;
 import dev.lockstep.cli.text.SettingsTable;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -17,8 +17,8 @@ import java.util.List;
 final class RaceReport {
     private RaceReport() {}
 
-    static Report of(RaceCommand.Findings outcome) {
-        Report report = new Report();
+    static Document of(RaceCommand.Findings outcome) {
+        Document report = new Document();
         for (Reference reference : outcome.references()) {
             report.heading(reference.number() + ". " + reference.claim(), "")
                     .details(reference.observed().stream().map(Tone.PLAIN::of).toList())
@@ -59,7 +59,7 @@ final class RaceReport {
                 run.lostUpdate() ? Tone.BAD.of("UPDATE LOST") : Tone.GOOD.of("nothing lost"));
     }
 
-    private static void detail(Report report, RaceRun run) {
+    private static void detail(Document report, RaceRun run) {
         run.requests().forEach((name, trace) -> {
             TransactionResult result = run.transaction(name);
             report.heading(name + ": " + (result.waited() ? "waited for a lock, then " : "") + result.ending(), "")

@@ -1,3 +1,4 @@
+/** Fires concurrent requests at the items. */
 @NullMarked
 package dev.lockstep.cli.race;
 

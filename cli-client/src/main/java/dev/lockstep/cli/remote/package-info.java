@@ -1,3 +1,4 @@
+/** Calls the routes of the service. */
 @NullMarked
 package dev.lockstep.cli.remote;
 

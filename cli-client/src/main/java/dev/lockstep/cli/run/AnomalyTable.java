@@ -3,7 +3,7 @@ package dev.lockstep.cli.run;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.cli.text.SettingsTable;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -47,20 +47,20 @@ public record AnomalyTable(List<Level> levels, List<RunResult> runs) {
         return seen.isEmpty() ? "yes" : seen.stream().allMatch(RunResult.Finding::writer) ? "read-only" : "no";
     }
 
-    Report report() {
+    Document report() {
         List<Settings> all = levels.stream().map(Level::settings).toList();
         boolean onlyLevels = all.stream().map(Settings::isolation).distinct().count() == all.size();
         List<List<List<Span>>> rows = new ArrayList<>();
         for (Level level : levels) {
             List<List<Span>> row = new ArrayList<>();
-            row.add(Report.cell(
+            row.add(Document.cell(
                     onlyLevels ? requireNonNull(level.settings.isolation()).keyword() : level.settings.describe()));
             level.prevents
                     .values()
                     .forEach(word -> row.add(List.of((word.equals("yes") ? Tone.GOOD : Tone.WARNING).of(word))));
             rows.add(row);
         }
-        return new Report()
+        return new Document()
                 .heading(
                         "Which isolation level prevents which anomaly",
                         SettingsTable.caption(runs.get(0).environment(), all))

@@ -6,7 +6,7 @@ import dev.lockstep.cli.scenario.PlayOptions;
 import dev.lockstep.cli.scenario.ScenarioSource;
 import dev.lockstep.cli.text.SettingsTable;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
@@ -79,9 +79,9 @@ public final class MatrixCommand implements Subcommand {
                 .map(cell -> new PlayOptions.Job(source, cell));
     }
 
-    private static Report report(List<RunResult> runs) {
+    private static Document report(List<RunResult> runs) {
         RunResult first = runs.get(0);
-        Report report = new Report()
+        Document report = new Document()
                 .heading(
                         first.scenario(),
                         SettingsTable.caption(

@@ -8,7 +8,7 @@ import dev.lockstep.cli.scenario.PlayOptions;
 import dev.lockstep.cli.scenario.ScenarioSource;
 import dev.lockstep.cli.scenario.Watch;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.RunResult;
@@ -66,7 +66,7 @@ public final class RunCommand implements Subcommand {
                     "run",
                     runs.get(0),
                     () -> RunReport.add(
-                            new Report(), runs.get(0), source.scenario().remedy()));
+                            new Document(), runs.get(0), source.scenario().remedy()));
         } else {
             format.print(
                     terminal,
@@ -77,12 +77,12 @@ public final class RunCommand implements Subcommand {
         return RAN;
     }
 
-    private static Report repeated(List<RunResult> runs, String remedy) {
+    private static Document repeated(List<RunResult> runs, String remedy) {
         Collection<List<RunResult>> outcomes = runs.stream()
                 .collect(Collectors.groupingBy(
                         run -> List.of(Behaviour.of(run), run.timeline()), LinkedHashMap::new, Collectors.toList()))
                 .values();
-        Report report = new Report();
+        Document report = new Document();
         for (List<RunResult> alike : outcomes) {
             if (outcomes.size() > 1) {
                 report.say(Tone.STRONG.of(Text.count(alike.size(), "run") + " went like this:"));

@@ -3,8 +3,8 @@ package dev.lockstep.cli.run;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.cli.text.FailureText;
-import dev.lockstep.core.text.Circle;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.DeadlockText;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Timeline;
@@ -32,7 +32,7 @@ public final class RunReport {
     }
 
     /** Adds the run to a report. The remedy is shown if the run went wrong. */
-    public static Report add(Report report, RunResult run, String remedy) {
+    public static Document add(Document report, RunResult run, String remedy) {
         RunReport parts = new RunReport(run);
         report.heading(
                 run.scenario() + ": " + run.settings().describe(run.usesItem()),
@@ -85,10 +85,10 @@ public final class RunReport {
         return lines;
     }
 
-    private static Circle circle(Deadlock deadlock) {
-        return new Circle(
+    private static DeadlockText circle(Deadlock deadlock) {
+        return new DeadlockText(
                 deadlock.sides().stream()
-                        .map(side -> new Circle.Side(
+                        .map(side -> new DeadlockText.Side(
                                 side.tx(), side.step(), side.lock().text(), side.statement()))
                         .toList(),
                 deadlock.detail());

@@ -1,3 +1,4 @@
+/** Runs a scenario and prints its result. */
 @NullMarked
 package dev.lockstep.cli.run;
 

@@ -3,7 +3,7 @@ package dev.lockstep.cli.scenario;
 import dev.lockstep.cli.command.FormatOption;
 import dev.lockstep.cli.command.Subcommand;
 import dev.lockstep.cli.text.Terminal;
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.scenario.Catalogue;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,13 +21,13 @@ public final class ListCommand implements Subcommand {
     public int run(Terminal terminal) {
         List<Catalogue.Entry> entries = Catalogue.entries();
         format.print(terminal, Map.of("scenarios", entries), () -> {
-            Report report = new Report();
+            Document report = new Document();
             entries.stream()
                     .collect(Collectors.groupingBy(Catalogue.Entry::group, LinkedHashMap::new, Collectors.toList()))
                     .forEach((group, members) -> report.table(
                             List.of(group, ""),
                             members.stream()
-                                    .map(entry -> Report.row(entry.name(), entry.description()))
+                                    .map(entry -> Document.row(entry.name(), entry.description()))
                                     .toList()));
             return report.say("`lockstep run NAME` plays one, and `lockstep show NAME` prints its file.");
         });

@@ -1,3 +1,4 @@
+/** Lists, shows, starts and loads scenarios. */
 @NullMarked
 package dev.lockstep.cli.scenario;
 

@@ -2,7 +2,7 @@ package dev.lockstep.cli.text;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.text.Report;
+import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Tone;
 import dev.lockstep.result.Environment;
@@ -22,7 +22,7 @@ public final class SettingsTable {
     private SettingsTable() {}
 
     public static <T> void add(
-            Report report,
+            Document report,
             boolean usesItem,
             List<T> results,
             Function<T, Settings> settings,
@@ -43,7 +43,7 @@ public final class SettingsTable {
                 Settings own = settings.apply(member);
                 rows.computeIfAbsent(requireNonNull(own.isolation()).keyword(), level -> {
                             List<List<Span>> row = new ArrayList<>(Collections.nCopies(across.size() + 1, List.of()));
-                            row.set(0, Report.cell(level));
+                            row.set(0, Document.cell(level));
                             return row;
                         })
                         .set(across.indexOf(own.versioningOrNone()) + 1, cell.apply(member));

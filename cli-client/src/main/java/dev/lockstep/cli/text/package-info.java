@@ -1,3 +1,4 @@
+/** Prints to the terminal. */
 @NullMarked
 package dev.lockstep.cli.text;
 

@@ -1,3 +1,4 @@
+/** A Quarkus application with races for the test kit to find. */
 @NullMarked
 package com.example.tickets;
 

@@ -1,3 +1,4 @@
+/** Holds the requests and replies of the service's routes. */
 @NullMarked
 package dev.lockstep.api;
 

@@ -1,3 +1,4 @@
+/** Holds the results of runs and explorations. */
 @NullMarked
 package dev.lockstep.result;
 

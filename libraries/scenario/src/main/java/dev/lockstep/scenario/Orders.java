@@ -1,6 +1,6 @@
 package dev.lockstep.scenario;
 
-import dev.lockstep.core.search.Causality;
+import dev.lockstep.core.search.HappensBefore;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Spelling;
 import java.math.BigInteger;
@@ -83,7 +83,7 @@ public final class Orders {
 
     /** In how many ways sequences of these lengths can be merged. */
     public static BigInteger count(int[] lengths) {
-        return Causality.merges(lengths);
+        return HappensBefore.merges(lengths);
     }
 
     public static String inWords(BigInteger count) {

@@ -2,6 +2,7 @@ package dev.lockstep.scenario;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.settings.InputException;
 import java.util.List;
 import java.util.Locale;
@@ -36,7 +37,7 @@ final class SqlRules {
     static String forStep(String sql) {
         String statement = forSetup(sql);
         // With a backslash, the products disagree on where a string ends; then the server has the last word.
-        if (SqlText.code(statement).replaceAll("\"[^\"]*+\"|`[^`]*+`", "").contains(";") && !statement.contains("\\")) {
+        if (SqlDescription.of(statement).says(";") && !statement.contains("\\")) {
             throw new InputException("a step holds one statement: make a step of each");
         }
         return statement;

@@ -1,5 +1,7 @@
 package dev.lockstep.scenario;
 
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.Token;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -21,34 +23,7 @@ public final class SqlText {
 
     /** The text with its strings and comments blanked, and everything else in its place. */
     public static String code(String sql) {
-        StringBuilder code = new StringBuilder(sql);
-        int i = 0;
-        while (i < sql.length()) {
-            int end = endOfInertText(sql, i);
-            for (int j = i; j < end; j++) {
-                code.setCharAt(j, ' ');
-            }
-            i = Math.max(end, i + 1);
-        }
-        return code.toString();
-    }
-
-    private static int endOfInertText(String sql, int start) {
-        String closer;
-        if (sql.startsWith("--", start)) {
-            closer = "\n";
-        } else if (sql.startsWith("/*", start) && !sql.startsWith("/*!", start) && !sql.startsWith("/*M!", start)) {
-            // MariaDB runs what stands in those two.
-            closer = "*/";
-        } else if (sql.startsWith("$$", start)) {
-            closer = "$$";
-        } else if (sql.charAt(start) == '\'') {
-            closer = "'";
-        } else {
-            return start;
-        }
-        int close = sql.indexOf(closer, start + closer.length());
-        return close < 0 ? sql.length() : close + closer.length();
+        return SqlDescription.of(sql).without(Token.Kind.STRING, Token.Kind.COMMENT);
     }
 
     /** The words in order. A dotted name is one word. */
@@ -57,14 +32,7 @@ public final class SqlText {
     }
 
     public static String replaceWords(String jpql, UnaryOperator<String> replacement) {
-        StringBuilder result = new StringBuilder();
-        Matcher word = WORD.matcher(code(jpql));
-        int done = 0;
-        while (word.find()) {
-            result.append(jpql, done, word.start()).append(replacement.apply(word.group()));
-            done = word.end();
-        }
-        return result.append(jpql, done, jpql.length()).toString();
+        return replace(jpql, WORD, word -> replacement.apply(word.group()));
     }
 
     /** The name in each <code>${…}</code>, in order. */
@@ -91,12 +59,14 @@ public final class SqlText {
 
     /** Replaces each <code>${Entity}</code> with what the function makes of the name. */
     public static String replaceTables(String sql, UnaryOperator<String> tableOf) {
+        return replace(sql, TABLE_REFERENCE, reference -> tableOf.apply(reference.group(1)));
+    }
+
+    private static String replace(String sql, Pattern pattern, Function<MatchResult, String> replacement) {
         StringBuilder result = new StringBuilder();
-        Matcher reference = TABLE_REFERENCE.matcher(code(sql));
         int done = 0;
-        while (reference.find()) {
-            result.append(sql, done, reference.start()).append(tableOf.apply(reference.group(1)));
-            done = reference.end();
+        for (Matcher match = pattern.matcher(code(sql)); match.find(); done = match.end()) {
+            result.append(sql, done, match.start()).append(replacement.apply(match));
         }
         return result.append(sql, done, sql.length()).toString();
     }

@@ -1,3 +1,4 @@
+/** Reads, checks and writes scenario files. */
 @NullMarked
 package dev.lockstep.scenario;
 

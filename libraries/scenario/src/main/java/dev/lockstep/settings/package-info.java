@@ -1,3 +1,4 @@
+/** Holds the settings under which a scenario runs. */
 @NullMarked
 package dev.lockstep.settings;
 

@@ -1,3 +1,4 @@
+/** Runs a MySQL server for Lockstep's own tests. */
 @NullMarked
 package dev.lockstep.testmysql;
 

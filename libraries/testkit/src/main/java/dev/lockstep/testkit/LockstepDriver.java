@@ -1,5 +1,8 @@
 package dev.lockstep.testkit;
 
+import dev.lockstep.testkit.internal.jdbc.EmbeddedServers;
+import dev.lockstep.testkit.internal.jdbc.WatchedConnection;
+import dev.lockstep.testkit.internal.session.Endpoint;
 import java.sql.Connection;
 import java.sql.Driver;
 import java.sql.DriverManager;
@@ -17,7 +20,6 @@ import org.jspecify.annotations.Nullable;
  * With no host, as in {@code jdbc:lockstep:mariadb:///db}, it starts a throwaway server that ends with the JVM.
  */
 public sealed class LockstepDriver implements Driver permits WatchingDriver {
-    static final String PREFIX = "jdbc:lockstep:";
 
     static {
         try {
@@ -31,7 +33,7 @@ public sealed class LockstepDriver implements Driver permits WatchingDriver {
 
     @Override
     public boolean acceptsURL(@Nullable String url) {
-        return url != null && url.startsWith(PREFIX);
+        return url != null && url.startsWith(Endpoint.WATCHED);
     }
 
     @Override
@@ -44,7 +46,8 @@ public sealed class LockstepDriver implements Driver permits WatchingDriver {
             properties.stringPropertyNames().forEach(name -> own.setProperty(name, properties.getProperty(name)));
             own.putAll(properties);
         }
-        Endpoint endpoint = EmbeddedServers.resolve(new Endpoint(url.replaceFirst("^" + PREFIX, "jdbc:"), own));
+        Endpoint endpoint =
+                EmbeddedServers.resolve(new Endpoint(url.replaceFirst("^" + Endpoint.WATCHED, "jdbc:"), own));
         return WatchedConnection.around(endpoint.connect(), endpoint);
     }
 

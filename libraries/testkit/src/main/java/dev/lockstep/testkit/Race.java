@@ -2,7 +2,13 @@ package dev.lockstep.testkit;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.testkit.internal.RaceRunner;
+import dev.lockstep.testkit.internal.jdbc.WatchedDataSource;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.stack.CallSite;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import javax.sql.DataSource;
@@ -30,10 +36,22 @@ public final class Race {
         void run() throws Exception;
     }
 
-    private final RacePlan plan;
+    private final DataSource dataSource;
+    private final List<RaceSpec.Call> calls = new ArrayList<>();
+    private final List<Callable<?>> beforeEach = new ArrayList<>();
+    private final List<RaceSpec.Invariant> invariants = new ArrayList<>();
+    private final List<Class<? extends Throwable>> tolerated = new ArrayList<>();
+    private final List<String> ignored = new ArrayList<>();
+    private final List<String> idTables = new ArrayList<>();
+    private Duration timeLimit = Duration.ofSeconds(60);
+    private int maxPreemptions = Integer.MAX_VALUE;
+    private long maxOrders = Long.MAX_VALUE;
+    private boolean everyOrder;
+    private @Nullable String only;
+    private RaceSpec.@Nullable Account observer;
 
     private Race(DataSource dataSource) {
-        this.plan = new RacePlan(dataSource);
+        this.dataSource = dataSource;
     }
 
     /** A race on the application's data source, whose connections must come through {@link LockstepDriver} or {@link #watch}. */
@@ -48,38 +66,41 @@ public final class Race {
 
     /** Adds a call. What it returns or throws is compared. A race has two to eight. */
     public Race call(String name, Callable<?> call) {
-        return add(new RacePlan.Call(name, requireNonNull(call, "call is null"), true));
+        return add(new RaceSpec.Call(name, requireNonNull(call, "call is null"), true));
     }
 
     /** Adds a call that returns nothing. */
     public Race run(String name, Action action) {
-        return add(new RacePlan.Call(name, returningNull(requireNonNull(action, "action is null")), false));
+        return add(new RaceSpec.Call(name, returningNull(action), false));
     }
 
     private static Callable<@Nullable Void> returningNull(Action action) {
+        requireNonNull(action, "action is null");
         return () -> {
             action.run();
             return null;
         };
     }
 
-    private Race add(RacePlan.Call call) {
+    private Race add(RaceSpec.Call call) {
         require(!call.name().isBlank(), "a call needs a name");
-        require(!plan.names().contains(call.name()), "two calls are named '" + call.name() + "'");
-        require(plan.calls.size() < MOST_CALLS, "a race has eight calls at most");
-        plan.calls.add(call);
+        require(
+                calls.stream().noneMatch(other -> other.name().equals(call.name())),
+                "two calls are named '" + call.name() + "'");
+        require(calls.size() < MOST_CALLS, "a race has eight calls at most");
+        calls.add(call);
         return this;
     }
 
     /** Runs before each order, when the rows are back: for state outside the database, such as a cache. */
     public Race beforeEach(Action action) {
-        plan.beforeEach.add(requireNonNull(action, "action is null"));
+        beforeEach.add(returningNull(action));
         return this;
     }
 
     /** Runs after each order. The invariant is broken if the action throws. */
     public Race invariant(String name, Action action) {
-        plan.invariants.add(new RacePlan.Invariant(name, requireNonNull(action, "action is null")));
+        invariants.add(new RaceSpec.Invariant(name, returningNull(action)));
         return this;
     }
 
@@ -87,7 +108,7 @@ public final class Race {
     @SafeVarargs
     public final Race tolerate(Class<? extends Throwable>... types) {
         for (Class<? extends Throwable> type : types) {
-            plan.tolerated.add(requireNonNull(type, "a type is null"));
+            tolerated.add(requireNonNull(type, "a type is null"));
         }
         return this;
     }
@@ -97,7 +118,7 @@ public final class Race {
      * {@code *.name} for a column or property wherever it is. Ignored tables are still put back.
      */
     public Race ignore(String... names) {
-        plan.ignored.addAll(List.of(names));
+        ignored.addAll(List.of(names));
         return this;
     }
 
@@ -106,28 +127,28 @@ public final class Race {
      * its statements are not scheduled. Hibernate's tables are recognised without this.
      */
     public Race idTable(String table) {
-        plan.idTables.add(requireNonNull(table, "table is null"));
+        idTables.add(requireNonNull(table, "table is null"));
         return this;
     }
 
     /** How long the search may take: 60 seconds unless set. This is no bound; {@link #check} fails if time runs out. */
     public Race timeLimit(Duration limit) {
         require(!limit.isNegative() && !limit.isZero(), "the time limit must be above 0");
-        plan.timeLimit = limit;
+        timeLimit = limit;
         return this;
     }
 
     /** A bound: only the orders in which a call is interrupted for another at most this often. Two is a good start. */
     public Race maxPreemptions(int preemptions) {
         require(preemptions > 0, "with no preemption the calls would not overlap: give 1 or more");
-        plan.maxPreemptions = preemptions;
+        maxPreemptions = preemptions;
         return this;
     }
 
     /** A bound: only this many orders, the simplest first. */
     public Race maxOrders(long orders) {
         require(orders > 0, "give 1 or more orders");
-        plan.maxOrders = orders;
+        maxOrders = orders;
         return this;
     }
 
@@ -136,19 +157,19 @@ public final class Race {
      * outside the database.
      */
     public Race everyOrder() {
-        plan.everyOrder = true;
+        everyOrder = true;
         return this;
     }
 
     /** Plays just one order, as a finding's report gives it. The serial orders that judge it follow. */
     public Race only(String order) {
-        plan.only = requireNonNull(order, "order is null");
+        only = requireNonNull(order, "order is null");
         return this;
     }
 
     /** A second account that asks the server who waits, for when the application's may not. */
     public Race observeAs(String user, String password) {
-        plan.observer = new RacePlan.Account(
+        observer = new RaceSpec.Account(
                 requireNonNull(user, "user is null"), requireNonNull(password, "password is null"));
         return this;
     }
@@ -159,10 +180,23 @@ public final class Race {
      * @throws IllegalStateException if the race can prove nothing; the message says why, and what to do
      */
     public Report explore() {
-        if (plan.calls.size() < 2) {
-            throw new RaceException("a race needs at least two calls, and this one has " + plan.calls.size());
+        if (calls.size() < 2) {
+            throw new RaceException("a race needs at least two calls, and this one has " + calls.size());
         }
-        return RaceRunner.run(plan);
+        return new Report(RaceRunner.run(new RaceSpec(
+                dataSource,
+                List.copyOf(calls),
+                List.copyOf(beforeEach),
+                List.copyOf(invariants),
+                List.copyOf(tolerated),
+                List.copyOf(ignored),
+                List.copyOf(idTables),
+                timeLimit,
+                maxPreemptions,
+                maxOrders,
+                everyOrder,
+                only,
+                observer)));
     }
 
     /**

@@ -1,22 +1,19 @@
 package dev.lockstep.testkit;
 
+import dev.lockstep.testkit.internal.report.ReportText;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** What a race came to. {@link #toString} is the report as text. */
 public final class Report {
     private final @Nullable Finding finding;
-    private final long played;
-    private final boolean complete;
-    private final boolean passes;
-    private final String text;
+    private final ReportText report;
 
-    Report(@Nullable Finding finding, long played, boolean complete, boolean passes, String text) {
-        this.finding = finding;
-        this.played = played;
-        this.complete = complete;
-        this.passes = passes;
-        this.text = text;
+    Report(ReportText report) {
+        this.report = report;
+        this.finding = report.found()
+                .map(kind -> new Finding(Finding.Kind.valueOf(kind.name()), report.text()))
+                .orElse(null);
     }
 
     /** The simplest order that goes wrong. The search stops at it. */
@@ -26,20 +23,20 @@ public final class Report {
 
     /** How many orders were played, not counting the replays that judge and confirm them. */
     public long played() {
-        return played;
+        return report.played();
     }
 
     /** Whether every order was covered. With no finding and this false, nothing is known of the others. */
     public boolean complete() {
-        return complete;
+        return report.complete();
     }
 
     boolean passes() {
-        return passes;
+        return report.passes();
     }
 
     @Override
     public String toString() {
-        return text;
+        return report.text();
     }
 }

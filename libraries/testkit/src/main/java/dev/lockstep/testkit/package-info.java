@@ -1,3 +1,4 @@
+/** Races the database calls of a user's own code in a test. */
 @NullMarked
 package dev.lockstep.testkit;
 

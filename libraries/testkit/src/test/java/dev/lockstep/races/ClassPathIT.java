@@ -65,7 +65,7 @@ class ClassPathIT {
     }
 
     @Test
-    void itsPublicSurfaceIsFiveClassesThatExposeNothingOfTheCore() throws Exception {
+    void itsPublicSurfaceIsFiveClassesThatExposeNothingInternal() throws Exception {
         List<Class<?>> surface = new ArrayList<>();
         for (String entry : entries(jarOf(Race.class))) {
             if (entry.matches("dev/lockstep/testkit/\\w+\\.class")) {
@@ -77,9 +77,17 @@ class ClassPathIT {
                 .containsExactlyInAnyOrder(
                         Race.class, Report.class, Finding.class, LockstepDriver.class, WatchingDriver.class);
         assertThat(surface.stream()
-                        .flatMap(type -> Stream.of(type.getMethods()))
-                        .map(Executable::toGenericString))
-                .noneMatch(method -> method.contains("dev.lockstep.core"));
+                        .flatMap(type -> Stream.concat(Stream.of(type), Stream.of(type.getClasses())))
+                        .flatMap(type -> Stream.of(
+                                type.getMethods(),
+                                type.getConstructors(),
+                                type.getFields(),
+                                type.getGenericInterfaces(),
+                                new Object[] {type.getGenericSuperclass()}))
+                        .flatMap(Stream::of)
+                        .map(part ->
+                                part instanceof Executable method ? method.toGenericString() : String.valueOf(part)))
+                .noneMatch(signature -> signature.matches(".*dev\\.lockstep\\.(?!testkit\\.[A-Z]).*"));
     }
 
     @ParameterizedTest

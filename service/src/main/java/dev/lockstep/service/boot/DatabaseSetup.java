@@ -1,9 +1,10 @@
 package dev.lockstep.service.boot;
 
 import dev.lockstep.core.database.DatabaseException;
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.embedded.EmbeddedDatabase;
+import dev.lockstep.core.login.Dialects;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.home.Home;
 import dev.lockstep.service.database.Preflight;
 import dev.lockstep.service.database.Server;
@@ -30,7 +31,7 @@ public final class DatabaseSetup implements AutoCloseable {
                 config.getOptionalValue("lockstep.items-schema", String.class).orElse("lockstep_items");
         if (config.getOptionalValue("quarkus.datasource.jdbc.url", String.class).isPresent()) {
             Login service = Server.serviceLogin(config);
-            Database database = Database.parse(service.product().scheme());
+            Database database = Database.parse(service.dialect().scheme());
             if (database != builtFor) {
                 throw new DatabaseException("this service is built for " + builtFor.productName() + ", not for "
                         + service + ". Start it with `lockstep serve --db-url`, or build and run it with"
@@ -38,12 +39,12 @@ public final class DatabaseSetup implements AutoCloseable {
             }
             return new DatabaseSetup(null).use(service, Server.scenarioLogin(config), itemsSchema);
         }
-        Product product = Product.named(builtFor.kind())
+        Dialect dialect = Dialects.named(builtFor.kind())
                 .filter(EmbeddedDatabase::exists)
                 .orElseThrow(() -> new DatabaseException(
                         "Lockstep brings no " + builtFor.productName() + ": set quarkus.datasource.jdbc.url."));
         EmbeddedDatabase embedded = EmbeddedDatabase.start(
-                product,
+                dialect,
                 Home.fromEnvironment(),
                 config.getOptionalValue("lockstep.embedded.keep", Boolean.class).orElse(false),
                 config.getOptionalValue("lockstep.embedded.durable", Boolean.class)
@@ -65,8 +66,8 @@ public final class DatabaseSetup implements AutoCloseable {
         properties.put(Server.OWN_URL, service.url());
         properties.put(
                 "quarkus.datasource.jdbc.new-connection-sql",
-                service.product().sessions().itemSessionSql(itemsSchema));
-        if (service.product().scheme().equals("mysql")) {
+                service.dialect().sessions().itemSessionSql(itemsSchema));
+        if (service.dialect().scheme().equals("mysql")) {
             // Through MariaDB's driver, Hibernate would look for the tables under upper-case names.
             properties.put("quarkus.hibernate-orm.schema-management.strategy", "none");
         }

@@ -1,3 +1,4 @@
+/** Starts the service and its database. */
 @NullMarked
 package dev.lockstep.service.boot;
 

@@ -1,8 +1,8 @@
 package dev.lockstep.service.database;
 
 import dev.lockstep.core.database.DatabaseException;
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.home.Secrets;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -22,19 +22,19 @@ public final class Preflight {
             throw new DatabaseException("lockstep.items-schema must be lockstep_ and then lower-case letters, digits"
                     + " or underscores, and not start with " + SANDBOX_PREFIX);
         }
-        Product product = service.product();
+        Dialect dialect = service.dialect();
         String sandbox = SANDBOX_PREFIX + Secrets.randomHex(8);
         try (Connection asService = connect(service);
                 Connection asScenarios = connect(scenarios)) {
-            product.describe(asService);
+            dialect.describe(asService);
             String sandboxes = service.equals(scenarios) ? "lockstep_%" : SANDBOX_PREFIX + "%";
-            Set<String> grants = new LinkedHashSet<>(product.missingGrants(asService, itemsSchema, "lockstep_%", true));
-            grants.addAll(product.missingGrants(asScenarios, sandbox, sandboxes, false));
+            Set<String> grants = new LinkedHashSet<>(dialect.missingGrants(asService, itemsSchema, "lockstep_%", true));
+            grants.addAll(dialect.missingGrants(asScenarios, sandbox, sandboxes, false));
             if (!grants.isEmpty()) {
                 throw new DatabaseException("a privilege is missing on " + service + ". Have an administrator run:\n  "
                         + String.join("\n  ", grants));
             }
-            ensureItemsSchema(product.schemas(), asService, itemsSchema);
+            ensureItemsSchema(dialect.schemas(), asService, itemsSchema);
         } catch (SQLException e) {
             throw DatabaseException.during("checking " + service, e);
         }
@@ -55,7 +55,7 @@ public final class Preflight {
         }
     }
 
-    private static void ensureItemsSchema(Product.Schemas schemas, Connection connection, String schema)
+    private static void ensureItemsSchema(Dialect.Schemas schemas, Connection connection, String schema)
             throws SQLException {
         if (!schemas.comments(connection).containsKey(schema)) {
             try {

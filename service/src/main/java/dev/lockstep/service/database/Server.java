@@ -2,10 +2,10 @@ package dev.lockstep.service.database;
 
 import dev.lockstep.api.ServerInfo;
 import dev.lockstep.core.database.DatabaseException;
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.ServerFacts;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.result.Environment;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Isolation;
@@ -34,14 +34,14 @@ public class Server {
 
     private final Login serviceLogin;
     private final Login scenarioLogin;
-    private final Product product;
+    private final Dialect dialect;
     private @Nullable Connection connection;
     private volatile @Nullable ServerInfo lastSeen;
 
     Server(Config config) {
         serviceLogin = serviceLogin(config);
         scenarioLogin = scenarioLogin(config);
-        product = serviceLogin.product();
+        dialect = serviceLogin.dialect();
     }
 
     public static Login serviceLogin(Config config) {
@@ -66,7 +66,7 @@ public class Server {
 
     private ServerInfo info(ServerFacts facts) {
         return new ServerInfo(
-                new Environment(product.name(), facts.version(), org.hibernate.Version.getVersionString()),
+                new Environment(dialect.name(), facts.version(), org.hibernate.Version.getVersionString()),
                 new Settings(
                         Isolation.parse(facts.isolation()), Versioning.NONE, facts.snapshotIsolation(), LockMode.NONE),
                 facts.snapshotSwitch(),
@@ -76,8 +76,8 @@ public class Server {
                                 : " (commits do not wait for the disk)"));
     }
 
-    public Product product() {
-        return product;
+    public Dialect dialect() {
+        return dialect;
     }
 
     public Login asService() {
@@ -90,7 +90,7 @@ public class Server {
 
     /** What the server says now. */
     public ServerInfo refresh() {
-        ServerInfo info = info(ask(product::describe));
+        ServerInfo info = info(ask(dialect::describe));
         lastSeen = info;
         return info;
     }

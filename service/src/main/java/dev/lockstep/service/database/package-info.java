@@ -1,3 +1,4 @@
+/** Checks and describes the server that the service uses. */
 @NullMarked
 package dev.lockstep.service.database;
 

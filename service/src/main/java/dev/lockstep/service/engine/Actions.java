@@ -30,18 +30,18 @@ import org.jspecify.annotations.Nullable;
 final class Actions {
     private static final String LOCK_TIMEOUT = "jakarta.persistence.lock.timeout";
 
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final Settings settings;
     private final Session session;
     private final Statements statements;
     private final Workspace workspace;
     private final Values values;
 
-    Actions(Stage stage, int unit, Session session, Connection connection, Workspace workspace) {
-        this.stage = stage;
-        this.settings = stage.plan().unitSettings().get(unit);
+    Actions(ScenarioRunner runner, int unit, Session session, Connection connection, Workspace workspace) {
+        this.runner = runner;
+        this.settings = runner.plan().unitSettings().get(unit);
         this.session = session;
-        this.statements = new Statements(stage, session, connection, workspace);
+        this.statements = new Statements(runner, session, connection, workspace);
         this.workspace = workspace;
         this.values = new Values(session, workspace);
     }
@@ -93,12 +93,12 @@ final class Actions {
                 throw new IllegalArgumentException("not a step inside a transaction");
         }
         if (trace.rows != null) {
-            stage.budget().spend(trace.rows.size());
+            runner.budget().spend(trace.rows.size());
         }
     }
 
     private @Nullable Object find(Step step) {
-        EntityPersister type = stage.entity(step.subject());
+        EntityPersister type = runner.entity(step.subject());
         LockModeType mode =
                 lockMode(requireNonNullElse(step.mode(), settings.lockModeOrNone()), step, type.getMappedClass());
         return session.find(type.getMappedClass(), values.id(type, requireNonNull(step.id())), mode, hints(step));
@@ -117,18 +117,18 @@ final class Actions {
         }
         List<?> results = query.getResultList();
         workspace.bind(step.as(), results.isEmpty() ? null : results.get(0));
-        return new JpqlRows(stage.entities(), stage.rows()).of(query, results);
+        return new JpqlRows(runner.entities(), runner.rows()).of(query, results);
     }
 
     private Object subject(Step step) {
         return step.namesEntity()
-                ? values.entity(stage.entity(step.subject()), step.valuesOrNone())
+                ? values.entity(runner.entity(step.subject()), step.valuesOrNone())
                 : workspace.require(AttributePath.parse(step.subject()));
     }
 
     private List<Row> seen(Step step, @Nullable Object entity) {
         workspace.bind(step.as(), entity);
-        return entity == null ? List.of() : List.of(stage.rows().of(entity));
+        return entity == null ? List.of() : List.of(runner.rows().of(entity));
     }
 
     private void remove(Step step) {
@@ -144,7 +144,7 @@ final class Actions {
         if (step.lockWait() != null && !mode.pessimistic()) {
             throw new InputException("wait goes with a pessimistic mode: add one, such as mode: pessimistic-write");
         }
-        if (mode.needsVersion() && stage.entities().lacksVersion(type)) {
+        if (mode.needsVersion() && runner.entities().lacksVersion(type)) {
             throw new InputException("lock mode " + mode.keyword() + " needs a @Version, and "
                     + (type == PlainItem.class
                             ? "Item has none with versioning none"

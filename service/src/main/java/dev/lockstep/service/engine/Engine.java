@@ -3,7 +3,7 @@ package dev.lockstep.service.engine;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.ServerInfo;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.scenario.Orders;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
@@ -95,6 +95,7 @@ public class Engine {
                 scenario,
                 settings,
                 models.describe(info.environment()),
+                dialect().engine(),
                 entities,
                 notes(scenario, info),
                 units,
@@ -150,9 +151,12 @@ public class Engine {
     }
 
     /** Puts the plan in a sandbox for the length of the work. */
-    public <T> T onStage(Plan plan, Function<Stage, T> work) {
+    public <T> T withRunner(Plan plan, Function<ScenarioRunner, T> work) {
         return sandboxes.lend(
-                plan.scenario(), plan.entities(), plan.given(), sandbox -> work.apply(new Stage(this, plan, sandbox)));
+                plan.scenario(),
+                plan.entities(),
+                plan.given(),
+                sandbox -> work.apply(new ScenarioRunner(this, plan, sandbox)));
     }
 
     void stop(@Observes ShutdownEvent event) {
@@ -163,8 +167,8 @@ public class Engine {
         return stopping;
     }
 
-    Product product() {
-        return server.product();
+    Dialect dialect() {
+        return server.dialect();
     }
 
     TransactionManager transactionManager() {

@@ -30,7 +30,7 @@ import org.hibernate.persister.entity.EntityPersister;
 
 /** Reads what one play left: the rows of each entity that the scenario names or reached, and of each of its own tables. */
 final class FinalRows {
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final Fixture fixture;
     private final Sandbox sandbox;
     private final Entities entities;
@@ -38,15 +38,15 @@ final class FinalRows {
     private final Map<String, List<Row>> gone = new LinkedHashMap<>();
     private final List<String> notes = new ArrayList<>();
 
-    FinalRows(Stage stage, Fixture fixture) {
-        this.stage = stage;
+    FinalRows(ScenarioRunner runner, Fixture fixture) {
+        this.runner = runner;
         this.fixture = fixture;
-        this.sandbox = stage.sandbox();
-        this.entities = stage.entities();
+        this.sandbox = runner.sandbox();
+        this.entities = runner.entities();
     }
 
     /** The steward's read stays open. The next reset or the sandbox's return ends it, which saves a round trip. */
-    Play.Aftermath read(boolean withInvariants, List<String> otherNotes) {
+    ScenarioTrace.Aftermath read(boolean withInvariants, List<String> otherNotes) {
         try {
             sandbox.tables().catchUp(sandbox.steward());
             Map<String, EntityPersister> wanted = new LinkedHashMap<>(fixture.named());
@@ -54,7 +54,7 @@ final class FinalRows {
                 fixture.storedIn(table).stream()
                         .filter(root -> !wanted.containsValue(root))
                         .forEach(root ->
-                                wanted.put(entities.nameOf(root, stage.plan().versioning()), root));
+                                wanted.put(entities.nameOf(root, runner.plan().versioning()), root));
             }
             Set<String> abridged =
                     fixture.copy().isPresent() ? readLarge(fixture.copy().get(), wanted) : Set.of();
@@ -70,7 +70,7 @@ final class FinalRows {
                 }
             }
             notes.addAll(otherNotes);
-            return new Play.Aftermath(rows, gone, withInvariants ? brokenInvariants() : List.of(), notes);
+            return new ScenarioTrace.Aftermath(rows, gone, withInvariants ? brokenInvariants() : List.of(), notes);
         } catch (InputException e) {
             sandbox.spoil();
             throw e;
@@ -123,12 +123,12 @@ final class FinalRows {
             rows.put(
                     name,
                     difference.added().stream()
-                            .map(values -> stage.sqlRows().of(table, values))
+                            .map(values -> runner.sqlRows().of(table, values))
                             .toList());
             gone.put(
                     name,
                     difference.removed().stream()
-                            .map(values -> stage.sqlRows().of(table, values))
+                            .map(values -> runner.sqlRows().of(table, values))
                             .toList());
             int lost = difference.removed().size() - difference.added().size();
             notes.add(name
@@ -155,9 +155,9 @@ final class FinalRows {
                         .filter(entity -> named.containsKey(name)
                                 || named.values().stream()
                                         .noneMatch(other -> other.isInstance(Hibernate.unproxy(entity))))
-                        .map(stage.rows()::stored)
+                        .map(runner.rows()::stored)
                         .toList();
-                stage.budget().spend(stored.size());
+                runner.budget().spend(stored.size());
                 if (named.containsKey(name) || !stored.isEmpty()) {
                     rows.put(name, stored);
                 }
@@ -170,8 +170,8 @@ final class FinalRows {
         try (Statement statement = sandbox.steward().createStatement();
                 ResultSet result = statement.executeQuery("select * from "
                         + sandbox.tables().qualified(table) + order + " limit " + (Scenario.MOST_ROWS + 1))) {
-            List<Row> stored = stage.sqlRows().read(result, first -> {});
-            stage.budget().spend(stored.size());
+            List<Row> stored = runner.sqlRows().read(result, first -> {});
+            runner.budget().spend(stored.size());
             if (order.isEmpty()) {
                 stored.sort(Comparator.comparing(row -> row.shown().toString()));
             }
@@ -181,7 +181,7 @@ final class FinalRows {
 
     private List<String> brokenInvariants() {
         List<String> broken = new ArrayList<>();
-        stage.plan().scenario().invariants().forEach((name, select) -> {
+        runner.plan().scenario().invariants().forEach((name, select) -> {
             try {
                 broken.addAll(holds(select) ? List.of() : List.of(name));
             } catch (InputException e) {
@@ -196,9 +196,9 @@ final class FinalRows {
     /** Every row must be true, and there must be one. NULL is not true. */
     private boolean holds(Setup select) throws SQLException {
         try (Statement statement = sandbox.steward().createStatement()) {
-            statement.setQueryTimeout((int) stage.plan().timeLimit().toSeconds() + 1);
+            statement.setQueryTimeout((int) runner.plan().timeLimit().toSeconds() + 1);
             statement.setFetchSize(1_000);
-            ResultSet result = statement.executeQuery(stage.sql(select.subject()));
+            ResultSet result = statement.executeQuery(runner.sql(select.subject()));
             boolean holds = false;
             for (boolean first = true; result.next(); first = false) {
                 Object value = result.getObject(1);

@@ -14,10 +14,8 @@ import dev.lockstep.service.mapping.GivenRows;
 import dev.lockstep.service.mapping.UserCode;
 import dev.lockstep.service.sandbox.Sandbox;
 import dev.lockstep.service.transaction.CauseChain;
-import dev.lockstep.settings.Database;
 import dev.lockstep.settings.Framework;
 import dev.lockstep.settings.InputException;
-import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Spelling;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -46,7 +44,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts a scenario's tables and rows in place before a play. */
 final class Fixture {
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final GivenKeys givenKeys;
     private final Entities entities;
     private final Sandbox sandbox;
@@ -59,17 +57,17 @@ final class Fixture {
     private @Nullable GivenCopy copy;
     private boolean surveyed;
 
-    Fixture(Stage stage, GivenKeys givenKeys) {
-        this.stage = stage;
+    Fixture(ScenarioRunner runner, GivenKeys givenKeys) {
+        this.runner = runner;
         this.givenKeys = givenKeys;
-        this.entities = stage.entities();
-        this.sandbox = stage.sandbox();
-        this.scenario = stage.plan().scenario();
+        this.entities = runner.entities();
+        this.sandbox = runner.sandbox();
+        this.scenario = runner.plan().scenario();
         this.copied = GivenCopy.isNeededFor(scenario);
-        this.given = stage.plan().given();
+        this.given = runner.plan().given();
         scenario.mentions()
                 .forEach(word ->
-                        entities.find(word, stage.plan().versioning()).ifPresent(entity -> named.put(word, entity)));
+                        entities.find(word, runner.plan().versioning()).ifPresent(entity -> named.put(word, entity)));
     }
 
     boolean hasWholeSecondVersions() {
@@ -93,16 +91,16 @@ final class Fixture {
     Instant lay(boolean otherIds, boolean overlapping) throws SQLException {
         try {
             List<String> ddl = scenario.schema().stream()
-                    .map(setup -> at(setup, () -> stage.sql(setup.subject())))
+                    .map(setup -> at(setup, () -> runner.sql(setup.subject())))
                     .toList();
             Set<String> filled = otherIds ? Set.copyOf(sandbox.tables().filled()) : Set.of();
             sandbox.lay(entities, ddl, given, overlapping && needsNewPages(), steward -> {
-                long deadline = stage.deadline();
+                long deadline = runner.deadline();
                 scenario.schema().forEach(setup -> execute(steward, setup, deadline));
             });
             named.values().forEach(this::requireTables);
             Instant start = Instant.now();
-            insertGiven(stage.deadline());
+            insertGiven(runner.deadline());
             if (copied) {
                 pinGiven(start);
             }
@@ -111,7 +109,7 @@ final class Fixture {
             }
             if (!surveyed) {
                 sandbox.tables().catchUp(sandbox.steward());
-                new KeySurvey(stage, givenKeys).take(named.values());
+                new KeySurvey(runner, givenKeys).take(named.values());
                 surveyed = true;
             }
             sandbox.steward().commit();
@@ -127,13 +125,12 @@ final class Fixture {
      * whoever has read the index's page, so the dead rows of earlier plays would now and then fail a transaction.
      */
     private boolean needsNewPages() {
-        return stage.plan().environment().product() == Database.POSTGRES
-                && stage.plan().unitSettings().stream().anyMatch(unit -> unit.isolation() == Isolation.SERIALIZABLE);
+        return runner.plan().unitsThatTrackDependencies() > 0;
     }
 
     private void pinGiven(Instant now) throws SQLException {
-        boolean first = stage.plan().firstLaid().get() == null;
-        GivenCopy known = copy == null ? new GivenCopy(stage) : copy;
+        boolean first = runner.plan().firstLaid().get() == null;
+        GivenCopy known = copy == null ? new GivenCopy(runner) : copy;
         copy = known;
         if (first || known.expires()) {
             return;
@@ -149,7 +146,7 @@ final class Fixture {
                             + version + " between ? and ?")) {
                 renew.setTimestamp(1, Timestamp.from(now.truncatedTo(ChronoUnit.SECONDS)), utc);
                 renew.setTimestamp(
-                        2, Timestamp.from(known.takenAt().minus(stage.plan().timeLimit())), utc);
+                        2, Timestamp.from(known.takenAt().minus(runner.plan().timeLimit())), utc);
                 renew.setTimestamp(3, Timestamp.from(known.takenAt().plusSeconds(1)), utc);
                 renew.executeUpdate();
             }
@@ -180,13 +177,13 @@ final class Fixture {
         Connection steward = CapturingConnection.around(sandbox.steward(), sent::add);
         boolean anyRows = scenario.given().stream().anyMatch(setup -> !setup.isSql());
         try (Session session = anyRows ? entities.openSession(steward) : null) {
-            GivenRows rows = session == null ? null : new GivenRows(session, stage.newWorkspace(), givenKeys);
+            GivenRows rows = session == null ? null : new GivenRows(session, runner.newWorkspace(), givenKeys);
             for (Setup setup : scenario.given()) {
-                stage.requireTime(deadline, () -> null);
+                runner.requireTime(deadline, () -> null);
                 if (setup.isSql()) {
                     written.add(execute(steward, setup, deadline));
                 } else {
-                    EntityPersister type = at(setup, () -> stage.entity(setup.subject()));
+                    EntityPersister type = at(setup, () -> runner.entity(setup.subject()));
                     at(setup, () -> requireNonNull(rows).insert(type, requireNonNull(setup.values())));
                     withIdentity.addAll(type.isIdentifierAssignedByInsert() ? Set.of(type) : Set.of());
                 }
@@ -196,8 +193,8 @@ final class Fixture {
             }
         }
         for (EntityPersister type : withIdentity) {
-            stage.engine()
-                    .product()
+            runner.engine()
+                    .dialect()
                     .schemas()
                     .advanceIdentity(sandbox.steward(), type.getRootTableName(), type.getIdentifierColumnNames()[0]);
         }
@@ -207,17 +204,17 @@ final class Fixture {
 
     private String execute(Connection steward, Setup setup, long deadline) {
         return at(setup, () -> {
-            String sql = stage.sql(setup.subject());
+            String sql = runner.sql(setup.subject());
             try (Statement statement = steward.createStatement()) {
                 statement.setQueryTimeout(
                         (int) Math.max(1, TimeUnit.NANOSECONDS.toSeconds(deadline - System.nanoTime()) + 1));
                 statement.setMaxRows(1);
                 statement.execute(sql);
             } catch (SQLException e) {
-                throw System.nanoTime() - deadline > 0 ? stage.outOfTime(setup.line()) : e;
+                throw System.nanoTime() - deadline > 0 ? runner.outOfTime(setup.line()) : e;
             }
             if (System.nanoTime() - deadline > 0) {
-                throw stage.outOfTime(setup.line());
+                throw runner.outOfTime(setup.line());
             }
             return sql;
         });
@@ -235,7 +232,7 @@ final class Fixture {
     }
 
     RuntimeException explain(Throwable failure, int line, String what) {
-        CauseChain chain = new CauseChain(failure, stage.engine().product());
+        CauseChain chain = new CauseChain(failure, runner.engine().dialect());
         return chain.sqlError() == SqlError.UNAVAILABLE
                 ? new DatabaseException("the database failed in the middle of the run: " + chain.message(), failure)
                 : new InputException(

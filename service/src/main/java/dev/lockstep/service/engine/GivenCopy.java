@@ -2,8 +2,8 @@ package dev.lockstep.service.engine;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.database.Contents;
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.scenario.Scenario;
@@ -46,22 +46,22 @@ final class GivenCopy {
     private final boolean expires;
 
     /** Call it when the given rows are in place. */
-    GivenCopy(Stage stage) throws SQLException {
-        this.sandbox = stage.sandbox();
-        AtomicReference<@Nullable Snapshot> first = stage.plan().firstLaid();
+    GivenCopy(ScenarioRunner runner) throws SQLException {
+        this.sandbox = runner.sandbox();
+        AtomicReference<@Nullable Snapshot> first = runner.plan().firstLaid();
         this.snapshot = sandbox.outsideTransaction(() -> {
-            Contents contents = sandbox.contents();
+            TableStore store = sandbox.store();
             if (first.get() == null) {
                 try {
-                    first.compareAndSet(null, new Snapshot(contents, MOST_ROWS));
+                    first.compareAndSet(null, new Snapshot(store, MOST_ROWS));
                 } catch (Snapshot.TooLargeException e) {
                     throw new InputException(
                             "a scenario can be given " + Text.number(MOST_ROWS) + " rows and 128 MB at most");
                 }
             }
-            return requireNonNull(first.get()).in(contents);
+            return requireNonNull(first.get()).in(store);
         });
-        this.expires = stage.plan().scenario().steps().stream()
+        this.expires = runner.plan().scenario().steps().stream()
                         .anyMatch(step -> step.verb().hasStatement()
                                 && BY_ORDER.matcher(step.subject()).find()
                                 && SqlText.words(step.subject()).stream().anyMatch(Engine.CLOCK.asMatchPredicate()))
@@ -107,7 +107,7 @@ final class GivenCopy {
         String from = now.minus(NEAR).toString().replace('T', ' ');
         String to = now.plus(NEAR).toString().replace('T', ' ');
         return !isLarge(snapshot)
-                && snapshot.contents().tables().stream()
+                && snapshot.store().tables().stream()
                         .flatMap(table -> snapshot.rows(table.name()).stream())
                         .flatMap(row -> row.values().stream())
                         .anyMatch(value -> value != null
@@ -133,7 +133,7 @@ final class GivenCopy {
     /** The tables of which a result shows only what changed, with how many rows each was given. */
     Map<Table, Integer> largeTables() {
         Map<Table, Integer> sizes = new LinkedHashMap<>();
-        snapshot.contents()
+        snapshot.store()
                 .tables()
                 .forEach(table -> sizes.put(table, snapshot.rows(table.name()).size()));
 

@@ -26,21 +26,21 @@ final class KeySurvey {
     private static final Pattern INSERT = Pattern.compile(
             "(?is)\\s*(?:insert|replace)\\b.*?\\binto\\s+[`\"]?(\\w+)[`\"]?\\s*(\\((?!\\s*select)[^)]*\\))?(.*)");
 
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final GivenKeys givenKeys;
     private final Tables tables;
     private final Connection steward;
 
-    KeySurvey(Stage stage, GivenKeys givenKeys) {
-        this.stage = stage;
+    KeySurvey(ScenarioRunner runner, GivenKeys givenKeys) {
+        this.runner = runner;
         this.givenKeys = givenKeys;
-        this.tables = stage.sandbox().tables();
-        this.steward = stage.sandbox().steward();
+        this.tables = runner.sandbox().tables();
+        this.steward = runner.sandbox().steward();
     }
 
     /** Call it when the given rows are in place. */
     void take(Collection<EntityPersister> named) throws SQLException {
-        Scenario scenario = stage.plan().scenario();
+        Scenario scenario = runner.plan().scenario();
         if (scenario.schema().isEmpty()
                 && !GivenCopy.isNeededFor(scenario)
                 && scenario.given().stream().noneMatch(Setup::isSql)
@@ -60,10 +60,10 @@ final class KeySurvey {
     }
 
     private void survey(String table, TableShape shape) throws SQLException {
-        List<EntityPersister> stored = stage.entities().storedIn(table);
+        List<EntityPersister> stored = runner.entities().storedIn(table);
         stored.stream()
                 .filter(EntityPersister::isVersioned)
-                .forEach(entity -> stage.sqlRows()
+                .forEach(entity -> runner.sqlRows()
                         .holdsVersion(
                                 entity.getRootTableName(),
                                 entity.getVersionMapping().getSelectionExpression()));
@@ -74,14 +74,14 @@ final class KeySurvey {
                 givenKeys.add(table, key.get(0));
             }
             if (generatesKeys(shape)) {
-                stage.sqlRows().holdsGeneratedKey(table, identity, table);
+                runner.sqlRows().holdsGeneratedKey(table, identity, table);
             }
         }
         for (Map.Entry<String, String> reference : shape.references().entrySet()) {
             if (tables.shape(steward, reference.getValue())
                     .filter(this::generatesKeys)
                     .isPresent()) {
-                stage.sqlRows().holdsGeneratedKey(table, reference.getKey(), reference.getValue());
+                runner.sqlRows().holdsGeneratedKey(table, reference.getKey(), reference.getValue());
             }
         }
     }
@@ -92,7 +92,7 @@ final class KeySurvey {
         if (identity == null) {
             return false;
         }
-        List<Matcher> inserts = stage.plan().steps().stream()
+        List<Matcher> inserts = runner.plan().steps().stream()
                 .filter(step -> step.verb().isSql())
                 .map(step -> INSERT.matcher(SqlText.code(step.subject()).toLowerCase(Locale.ROOT)))
                 .filter(insert -> insert.matches() && insert.group(1).equals(Entities.plain(table.name())))

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.jdbc.SentStatement;
-import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.scenario.Verb;
@@ -69,7 +69,7 @@ final class LaneListener implements InterceptedConnection.Listener {
             log.unknown();
         } else if (step.verb() == Verb.PERSIST
                 || step.verb() == Verb.MERGE
-                || (!step.verb().isSql() && Footprint.verb(sql).equals("insert"))) {
+                || (!step.verb().isSql() && SqlDescription.of(sql).verb().equals("insert"))) {
             log.drawsId();
         }
     }

@@ -1,6 +1,6 @@
 package dev.lockstep.service.engine;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import java.sql.Connection;
 import java.sql.SQLException;
 import javax.transaction.xa.XAException;
@@ -11,15 +11,15 @@ import org.jspecify.annotations.Nullable;
 /** Lets JTA commit a lane's connection in one phase, as Agroal does for a pooled one. */
 final class LocalResource implements XAResource {
     private final Connection connection;
-    private final Product product;
-    private final Actor.Gate gate;
+    private final Dialect dialect;
+    private final TransactionWorker.Gate gate;
     private final LaneListener listener;
     private @Nullable SQLException failedRollback;
 
-    LocalResource(Connection connection, Product product, Actor.Gate gate, LaneListener listener) {
+    LocalResource(Connection connection, Dialect dialect, TransactionWorker.Gate gate, LaneListener listener) {
         this.listener = listener;
         this.connection = connection;
-        this.product = product;
+        this.dialect = dialect;
         this.gate = gate;
     }
 
@@ -34,7 +34,7 @@ final class LocalResource implements XAResource {
         gate.pass(true);
         listener.ends(true);
         try {
-            if (product.sessions().doomed(connection)) {
+            if (dialect.sessions().doomed(connection)) {
                 connection.rollback();
                 throw new XAException(XAException.XA_RBROLLBACK);
             }

@@ -13,16 +13,16 @@ import java.util.stream.IntStream;
  * others. A step that works in either is sound, and its error is a failure of its transaction.
  */
 final class Mistakes {
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final Plan plan;
 
-    Mistakes(Stage stage) {
-        this.stage = stage;
-        this.plan = stage.plan();
+    Mistakes(ScenarioRunner runner) {
+        this.runner = runner;
+        this.plan = runner.plan();
     }
 
     /** Skipped steps are tried too, because a mistake must not hide behind the failure that skips it. */
-    void requireNone(Play asWritten) {
+    void requireNone(ScenarioTrace asWritten) {
         asWritten.steps().values().stream()
                 .filter(trace -> trace.mistake != null
                         || (trace.status == StepResult.Status.SKIPPED
@@ -32,8 +32,8 @@ final class Mistakes {
                 .forEach(unit -> requireNone(asWritten, unit));
     }
 
-    private void requireNone(Play asWritten, int unit) {
-        List<Play> probes = new ArrayList<>(List.of(stage.playSerially(plan.serialStepsOf(unit), false)));
+    private void requireNone(ScenarioTrace asWritten, int unit) {
+        List<ScenarioTrace> probes = new ArrayList<>(List.of(runner.playSerially(plan.serialStepsOf(unit), false)));
         for (int index : plan.serialStepsOf(unit)) {
             StepTrace written = asWritten.step(index);
             StepTrace alone = probes.get(0).step(index);
@@ -45,7 +45,7 @@ final class Mistakes {
                 continue;
             }
             if (probes.size() == 1 && plan.units().size() > 1) {
-                probes.add(stage.playSerially(othersAndThen(unit), false));
+                probes.add(runner.playSerially(othersAndThen(unit), false));
             }
             boolean works = probes.stream().anyMatch(probe -> probe.step(index).done());
             boolean failsSerially = probes.stream().anyMatch(probe -> probe.step(index).mistake != null);

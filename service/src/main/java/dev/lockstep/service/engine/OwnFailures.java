@@ -12,27 +12,27 @@ final class OwnFailures {
     private static final Set<FailureKind> POSSIBLE_ALONE =
             Set.of(FailureKind.STALE_VERSION, FailureKind.DUPLICATE_KEY, FailureKind.OTHER);
 
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final Plan plan;
 
-    OwnFailures(Stage stage) {
-        this.stage = stage;
-        this.plan = stage.plan();
+    OwnFailures(ScenarioRunner runner) {
+        this.runner = runner;
+        this.plan = runner.plan();
     }
 
     /** The play, with the advice put right for each such failure. */
-    Play named(Play play) {
+    ScenarioTrace named(ScenarioTrace play) {
         return play.with(play.transactions().stream().map(this::named).toList());
     }
 
-    private Play.Transaction named(Play.Transaction transaction) {
+    private ScenarioTrace.Transaction named(ScenarioTrace.Transaction transaction) {
         Failure failure = transaction.failure();
         if (failure == null || !POSSIBLE_ALONE.contains(failure.kind())) {
             return transaction;
         }
         StepTrace step = transaction.steps().get(transaction.steps().size() - 1);
         List<Integer> own = plan.serialStepsOf(transaction.unit());
-        StepTrace alone = stage.playChecked(own, failure.kind() == FailureKind.STALE_VERSION)
+        StepTrace alone = runner.playChecked(own, failure.kind() == FailureKind.STALE_VERSION)
                 .steps()
                 .get(step.index);
         if (alone == null || !failsAlike(alone, failure)) {
@@ -46,7 +46,7 @@ final class OwnFailures {
                 .toList();
         if (!earlier.isEmpty()
                 && !failsAlike(
-                        stage.playSerially(
+                        runner.playSerially(
                                         Stream.concat(earlier.stream(), own.stream())
                                                 .toList(),
                                         false)
@@ -61,7 +61,8 @@ final class OwnFailures {
                         + " fails here when it runs alone too. It has not lost a race, and a retry will not help. "
                         + why)
                 .strip());
-        return new Play.Transaction(transaction.unit(), transaction.outcome(), step.failure, transaction.steps());
+        return new ScenarioTrace.Transaction(
+                transaction.unit(), transaction.outcome(), step.failure, transaction.steps());
     }
 
     private static boolean failsAlike(StepTrace trace, Failure failure) {

@@ -1,5 +1,8 @@
 package dev.lockstep.service.engine;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.result.Environment;
 import dev.lockstep.scenario.Orders;
@@ -35,6 +38,7 @@ public record Plan(
         Scenario scenario,
         Settings settings,
         Environment environment,
+        SchemaModel.Engine engine,
         Entities entities,
         List<String> notes,
         List<String> units,
@@ -49,6 +53,14 @@ public record Plan(
 
     public Versioning versioning() {
         return settings.versioningOrNone();
+    }
+
+    /** How many units run at a level at which the server fails a transaction for what others have read. */
+    public long unitsThatTrackDependencies() {
+        return unitSettings.stream()
+                .filter(unit -> engine.tracksDependencies(
+                        requireNonNull(unit.isolation()).jdbcLevel()))
+                .count();
     }
 
     public int unitOf(int step) {

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 /** Says who moves next. It is asked only when everything has settled. */
 public interface Schedule {
     /** Where a unit stands. */
-    enum Position {
+    enum Standing {
         BETWEEN_STEPS,
         /** In a step, before one of its statements. */
         STOPPED,
@@ -37,7 +37,7 @@ public interface Schedule {
      *
      * @param leftToChance whether the server has had a say in which waiting statement went on
      */
-    Optional<Turn> next(List<Position> units, boolean leftToChance);
+    Optional<Turn> next(List<Standing> units, boolean leftToChance);
 
     /** What hears of the statements of the play that begins, if anything does. */
     default @Nullable EffectLog log() {
@@ -73,9 +73,9 @@ public interface Schedule {
         }
 
         @Override
-        public Optional<Turn> next(List<Position> units, boolean leftToChance) {
+        public Optional<Turn> next(List<Standing> units, boolean leftToChance) {
             if (position == steps.size()) {
-                return Optional.of(units.indexOf(Position.STOPPED))
+                return Optional.of(units.indexOf(Standing.STOPPED))
                         .filter(unit -> unit >= 0)
                         .map(unit -> new Turn(unit, Turn.GO_ON, Turn.ANY));
             }

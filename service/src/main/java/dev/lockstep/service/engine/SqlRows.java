@@ -29,14 +29,14 @@ final class SqlRows {
     private static final int FETCH_SIZE = 256;
 
     private final GivenKeys givenKeys;
-    private final Budget budget;
+    private final ResultBudget budget;
 
     /** For a column as {@code table.column}: the table whose generated key it holds. */
     private final Map<String, String> generatedKeys = new HashMap<>();
 
     private final Set<String> versions = new HashSet<>();
 
-    SqlRows(GivenKeys givenKeys, Budget budget) {
+    SqlRows(GivenKeys givenKeys, ResultBudget budget) {
         this.givenKeys = givenKeys;
         this.budget = budget;
     }

@@ -18,16 +18,16 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.query.CommonQueryContract;
 
 /** Sends the SQL and JPQL that a step has written out, with the values of its <code>${path}</code>s bound. */
-record Statements(Stage stage, Session session, Connection connection, Workspace workspace) {
+record Statements(ScenarioRunner runner, Session session, Connection connection, Workspace workspace) {
     /** The query that the factory makes of the step's text, with its parameters set. */
     <Q extends CommonQueryContract> Q jpql(Step step, Function<String, Q> factory) {
         List<AttributePath> paths = new ArrayList<>();
-        Q query = factory.apply(stage.jpql(SqlText.replaceTables(step.subject(), name -> {
+        Q query = factory.apply(runner.jpql(SqlText.replaceTables(step.subject(), name -> {
             paths.add(AttributePath.parse(name));
             return ":lockstep" + paths.size();
         })));
         for (int i = 0; i < paths.size(); i++) {
-            query.setParameter("lockstep" + (i + 1), new Parameters(workspace, stage.entities()).value(paths.get(i)));
+            query.setParameter("lockstep" + (i + 1), new Parameters(workspace, runner.entities()).value(paths.get(i)));
         }
         return query;
     }
@@ -44,13 +44,13 @@ record Statements(Stage stage, Session session, Connection connection, Workspace
 
     /** The same past Hibernate, which then does not mark the transaction if it fails. */
     void plain(StepTrace trace) throws SQLException {
-        Stage.NativeSql sql = stage.nativeSql(trace.step);
+        ScenarioRunner.NativeSql sql = runner.nativeSql(trace.step);
         // With no parameters it is not prepared, so that a question mark can be one of PostgreSQL's operators.
         try (Statement statement =
                 sql.parameters().isEmpty() ? connection.createStatement() : connection.prepareStatement(sql.text())) {
             SqlRows.limit(statement);
             for (int i = 0; i < sql.parameters().size(); i++) {
-                new Parameters(workspace, stage.entities())
+                new Parameters(workspace, runner.entities())
                         .bind(
                                 (PreparedStatement) statement,
                                 i + 1,
@@ -62,7 +62,7 @@ record Statements(Stage stage, Session session, Connection connection, Workspace
                     : ((PreparedStatement) statement).execute()) {
                 try (ResultSet result = statement.getResultSet()) {
                     workspace.bind(trace.step.as(), null);
-                    trace.rows = stage.sqlRows().read(result, first -> workspace.bind(trace.step.as(), first));
+                    trace.rows = runner.sqlRows().read(result, first -> workspace.bind(trace.step.as(), first));
                 }
             } else {
                 trace.updated = (long) statement.getUpdateCount();

@@ -34,12 +34,12 @@ import org.jspecify.annotations.Nullable;
 final class StepDispatcher implements Scheduler.Policy {
     private static final long CLEAN_UP_SECONDS = 5;
 
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private final Schedule schedule;
-    private final Actor.Gathering gathering;
+    private final TransactionWorker.Gathering gathering;
     private final Scheduler scheduler;
     private final List<Unit> units = new ArrayList<>();
-    private final TraceRecorder recorder;
+    private final ScenarioRecorder recorder;
     private final long deadline;
 
     /** The step that was started or resumed last. Whatever has happened since is its doing. */
@@ -48,10 +48,10 @@ final class StepDispatcher implements Scheduler.Policy {
     /** The steps that were waiting when it was. */
     private List<StepTrace> waitingAtMove = List.of();
 
-    private final class Unit implements Actor.Gate {
+    private final class Unit implements TransactionWorker.Gate {
         final int number;
         final Lane lane;
-        final Actor actor;
+        final TransactionWorker worker;
         final Deque<Schedule.Turn> queue = new ArrayDeque<>();
 
         volatile @Nullable StepTrace inFlight;
@@ -73,7 +73,7 @@ final class StepDispatcher implements Scheduler.Policy {
         Unit(int number, Lane lane) {
             this.number = number;
             this.lane = lane;
-            this.actor = new Actor(number, lane, stage, this, gathering);
+            this.worker = new TransactionWorker(number, lane, runner, this, gathering);
         }
 
         @Override
@@ -89,10 +89,10 @@ final class StepDispatcher implements Scheduler.Policy {
             }
         }
 
-        Schedule.Position position() {
+        Schedule.Standing standing() {
             return inFlight == null
-                    ? Schedule.Position.BETWEEN_STEPS
-                    : stopped ? Schedule.Position.STOPPED : Schedule.Position.WAITING;
+                    ? Schedule.Standing.BETWEEN_STEPS
+                    : stopped ? Schedule.Standing.STOPPED : Schedule.Standing.WAITING;
         }
     }
 
@@ -101,29 +101,34 @@ final class StepDispatcher implements Scheduler.Policy {
      *
      * @param dwell how long to stand still after each new wait
      */
-    StepDispatcher(Stage stage, List<Lane> lanes, Schedule schedule, Duration dwell, Actor.Gathering gathering) {
+    StepDispatcher(
+            ScenarioRunner runner,
+            List<Lane> lanes,
+            Schedule schedule,
+            Duration dwell,
+            TransactionWorker.Gathering gathering) {
         this.gathering = gathering;
-        this.stage = stage;
+        this.runner = runner;
         this.schedule = schedule;
-        this.scheduler = new Scheduler(lanes.size(), stage.pace(), dwell);
-        this.recorder = new TraceRecorder(stage.plan());
+        this.scheduler = new Scheduler(runner.pace(), dwell);
+        this.recorder = new ScenarioRecorder(runner.plan());
         lanes.forEach(lane -> units.add(new Unit(units.size(), lane)));
-        this.deadline = stage.deadline();
+        this.deadline = runner.deadline();
     }
 
     /** Plays to the end. The play has no final rows yet. */
-    Play run() throws SQLException {
+    ScenarioTrace run() throws SQLException {
         try {
             scheduler.run(this);
         } catch (RuntimeException | SQLException e) {
             cleanUp(firstInFlight() != null);
             throw e;
         }
-        if (stage.endsIdleSessions) {
-            stage.sandbox().closeLanes();
+        if (runner.endsIdleSessions) {
+            runner.sandbox().closeLanes();
         }
         for (Unit unit : units) {
-            stage.sandbox().noteSteps(unit.lane, unit.actor.sent());
+            runner.sandbox().noteSteps(unit.lane, unit.worker.sent());
         }
         return recorder.play();
     }
@@ -135,21 +140,21 @@ final class StepDispatcher implements Scheduler.Policy {
             if (open.size() > 1
                     && open.stream()
                             .allMatch(unit ->
-                                    unit.position() == Schedule.Position.WAITING && scheduler.hasWaited(unit.number))) {
+                                    unit.standing() == Schedule.Standing.WAITING && scheduler.hasWaited(unit.number))) {
                 throw OutOfTimeException.inCircle(
                         requireNonNull(firstInFlight()).step.line(),
-                        stage.plan().timeLimit(),
+                        runner.plan().timeLimit(),
                         open.stream()
-                                .map(unit -> stage.plan().units().get(unit.number))
+                                .map(unit -> runner.plan().units().get(unit.number))
                                 .toList());
             }
         }
-        stage.requireTime(deadline, this::firstInFlight);
+        runner.requireTime(deadline, this::firstInFlight);
     }
 
     @Override
     public boolean allWaiting(Set<Integer> workers) throws SQLException {
-        return stage.sandbox()
+        return runner.sandbox()
                 .allWaiting(workers.stream()
                         .map(unit -> units.get(unit).lane.sessionId())
                         .collect(toSet()));
@@ -158,11 +163,16 @@ final class StepDispatcher implements Scheduler.Policy {
     @Override
     public void waits(int worker) {
         StepTrace trace = requireNonNull(units.get(worker).inFlight);
-        gathering.locks().ifPresent(locks -> trace.lock = locks.waits(worker));
+        gathering
+                .locks()
+                .ifPresent(
+                        locks -> trace.lock = locks.waits(units.get(worker).lane.sessionId())
+                                .map(LockResults::of)
+                                .orElse(null));
         recorder.waits(trace);
         if (schedule.serial()) {
             trace.cancelled = true;
-            stage.sandbox().cancel(units.get(worker).lane);
+            runner.sandbox().cancel(units.get(worker).lane);
         }
     }
 
@@ -170,6 +180,7 @@ final class StepDispatcher implements Scheduler.Policy {
     public void arrived(int worker, boolean afterWait) {
         Unit unit = units.get(worker);
         StepTrace trace = requireNonNull(unit.justEnded != null ? unit.justEnded : unit.inFlight);
+        gathering.locks().ifPresent(locks -> locks.goesOn(unit.lane.sessionId()));
         if (afterWait) {
             recorder.freed(trace, mover, waitingAtMove);
         }
@@ -198,10 +209,10 @@ final class StepDispatcher implements Scheduler.Policy {
         }
         while (true) {
             Optional<Unit> behind = units.stream()
-                    .filter(unit -> unit.position() != Schedule.Position.WAITING && !unit.queue.isEmpty())
+                    .filter(unit -> unit.standing() != Schedule.Standing.WAITING && !unit.queue.isEmpty())
                     .min(Comparator.comparing(unit -> unit.queue.element().step()));
             Optional<Schedule.Turn> turn = behind.map(unit -> unit.queue.remove())
-                    .or(() -> schedule.next(units.stream().map(Unit::position).toList(), recorder.leftToChance()));
+                    .or(() -> schedule.next(units.stream().map(Unit::standing).toList(), recorder.leftToChance()));
             if (turn.isEmpty()) {
                 return Scheduler.NONE;
             }
@@ -215,8 +226,8 @@ final class StepDispatcher implements Scheduler.Policy {
     /** False if the unit does not move with it. */
     private boolean take(Unit unit, Schedule.Turn turn) {
         boolean resumes = turn.step() == Schedule.Turn.GO_ON
-                || stage.plan().steps().get(turn.step()).verb() == Verb.RESUME;
-        if (unit.position() == Schedule.Position.WAITING) {
+                || runner.plan().steps().get(turn.step()).verb() == Verb.RESUME;
+        if (unit.standing() == Schedule.Standing.WAITING) {
             unit.queue.add(turn);
             recorder.queued(turn.step());
             return false;
@@ -244,10 +255,10 @@ final class StepDispatcher implements Scheduler.Policy {
     private int moves(Unit unit) {
         mover = unit.inFlight;
         waitingAtMove = units.stream()
-                .filter(other -> other != unit && other.position() == Schedule.Position.WAITING && !other.freed)
+                .filter(other -> other != unit && other.standing() == Schedule.Standing.WAITING && !other.freed)
                 .map(other -> requireNonNull(other.inFlight))
                 .toList();
-        gathering.locks().ifPresent(locks -> locks.goesOn(unit.number));
+
         unit.stopped = false;
         unit.freed = false;
         recorder.moved();
@@ -256,10 +267,10 @@ final class StepDispatcher implements Scheduler.Policy {
 
     /** On the unit's lane. */
     private void play(Unit unit, StepTrace trace) {
-        Optional<Play.Transaction> ended = Optional.empty();
+        Optional<ScenarioTrace.Transaction> ended = Optional.empty();
         RuntimeException failure = null;
         try {
-            ended = unit.actor.play(trace);
+            ended = unit.worker.play(trace);
         } catch (RuntimeException e) {
             failure = e;
         } catch (LinkageError | StackOverflowError | AssertionError e) {
@@ -270,10 +281,11 @@ final class StepDispatcher implements Scheduler.Policy {
         end(unit, trace, ended, failure);
     }
 
-    private void end(Unit unit, StepTrace trace, Optional<Play.Transaction> ended, @Nullable RuntimeException failure) {
+    private void end(
+            Unit unit, StepTrace trace, Optional<ScenarioTrace.Transaction> ended, @Nullable RuntimeException failure) {
         scheduler.arrive(unit.number, () -> {
             ended.ifPresent(recorder::ended);
-            unit.open = unit.actor.inTransaction();
+            unit.open = unit.worker.inTransaction();
             unit.inFlight = null;
             unit.justEnded = trace;
             if (failure != null) {
@@ -292,18 +304,18 @@ final class StepDispatcher implements Scheduler.Policy {
 
     /** Ends a play that was cut short, with no transaction left open and no statement left running. */
     private void cleanUp(boolean anyInFlight) {
-        Sandbox sandbox = stage.sandbox();
+        Sandbox sandbox = runner.sandbox();
         if (anyInFlight) {
             sandbox.kill();
             units.forEach(unit -> unit.lane.interrupt());
         }
         try {
             List<Future<?>> rollbacks = new ArrayList<>();
-            units.forEach(unit -> rollbacks.add(unit.lane.thread().submit(unit.actor::abandon)));
+            units.forEach(unit -> rollbacks.add(unit.lane.thread().submit(unit.worker::abandon)));
             for (int i = 0; i < units.size(); i++) {
                 rollbacks.get(i).get(CLEAN_UP_SECONDS, TimeUnit.SECONDS);
                 if (!anyInFlight) {
-                    sandbox.noteSteps(units.get(i).lane, units.get(i).actor.sent());
+                    sandbox.noteSteps(units.get(i).lane, units.get(i).worker.sent());
                 }
             }
         } catch (ExecutionException | TimeoutException | SQLException e) {

@@ -36,12 +36,12 @@ final class StepFailures {
     /** No order can make such a statement work. */
     private static final Set<String> SYNTAX_ERRORS = Set.of("42601", "42000");
 
-    private final Stage stage;
+    private final ScenarioRunner runner;
     private @Nullable Failure lastCaught;
     private @Nullable String nullVersion;
 
-    StepFailures(Stage stage) {
-        this.stage = stage;
+    StepFailures(ScenarioRunner runner) {
+        this.runner = runner;
     }
 
     void caught(Failure failure) {
@@ -59,8 +59,8 @@ final class StepFailures {
                         && entry.isExistsInDatabase()
                         && entry.getLoadedState() != null
                         && entry.getVersion() == null) {
-                    nullVersion = stage.entities()
-                                    .nameOf(entry.getPersister(), stage.plan().versioning()) + " " + entry.getId();
+                    nullVersion = runner.entities()
+                                    .nameOf(entry.getPersister(), runner.plan().versioning()) + " " + entry.getId();
                 }
             }
         }
@@ -92,7 +92,7 @@ final class StepFailures {
                     "the version of " + nullVersion + " is NULL, which Hibernate can neither check nor raise",
                     "A retry will not help. Give the old rows a version, and make the column NOT NULL.");
         }
-        Optional<String> invalid = stage.entities().origin().constraints().explain(exception);
+        Optional<String> invalid = runner.entities().origin().constraints().explain(exception);
         if (invalid.isPresent()) {
             return reworded(failure, FailureKind.OTHER, invalid.get(), failure.advice());
         }
@@ -108,7 +108,7 @@ final class StepFailures {
                             step.line(),
                             step.tx() + "'s " + step.verb().keyword() + " cannot run: "
                                     + UserCode.explain(exception)
-                                            .orElse(stage.entities().withHint(chain.message())));
+                                            .orElse(runner.entities().withHint(chain.message())));
             if ((exception instanceof InputException && !trace.missingData)
                     || isSyntaxError(failure)
                     || UserCode.missingClass(exception).isPresent()) {

@@ -12,6 +12,7 @@ import dev.lockstep.settings.InputException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What one step did in one play. Its lane writes it, and others read it after the scheduler has seen it end. */
@@ -106,13 +107,17 @@ public final class StepTrace {
     }
 
     public boolean drawsAtRandom() {
-        return sent.stream().anyMatch(statement -> statement.sql().matches("(?is).*\\brand(om)?\\s*\\(.*"));
+        return sent.stream()
+                .map(SentStatement::description)
+                .anyMatch(sql -> sql.mayCall("rand") || sql.mayCall("random"));
     }
 
     public boolean mayDrawIds() {
         return sent.stream()
-                .anyMatch(statement ->
-                        statement.sql().matches("(?is).*\\b(insert|replace|merge|nextval|next\\s+value|call)\\b.*"));
+                .map(SentStatement::description)
+                .anyMatch(sql -> sql.says("next value")
+                        || Stream.of("insert", "replace", "merge", "nextval", "call")
+                                .anyMatch(sql::mayName));
     }
 
     /** Whether its failure is of a kind that the rows can cause. The classes 22 and 23 are values that do not fit. */
@@ -121,9 +126,9 @@ public final class StepTrace {
                 || (failure != null && String.valueOf(failure.sqlState()).matches("2[23]..."));
     }
 
-    Play.Slice newSlice() {
+    ScenarioTrace.Slice newSlice() {
         inSlice = new AtomicInteger();
-        return new Play.Slice(index, inSlice);
+        return new ScenarioTrace.Slice(index, inSlice);
     }
 
     /** A statement or a COMMIT goes out, before which the step could have been stopped. */

@@ -1,8 +1,7 @@
 package dev.lockstep.service.engine;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.sql.SqlDescription;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
@@ -20,27 +19,29 @@ record VersionCheck(
         String column,
         String expected,
         @Nullable String stored) {
-    private static final Pattern CHECK =
-            Pattern.compile("(?s)(?:update (\\S+) set .*|delete from (\\S+)) where (.+) and (\\S+)=('[^']*'|-?\\d+)");
+    private static final Pattern CHECK = Pattern.compile("(\\S+)=('[^']*'|-?\\d+)");
 
     /** Reads the row in the statement's own transaction, just before the statement. Null if it checks no version. */
     static @Nullable VersionCheck before(String statement, Connection connection) {
-        Matcher check = CHECK.matcher(statement);
-        if (!check.matches()) {
+        SqlDescription sql = SqlDescription.of(statement);
+        List<String> conditions = sql.clauses().conditions();
+        Matcher check = CHECK.matcher(conditions.size() < 2 ? "" : conditions.get(conditions.size() - 1));
+        if (!sql.verb().matches("update|delete") || !check.matches()) {
             return null;
         }
-        String table = requireNonNullElse(check.group(1), requireNonNullElse(check.group(2), ""));
+        String table = sql.clauses().tables().get(0).written();
         try {
             List<List<String>> rows = Sql.rows(
                     connection,
-                    "select " + check.group(4) + ", case when " + check.group(4) + " = " + check.group(5)
-                            + " then 1 end from " + table + " where " + check.group(3));
+                    "select " + check.group(1) + ", case when " + check.group(1) + " = " + check.group(2)
+                            + " then 1 end from " + table + " where "
+                            + String.join(" and ", conditions.subList(0, conditions.size() - 1)));
             return !rows.isEmpty() && rows.get(0).get(1).equals("1")
                     ? null
                     : new VersionCheck(
                             table,
-                            check.group(4),
-                            check.group(5).replace("'", ""),
+                            check.group(1),
+                            check.group(2).replace("'", ""),
                             rows.isEmpty() ? null : rows.get(0).get(0));
         } catch (SQLException unreadable) {
             return null;

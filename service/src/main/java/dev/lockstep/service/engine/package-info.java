@@ -1,3 +1,4 @@
+/** Runs the transactions of a scenario in one order. */
 @NullMarked
 package dev.lockstep.service.engine;
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.Progress;
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.result.Advice;
 import dev.lockstep.result.Deadlock;
@@ -36,7 +37,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.hibernate.metamodel.mapping.PluralAttributeMapping;
 import org.hibernate.persister.entity.EntityPersister;
@@ -209,9 +209,10 @@ class Advisor {
                 tables.add(collection.getCollectionDescriptor().getTableName());
             }
         });
-        return tables.stream()
-                .anyMatch(table -> sent.stream()
-                        .anyMatch(sql -> sql.matches(
-                                "(?is)\\s*(update|delete\\b.*?from)\\s+" + Pattern.quote(table) + "\\s.*")));
+        return sent.stream()
+                .map(SqlDescription::of)
+                .filter(sql -> sql.verb().matches("update|delete"))
+                .flatMap(sql -> sql.clauses().tables().stream().limit(1))
+                .anyMatch(target -> tables.stream().anyMatch(target.written()::equalsIgnoreCase));
     }
 }

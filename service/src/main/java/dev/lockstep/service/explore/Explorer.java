@@ -2,7 +2,6 @@ package dev.lockstep.service.explore;
 
 import dev.lockstep.api.Progress;
 import dev.lockstep.core.conflict.Assumptions;
-import dev.lockstep.core.search.Causality;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
@@ -12,16 +11,13 @@ import dev.lockstep.scenario.ScenarioWriter;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.engine.Play;
-import dev.lockstep.service.engine.Stage;
-import dev.lockstep.service.judge.Judge;
+import dev.lockstep.service.engine.ScenarioRunner;
 import dev.lockstep.service.run.Results;
 import dev.lockstep.service.sandbox.Sandboxes;
-import dev.lockstep.settings.InputException;
+import dev.lockstep.service.verify.ScenarioVerifier;
 import jakarta.inject.Singleton;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
@@ -34,17 +30,8 @@ class Explorer {
     /** How long an exploration keeps its sandbox when others are queueing for one. */
     private static final long TURN_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
 
-    /** How often an order is played for it to go the way that it went before, where the server has a say in that. */
+    /** How often a witness is played for it to go as it did when it was found, where the server has a say in that. */
     private static final int MOST_TRIES = 8;
-
-    /** From here on it is worth a note that a statement has kept orders from being skipped. */
-    private static final int MANY_ORDERS = 1_000;
-
-    private record Search(Plan plan, OrderSource source, Judge judge, Tally tally) {
-        Search(Plan plan, OrderSource source, Judge judge) {
-            this(plan, source, judge, new Tally(plan, judge));
-        }
-    }
 
     private final Engine engine;
     private final Sandboxes sandboxes;
@@ -58,76 +45,56 @@ class Explorer {
 
     /** Finds what is wrong with the scenario itself, which in another order could pass for a failed transaction. */
     void rehearse(Plan plan) {
-        engine.onStage(plan, stage -> stage.playAsWritten(false));
+        engine.withRunner(plan, runner -> runner.playAsWritten(false));
     }
 
     Exploration all(Plan plan, Extent extent, Consumer<Progress> progress) {
-        Search search = covering(plan, extent, each -> together(each, progress));
-        return summary(plan, search.tally, search.source, null, kind -> true);
+        return summary(covering(plan, extent, search -> together(search, progress)), null, kind -> true);
     }
 
     Exploration sample(Plan plan, int size, long seed, Consumer<Progress> progress) {
-        Search search = new Search(plan, new OrderSource.Sample(plan, size, seed), new Judge());
+        ScenarioSearch search = new ScenarioSearch(plan, size, seed);
         together(search, progress);
-        return summary(plan, search.tally, search.source, seed, kind -> true);
+        return summary(search, seed, kind -> true);
     }
 
     /** In one sandbox, so that the first anomaly is always the same one. */
     Exploration untilAnomaly(Plan plan, Extent extent, Runnable afterEach) {
-        Search search = covering(
+        ScenarioSearch search = covering(
                 plan,
                 extent,
                 each -> work(each, () -> {
                     afterEach.run();
-                    each.tally.witness().ifPresent(found -> each.source.close());
+                    each.tally.witness().ifPresent(found -> each.stop());
                 }));
         Tally tally = search.tally;
         // Advice tells the cause of a deadlock, and of a failure that no order escapes.
         return summary(
-                plan,
-                tally,
-                search.source,
+                search,
                 null,
                 kind -> tally.witness().isEmpty() && (kind == FailureKind.DEADLOCK || tally.alwaysFails()));
     }
 
-    /** A search of all orders. It begins again, and forgets what it has counted, until its assumptions hold. */
-    private Search covering(Plan plan, Extent extent, Consumer<Search> player) {
+    private ScenarioSearch covering(Plan plan, Extent extent, Consumer<ScenarioSearch> driver) {
         Assumptions assumed = extent.everyOrder()
                 ? null
-                : engine.onStage(plan, Stage::effects).orElse(null);
-        Judge judge = new Judge();
-        while (true) {
-            Search search = new Search(plan, new OrderSource.All(plan, assumed, extent.mostPlayed()), judge);
-            player.accept(search);
-            if (assumed == null) {
-                return search;
-            }
-            if (assumed.hold()) {
-                assumed.notUnderstood()
-                        .filter(sql -> search.tally.played() > MANY_ORDERS || !search.source.complete())
-                        .ifPresent(sql -> search.tally.note(
-                                "No order around this statement was skipped, because it is not known what it touches: "
-                                        + sql));
-                return search;
-            }
-            assumed = assumed.corrected();
-        }
+                : engine.withRunner(plan, ScenarioRunner::effects).orElse(null);
+        return ScenarioSearch.covering(plan, assumed, extent.mostPlayed(), driver);
     }
 
-    private void together(Search search, Consumer<Progress> progress) {
-        Runnable afterEach = () -> progress.accept(new Progress(search.tally.played(), search.source.fractionDone()));
-        threads.run(threads.sizeFor(search.plan), () -> work(search, afterEach), search.source::close);
+    private void together(ScenarioSearch search, Consumer<Progress> progress) {
+        threads.run(
+                threads.sizeFor(search.plan),
+                () -> work(search, () -> progress.accept(search.progress())),
+                search::stop);
     }
 
-    private void work(Search search, Runnable afterEach) {
-        OrderSource source = search.source;
+    private void work(ScenarioSearch search, Runnable afterEach) {
         boolean more = true;
         while (more) {
-            more = engine.onStage(search.plan, stage -> {
+            more = engine.withRunner(search.plan, runner -> {
                 long since = System.nanoTime();
-                for (Optional<StepInterleaving> next = source.take(); next.isPresent(); next = source.take()) {
-                    play(stage, next.get(), source, search.judge, search.tally);
+                while (search.step(runner)) {
                     afterEach.run();
                     if (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS) {
                         return true;
@@ -138,38 +105,10 @@ class Explorer {
         }
     }
 
-    private static void play(Stage stage, StepInterleaving order, OrderSource source, Judge judge, Tally tally) {
-        int tries = 0;
-        do {
-            Play play = stage.play(order);
-            boolean isNew = played(source, order);
-            if (isNew && order.moves().covers().signum() == 0) {
-                tally.addRepeat();
-            } else {
-                Judge.Judgement judgement = judge.judge(stage, play);
-                if (isNew
-                        || (judgement.verdict() == Verdict.ANOMALY
-                                && tally.witness().isEmpty())) {
-                    tally.add(order, judgement);
-                }
-            }
-        } while (order.moves().divergence().isPresent() && ++tries < MOST_TRIES);
-        source.done(order);
-    }
-
-    private static boolean played(OrderSource source, StepInterleaving order) {
-        try {
-            return source.played(order);
-        } catch (Causality.TooWideException e) {
-            throw new InputException(
-                    "so many transactions with so many statements have more orders than Lockstep can count."
-                            + " Use fewer, or play some orders at random with explore --sample N --seed S.");
-        }
-    }
-
     /** Shows the failures of these kinds. */
-    private Exploration summary(
-            Plan plan, Tally tally, OrderSource source, @Nullable Long seed, Predicate<FailureKind> wanted) {
+    private Exploration summary(ScenarioSearch search, @Nullable Long seed, Predicate<FailureKind> wanted) {
+        Plan plan = search.plan;
+        Tally tally = search.tally;
         List<Exploration.FailureWitness> failing = new ArrayList<>();
         tally.failureWitnesses().forEach((kind, order) -> {
             if (wanted.test(kind)) {
@@ -186,9 +125,9 @@ class Explorer {
         Scenario anomalous =
                 tally.witness().map(order -> asScenario(plan, order, false)).orElse(null);
         return anomalous == null
-                ? tally.summary(source.complete(), seed, null, null, failing)
+                ? tally.summary(search.complete(), seed, null, null, failing)
                 : tally.summary(
-                        source.complete(),
+                        search.complete(),
                         seed,
                         show(plan, anomalous, shown -> shown.verdict() == Verdict.ANOMALY),
                         ScenarioWriter.write(anomalous),
@@ -197,23 +136,23 @@ class Explorer {
 
     private Scenario asScenario(Plan plan, Witness order, boolean ofFailure) {
         List<Step> steps = order.steps()
-                .orElseGet(() -> engine.onStage(
-                                plan, stage -> stage.play(StepInterleaving.following(plan, order.moves())))
+                .orElseGet(() -> engine.withRunner(
+                                plan, runner -> runner.play(StepInterleaving.following(plan, order.moves())))
                         .asSteps(plan, ofFailure));
         return plan.scenario().reordered(plan.scenario().name(), steps, plan.settings());
     }
 
     /** A witness is played again as a scenario of its own, so that what is shown is what the saved file gives. */
-    private RunResult show(Plan plan, Scenario scenario, Predicate<Judge.Judgement> asFound) {
+    private RunResult show(Plan plan, Scenario scenario, Predicate<ScenarioVerifier.Judgement> asFound) {
         Plan replay = engine.replan(plan, scenario, plan.settings());
-        return engine.onStage(replay, stage -> {
-            Judge judge = new Judge();
-            Judge.Judgement judgement;
+        return engine.withRunner(replay, runner -> {
+            ScenarioVerifier verifier = new ScenarioVerifier();
+            ScenarioVerifier.Judgement judgement;
             int tries = 0;
             do {
-                judgement = judge.judge(stage, stage.show());
+                judgement = verifier.verify(runner, runner.show());
             } while (!asFound.test(judgement) && ++tries < MOST_TRIES);
-            return Results.of(replay, judge, judgement);
+            return Results.of(replay, verifier, judgement);
         });
     }
 }

@@ -2,7 +2,9 @@ package dev.lockstep.service.explore;
 
 import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Interleaving;
+import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.scenario.Orders;
 import dev.lockstep.service.engine.Plan;
@@ -13,7 +15,6 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.SplittableRandom;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -59,15 +60,15 @@ final class StepInterleaving implements Schedule {
         return new StepInterleaving(plan, Prefix.EMPTY, order -> order.random(seed), null);
     }
 
-    /** These units' moves, as far as they can be made. */
-    static StepInterleaving following(Plan plan, List<Integer> units) {
+    /** These choices, as far as they can be made. */
+    static StepInterleaving following(Plan plan, List<Choice> schedule) {
         return new StepInterleaving(
                 plan,
                 Prefix.EMPTY,
                 order -> (able, previous) -> {
-                    int made = order.interleaving.workers().size();
-                    return made < units.size() && able.contains(units.get(made))
-                            ? units.get(made)
+                    int made = order.interleaving.schedule().size();
+                    return made < schedule.size() && able.contains(schedule.get(made))
+                            ? schedule.get(made)
                             : Interleaving.Picker.STEADY.pick(able, previous);
                 },
                 null);
@@ -77,11 +78,11 @@ final class StepInterleaving implements Schedule {
     private Interleaving.Picker random(long from) {
         SplittableRandom random = new SplittableRandom(from);
         return (able, previous) -> {
-            int ticket =
-                    random.nextInt(able.stream().mapToInt(unit -> weights[unit]).sum());
+            int ticket = random.nextInt(
+                    able.stream().mapToInt(choice -> weights[choice.worker()]).sum());
             int i = 0;
-            while (ticket >= weights[able.get(i)]) {
-                ticket -= weights[able.get(i++)];
+            while (ticket >= weights[able.get(i).worker()]) {
+                ticket -= weights[able.get(i++).worker()];
             }
             return able.get(i);
         };
@@ -102,14 +103,10 @@ final class StepInterleaving implements Schedule {
         return log;
     }
 
-    Prefix prefix() {
-        return prefix;
-    }
-
     @Override
-    public Optional<Turn> next(List<Position> units, boolean leftToChance) {
+    public Optional<Turn> next(List<Standing> units, boolean leftToChance) {
         for (int unit = 0; unit < units.size(); unit++) {
-            if (units.get(unit) == Position.BETWEEN_STEPS && !begun.get(unit).isEmpty()) {
+            if (units.get(unit) == Standing.BETWEEN_STEPS && !begun.get(unit).isEmpty()) {
                 return Optional.of(new Turn(unit, begun.get(unit).remove(), Turn.AS_BEFORE));
             }
         }
@@ -120,23 +117,30 @@ final class StepInterleaving implements Schedule {
                     case WAITING -> 0;
                 })
                 .toArray();
-        List<Integer> able = IntStream.range(0, units.size())
+        List<Choice> able = IntStream.range(0, units.size())
                 .filter(unit -> weights[unit] > 0)
-                .boxed()
+                .mapToObj(Choice::of)
                 .toList();
-        OptionalInt due = interleaving.due();
+        // Only who can move is held against the prefix, so a unit that has ended counts as one that waits.
+        List<Position> positions = Arrays.stream(weights)
+                .<Position>mapToObj(weight -> weight > 0 ? Position.Phase.READY : Position.Phase.WAITING)
+                .toList();
+        Optional<Choice> due = interleaving.due();
         // A unit that is due was free here when the prefix was found. Unless its wait can time out, the server has
         // locked otherwise.
         if (able.isEmpty()
-                || (due.isPresent() && units.get(due.getAsInt()) == Position.WAITING && !leftToChance && waitsEnd)) {
-            if (!units.contains(Position.WAITING)) {
-                interleaving.reached(able);
+                || (due.isPresent()
+                        && units.get(due.get().worker()) == Standing.WAITING
+                        && !leftToChance
+                        && waitsEnd)) {
+            if (!units.contains(Standing.WAITING)) {
+                interleaving.reached(positions);
             }
             return Optional.empty();
         }
-        int unit = interleaving.choose(able, able);
+        int unit = interleaving.choose(able, positions).worker();
         share *= (double) weights[unit] / Arrays.stream(weights).sum();
-        if (units.get(unit) == Position.STOPPED) {
+        if (units.get(unit) == Standing.STOPPED) {
             return Optional.of(new Turn(unit, Turn.GO_ON, 1));
         }
         begun.get(unit).addAll(orders.move(unit, orders.lengths()[unit] - groupsLeft[unit]--));

@@ -1,15 +1,14 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.result.Exploration;
 import dev.lockstep.result.FailureKind;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Orders;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.engine.Play;
-import dev.lockstep.service.judge.Judge;
-import dev.lockstep.settings.Database;
-import dev.lockstep.settings.Isolation;
+import dev.lockstep.service.engine.ScenarioTrace;
+import dev.lockstep.service.verify.ScenarioVerifier;
 import java.math.BigInteger;
 import java.util.Arrays;
 import java.util.Collection;
@@ -43,7 +42,7 @@ final class Tally {
 
     private final Plan plan;
     private final Orders orders;
-    private final Judge judge;
+    private final ScenarioVerifier verifier;
     private final boolean racesWithCommits;
     private final Map<Kind, BigInteger> groups = new HashMap<>();
     private final Counts counts = new Counts();
@@ -57,15 +56,11 @@ final class Tally {
     private @Nullable Witness witness;
     private final Map<FailureKind, Witness> failureWitnesses = new EnumMap<>(FailureKind.class);
 
-    Tally(Plan plan, Judge judge) {
+    Tally(Plan plan, ScenarioVerifier verifier) {
         this.plan = plan;
         this.orders = plan.orders();
-        this.judge = judge;
-        this.racesWithCommits = plan.environment().product() == Database.POSTGRES
-                && plan.unitSettings().stream()
-                                .filter(unit -> unit.isolation() == Isolation.SERIALIZABLE)
-                                .count()
-                        > 2;
+        this.verifier = verifier;
+        this.racesWithCommits = plan.unitsThatTrackDependencies() > 2;
         this.lengths = orders.lengths();
     }
 
@@ -79,9 +74,9 @@ final class Tally {
     }
 
     /** Counts a play for all the orders that it stands for. */
-    synchronized void add(StepInterleaving order, Judge.Judgement judgement) {
-        BigInteger alike = order.moves().covers().max(BigInteger.ONE);
-        Play play = judgement.play();
+    synchronized void add(Interleaving order, ScenarioVerifier.Judgement judgement) {
+        BigInteger alike = order.covers().max(BigInteger.ONE);
+        ScenarioTrace play = judgement.play();
         played++;
         counts.add("interleavings", alike);
         counts.add("waits", play.anyWaited() ? alike : BigInteger.ZERO);
@@ -98,13 +93,12 @@ final class Tally {
                     && play.aftermath().brokenInvariants().isEmpty();
             counts.add("anomalies", alike);
             counts.add("wrongRows", rowsRight ? BigInteger.ZERO : alike);
-            witness = Witness.better(witness, plan, order.moves(), play, rowsRight, false);
+            witness = Witness.better(witness, plan, order, play, rowsRight, false);
         }
         for (FailureKind kind : kinds) {
-            failureWitnesses.put(
-                    kind, Witness.better(failureWitnesses.get(kind), plan, order.moves(), play, false, true));
+            failureWitnesses.put(kind, Witness.better(failureWitnesses.get(kind), plan, order, play, false, true));
         }
-        if (!play.races().isEmpty() || order.moves().divergence().isPresent()) {
+        if (!play.races().isEmpty() || order.divergence().isPresent()) {
             notes.add(
                     play.races().isEmpty()
                             ? "Some orders went another way when they were played again, so the counts can vary, and an outcome can be missing."
@@ -120,7 +114,7 @@ final class Tally {
                 .forEach(notes::add);
         Map<String, String> endings = new LinkedHashMap<>();
         play.outcomes(plan).forEach((unit, result) -> endings.put(unit, result.ending()));
-        group(new Kind(judgement.verdict(), endings, judge.steadyRows(play)), alike);
+        group(new Kind(judgement.verdict(), endings, verifier.steadyRows(play)), alike);
     }
 
     synchronized Map<FailureKind, Witness> failureWitnesses() {
@@ -186,7 +180,7 @@ final class Tally {
                 counts.get("wrongRows"),
                 Stream.of(
                                 plan.caveats(),
-                                judge.notes(plan),
+                                verifier.notes(plan),
                                 notes,
                                 shown != null && shown.verdict() == Verdict.SAFE
                                         ? List.of(

@@ -1,9 +1,10 @@
 package dev.lockstep.service.explore;
 
+import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.scenario.Step;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.engine.Play;
+import dev.lockstep.service.engine.ScenarioTrace;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param moves the simplest order of its class
  * @param steps that order as a file has it, if it is the one that was played
  */
-record Witness(boolean rowsRight, List<Integer> moves, List<Integer> slices, Optional<List<Step>> steps) {
+record Witness(boolean rowsRight, List<Choice> moves, List<Integer> slices, Optional<List<Step>> steps) {
 
     private static final Comparator<Witness> BEST_FIRST = Comparator.comparing(Witness::rowsRight)
             .thenComparingInt(witness -> Interleaving.switches(witness.moves))
@@ -26,8 +27,13 @@ record Witness(boolean rowsRight, List<Integer> moves, List<Integer> slices, Opt
 
     /** The known one, or else this play. */
     static Witness better(
-            @Nullable Witness known, Plan plan, Interleaving order, Play play, boolean rowsRight, boolean ofFailure) {
-        List<Integer> moves = order.simplest();
+            @Nullable Witness known,
+            Plan plan,
+            Interleaving order,
+            ScenarioTrace play,
+            boolean rowsRight,
+            boolean ofFailure) {
+        List<Choice> moves = order.simplest();
         if (known != null
                 && known.rowsRight == rowsRight
                 && Interleaving.switches(known.moves) < Interleaving.switches(moves)) {
@@ -36,8 +42,8 @@ record Witness(boolean rowsRight, List<Integer> moves, List<Integer> slices, Opt
         Witness candidate = new Witness(
                 rowsRight,
                 moves,
-                play.slices().stream().map(Play.Slice::step).toList(),
-                moves.equals(order.workers()) ? Optional.of(play.asSteps(plan, ofFailure)) : Optional.empty());
+                play.slices().stream().map(ScenarioTrace.Slice::step).toList(),
+                moves.equals(order.schedule()) ? Optional.of(play.asSteps(plan, ofFailure)) : Optional.empty());
         return known == null || BEST_FIRST.compare(candidate, known) < 0 ? candidate : known;
     }
 }

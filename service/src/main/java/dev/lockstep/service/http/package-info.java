@@ -1,3 +1,4 @@
+/** Holds what all routes share. */
 @NullMarked
 package dev.lockstep.service.http;
 

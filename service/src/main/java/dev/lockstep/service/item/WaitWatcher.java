@@ -1,6 +1,6 @@
 package dev.lockstep.service.item;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.service.database.Server;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
@@ -30,7 +30,7 @@ class WaitWatcher {
 
     /** Completes when the session is seen to wait. Cancel it to stop watching. */
     CompletableFuture<Instant> watch(Connection connection) throws SQLException {
-        Product.Sessions sessions = server.product().sessions();
+        Dialect.Sessions sessions = server.dialect().sessions();
         Set<Long> session = Set.of(sessions.id(connection));
         CompletableFuture<Instant> waited = new CompletableFuture<>();
         AtomicBoolean seenBefore = new AtomicBoolean();

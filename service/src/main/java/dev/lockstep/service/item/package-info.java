@@ -1,3 +1,4 @@
+/** Serves the items that the command line races. */
 @NullMarked
 package dev.lockstep.service.item;
 

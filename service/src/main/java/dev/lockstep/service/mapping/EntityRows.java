@@ -2,7 +2,7 @@ package dev.lockstep.service.mapping;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.judge.Observations;
+import dev.lockstep.core.compare.Value;
 import dev.lockstep.settings.Versioning;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -151,14 +151,14 @@ public final class EntityRows {
         List<Row.Cell> cells = new ArrayList<>();
         elements(value).forEach(element -> cells.add(cell(plural.getElementDescriptor(), element, true)));
         if (plural.getIndexDescriptor() == null) {
-            cells.sort(Comparator.comparing((Row.Cell cell) -> String.valueOf(cell.compared()))
+            cells.sort(Comparator.comparing(
+                            (Row.Cell cell) -> String.valueOf(cell.compared().plain()))
                     .thenComparing(cell -> String.valueOf(cell.shown())));
         }
-        List<@Nullable Object> compared =
-                cells.stream().<@Nullable Object>map(Row.Cell::compared).toList();
+        List<Value> compared = cells.stream().map(Row.Cell::compared).toList();
         return new Row.Cell(
                 cells.stream().map(Row.Cell::shown).toList(),
-                plural.getIndexDescriptor() == null ? new Observations.Unordered(compared) : compared);
+                plural.getIndexDescriptor() == null ? new Value.Unordered(compared) : new Value.Sequence(compared));
     }
 
     static List<?> elements(Object collection) {

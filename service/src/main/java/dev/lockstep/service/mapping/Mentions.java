@@ -1,5 +1,10 @@
 package dev.lockstep.service.mapping;
 
+import static java.util.stream.Collectors.toSet;
+
+import dev.lockstep.core.sql.Clauses;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.Token;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
 import dev.lockstep.scenario.SqlText;
@@ -8,7 +13,6 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -21,10 +25,6 @@ import java.util.stream.Stream;
 public record Mentions(Set<String> words, Set<String> tables) {
 
     private static final String NAME = "((?:[\\w$]+\\.)*[`\"]?[\\w$]+)";
-    private static final Pattern TABLE = Pattern.compile(
-            "(?i)(?:\\b(?:from|join|into|update|table|truncate|references|using)\\s+|\\b(?:index|trigger)\\s[^;]*?\\bon\\s+)"
-                    + NAME);
-    private static final Pattern NEXT_TABLE = Pattern.compile("(?i)\\G[`\"]?(?:\\s+(?:as\\s+)?\\w+)?\\s*,\\s*" + NAME);
     private static final Pattern MADE =
             Pattern.compile("(?i)\\bcreate\\s+(?:\\w+\\s+)*?(?:table|view)\\s+(?:if\\s+not\\s+exists\\s+)?" + NAME);
 
@@ -47,7 +47,9 @@ public record Mentions(Set<String> words, Set<String> tables) {
         for (String sql : statements) {
             words.addAll(SqlText.placeholders(sql));
             tables.addAll(tablesIn(sql));
-            MADE.matcher(sql).results().forEach(table -> made.add(plain(table.group(1))));
+            MADE.matcher(SqlDescription.of(sql).without(Token.Kind.COMMENT))
+                    .results()
+                    .forEach(table -> made.add(plain(table.group(1))));
         }
         tables.removeAll(made);
         words.removeIf(word -> made.contains(Entities.plain(word))
@@ -57,18 +59,17 @@ public record Mentions(Set<String> words, Set<String> tables) {
         return new Mentions(words, tables);
     }
 
-    public static Set<String> tablesIn(String sql) {
-        Set<String> tables = new HashSet<>();
-        Matcher first = TABLE.matcher(sql);
-        while (first.find()) {
-            tables.add(plain(first.group(1)));
-
-            Matcher next = NEXT_TABLE.matcher(sql).region(first.end(), sql.length());
-            while (next.find()) {
-                tables.add(plain(next.group(1)));
-            }
-        }
-        return tables;
+    /** Its strings count too, since the body of a function is one. */
+    public static Set<String> tablesIn(String text) {
+        SqlDescription sql = SqlDescription.of(text);
+        return Stream.concat(
+                        Stream.of(sql),
+                        sql.tokens().stream()
+                                .filter(token -> token.kind() == Token.Kind.STRING)
+                                .map(body -> SqlDescription.of(body.content())))
+                .flatMap(code -> code.clauses().tables().stream())
+                .map(Clauses.TableName::name)
+                .collect(toSet());
     }
 
     private static String plain(String table) {

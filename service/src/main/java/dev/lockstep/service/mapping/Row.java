@@ -2,7 +2,7 @@ package dev.lockstep.service.mapping;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.judge.Observations;
+import dev.lockstep.core.compare.Value;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.BiConsumer;
@@ -14,21 +14,21 @@ import org.jspecify.annotations.Nullable;
  * @param shown as a result shows it
  * @param compared as the verdict compares it: with no versions, and with generated ids marked as such
  */
-public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Object> compared) {
+public record Row(Map<String, @Nullable Object> shown, Map<String, Value> compared) {
 
     public static Row empty() {
         return new Row(new LinkedHashMap<>(), new LinkedHashMap<>());
     }
 
     /** A value in both forms. */
-    public record Cell(@Nullable Object shown, @Nullable Object compared) {
+    public record Cell(@Nullable Object shown, Value compared) {
         public static Cell of(@Nullable Object value) {
             Object json = Scalars.json(value);
-            return new Cell(json, json);
+            return new Cell(json, Value.of(json));
         }
 
         Cell generatedFor(String table) {
-            return new Cell(shown, shown == null ? null : new Observations.NewId(table, shown));
+            return new Cell(shown, shown == null ? compared : new Value.NewId(table, new Value.Scalar(shown)));
         }
     }
 
@@ -53,13 +53,13 @@ public record Row(Map<String, @Nullable Object> shown, Map<String, @Nullable Obj
 
     public void forEachGenerated(BiConsumer<String, Object> action) {
         compared.forEach((column, value) -> {
-            if (value instanceof Observations.NewId) {
+            if (value instanceof Value.NewId) {
                 action.accept(column, requireNonNull(shown.get(column)));
             }
         });
     }
 
     Cell asCell() {
-        return new Cell(shown, compared);
+        return new Cell(shown, new Value.Fields("", compared));
     }
 }

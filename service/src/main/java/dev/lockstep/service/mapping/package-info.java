@@ -1,3 +1,4 @@
+/** Reads and writes entities by the names that a scenario gives. */
 @NullMarked
 package dev.lockstep.service.mapping;
 

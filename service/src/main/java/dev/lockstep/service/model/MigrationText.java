@@ -1,6 +1,8 @@
 package dev.lockstep.service.model;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.Token;
 import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
@@ -8,6 +10,8 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Keeps migrations inside a sandbox. They are written for one schema of the application's, which they may name, choose or
@@ -25,8 +29,8 @@ final class MigrationText {
                     + "|set\\s+(?:(?:session|local)\\s+)?(?:search_path\\b|(?:schema|global|role)\\b(?!\\s*=))[^;]*|select\\s[^;]*set_config\\s*\\(\\s*'search_path'[^;]*)\\s*(?:;|\\z)");
 
     /** Only at the start of a statement, since an UPDATE can set a column of such a name on a line of its own. */
-    private static final Pattern ROLE = Pattern.compile(
-            "(?i)(?:\\A|(?<=;))(?:\\s++|--[^\\n]*+)*+set\\s+(?:(?:session|local)\\s+)?role\\s*=[^;]*(?:;|\\z)");
+    private static final Pattern ROLE =
+            Pattern.compile("(?i)(?:\\A|(?<=;))\\s*+set\\s+(?:(?:session|local)\\s+)?role\\s*=[^;]*(?:;|\\z)");
 
     /** What only a dump tool's own client understands, and the account that a dumped trigger or view belongs to. */
     private static final Pattern OF_A_DUMP = Pattern.compile(
@@ -48,14 +52,24 @@ final class MigrationText {
 
     MigrationText(Collection<String> scripts) {
         for (String script : scripts) {
-            SCHEMA.matcher(script)
-                    .results()
-                    .forEach(schema -> schemas.add(schema.group(1).toLowerCase(Locale.ROOT)));
-            schemas.addAll(
-                    Pattern.compile("(?i)\\bpublic\"?\\.").matcher(script).find() ? Set.of("public") : Set.of());
-            anyLeftOut |= OUTSIDE.matcher(script).find() || ROLE.matcher(script).find();
+            for (String code : readings(script)) {
+                SCHEMA.matcher(code)
+                        .results()
+                        .forEach(schema -> schemas.add(schema.group(1).toLowerCase(Locale.ROOT)));
+                schemas.addAll(
+                        Pattern.compile("(?i)\\bpublic\"?\\.").matcher(code).find() ? Set.of("public") : Set.of());
+                anyLeftOut |= OUTSIDE.matcher(code).find() || ROLE.matcher(code).find();
+            }
         }
         schemas.removeAll(Set.of("pg_catalog", "information_schema", "new", "old"));
+    }
+
+    /** What a server can take for code, each character in its place. Strings are among it, since a body of code is one. */
+    private static List<String> readings(String script) {
+        SqlDescription sql = SqlDescription.of(script);
+        String code = sql.replacing(token ->
+                token.text().startsWith("/*") || token.kind() == Token.Kind.COMMENT ? token.blank() : token.text());
+        return sql.ambiguous() ? List.of(code, script) : List.of(code);
     }
 
     boolean anyLeftOut() {
@@ -64,18 +78,21 @@ final class MigrationText {
 
     /** Each line stays where it is, so that an error names the right one. */
     String confine(String script) {
-        String text = script;
-        for (Pattern leftOut : List.of(OUTSIDE, ROLE)) {
-            text = leftOut.matcher(text)
-                    .replaceAll(statement -> statement.group().replaceAll("[^\\n]", ""));
+        StringBuilder kept = new StringBuilder(script);
+        for (String code : readings(script)) {
+            Stream.of(OUTSIDE, ROLE)
+                    .flatMap(leftOut -> leftOut.matcher(code).results())
+                    .flatMapToInt(statement -> IntStream.range(statement.start(), statement.end()))
+                    .filter(i -> script.charAt(i) != '\n')
+                    .forEach(i -> kept.setCharAt(i, ' '));
         }
-        text = OF_A_DUMP.matcher(text).replaceAll("");
+        String text = OF_A_DUMP.matcher(kept).replaceAll("");
         // Given rows bring their own ids.
         text = text.replaceAll("(?i)\\b(generated\\s+)always(\\s+as\\s+identity)", "$1by default$2");
         text = EXTENSION
                 .matcher(text)
-                .replaceAll(statement -> Matcher.quoteReplacement("create schema if not exists " + Product.EXTENSIONS
-                        + "; create extension if not exists " + statement.group(1) + " schema " + Product.EXTENSIONS
+                .replaceAll(statement -> Matcher.quoteReplacement("create schema if not exists " + Dialect.EXTENSIONS
+                        + "; create extension if not exists " + statement.group(1) + " schema " + Dialect.EXTENSIONS
                         + ";" + statement.group().replaceAll("[^\\n]", "")));
         text = text.replaceAll("[`\"]?\\$\\{[\\w:.]+}[`\"]?\\.", "");
         for (String schema : schemas) {

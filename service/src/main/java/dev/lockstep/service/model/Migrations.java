@@ -4,11 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.database.DatabaseException;
-import dev.lockstep.core.database.Login;
 import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.home.Directories;
 import dev.lockstep.home.Secrets;
+import dev.lockstep.scenario.SqlText;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
 import dev.lockstep.service.transaction.CauseChain;
@@ -66,7 +67,7 @@ final class Migrations implements Entities.TableMaker {
     private boolean isMigration(Path file) {
         String directory = String.valueOf(requireNonNull(file.getParent()).getFileName());
         String others = "h2|hsqldb|derby|sqlite|oracle|sqlserver|db2|"
-                + (server.product().scheme().equals("postgresql") ? "mysql|mariadb" : "postgres(ql)?");
+                + (server.dialect().scheme().equals("postgresql") ? "mysql|mariadb" : "postgres(ql)?");
         return file.getFileName().toString().matches("([VB].+|R)__.*\\.sql")
                 && (source.endsWith(directory) || !directory.matches(others));
     }
@@ -85,7 +86,8 @@ final class Migrations implements Entities.TableMaker {
                     + (text.anyLeftOut() ? ", without their statements on schemas, accounts and rights." : "."));
         }
         if (scripts.values().stream()
-                .anyMatch(Pattern.compile("(?im)^\\s*insert\\s").asPredicate())) {
+                .map(SqlText::code)
+                .anyMatch(Pattern.compile("(?im)(^|;)\\s*insert\\s").asPredicate())) {
             notes.add("The rows that the migrations insert were removed: a scenario starts from its given rows alone.");
         }
         if (classes.ownClasses().stream().anyMatch(name -> name.matches("(.*\\.)?V\\d\\w*__\\w+"))) {
@@ -101,7 +103,7 @@ final class Migrations implements Entities.TableMaker {
         try {
             Flyway.configure(getClass().getClassLoader())
                     .dataSource(login.driverUrl(), login.user().isEmpty() ? null : login.user(), login.password())
-                    .initSql(server.product().sessions().schemaSql(schema))
+                    .initSql(server.dialect().sessions().schemaSql(schema))
                     .defaultSchema(schema)
                     .createSchemas(false)
                     // On MySQL a new schema has Lockstep's mark in it.
@@ -119,14 +121,14 @@ final class Migrations implements Entities.TableMaker {
             throw explain(e);
         }
         try (Connection connection = login.connect()) {
-            server.product().schemas().dropTables(connection, List.of(schema + "." + HISTORY));
+            server.dialect().schemas().dropTables(connection, List.of(schema + "." + HISTORY));
         } catch (SQLException e) {
             throw DatabaseException.during("running the migrations", e);
         }
     }
 
     private RuntimeException explain(FlywayException failure) {
-        CauseChain chain = new CauseChain(failure, server.product());
+        CauseChain chain = new CauseChain(failure, server.dialect());
         if (chain.sqlError() == SqlError.UNAVAILABLE) {
             return new DatabaseException("the database failed during the migrations: " + chain.message(), failure);
         }
@@ -135,7 +137,7 @@ final class Migrations implements Entities.TableMaker {
         return new InputException("--migrations: "
                 + (place.find()
                         ? place.group(1) + ":" + place.group(2) + " fails on "
-                                + server.product().name() + ": " + chain.message()
+                                + server.dialect().name() + ": " + chain.message()
                         : Secrets.redact(String.valueOf(failure.getMessage()))
                                 .strip()
                                 .replaceAll("\\s+", " ")));

@@ -1,3 +1,4 @@
+/** Loads the entities of a user's application. */
 @NullMarked
 package dev.lockstep.service.model;
 

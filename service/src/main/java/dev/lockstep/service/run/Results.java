@@ -4,11 +4,11 @@ import dev.lockstep.result.RunResult;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Symptom;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.engine.Play;
+import dev.lockstep.service.engine.ScenarioTrace;
 import dev.lockstep.service.engine.StepTrace;
-import dev.lockstep.service.judge.Explainer;
-import dev.lockstep.service.judge.Judge;
 import dev.lockstep.service.mapping.Row;
+import dev.lockstep.service.verify.Explainer;
+import dev.lockstep.service.verify.ScenarioVerifier;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class Results {
     private Results() {}
 
-    private static Map<String, List<Object>> generatedIds(Play play) {
+    private static Map<String, List<Object>> generatedIds(ScenarioTrace play) {
         Map<String, Set<Object>> ids = new TreeMap<>();
         Stream.concat(
                         play.finalRows().values().stream(),
@@ -38,9 +38,9 @@ public final class Results {
         return lists;
     }
 
-    public static RunResult of(Plan plan, Judge judge, Judge.Judgement judgement) {
+    public static RunResult of(Plan plan, ScenarioVerifier verifier, ScenarioVerifier.Judgement judgement) {
         Scenario scenario = plan.scenario();
-        Play play = judgement.play();
+        ScenarioTrace play = judgement.play();
         Map<String, List<Map<String, @Nullable Object>>> finalRows = new LinkedHashMap<>();
         play.finalRows()
                 .forEach((table, rows) -> finalRows.put(
@@ -60,7 +60,7 @@ public final class Results {
                 generatedIds(play),
                 Explainer.explain(plan, judgement),
                 null,
-                Stream.of(plan.caveats(), play.races(), play.aftermath().notes(), judge.notes(plan))
+                Stream.of(plan.caveats(), play.races(), play.aftermath().notes(), verifier.notes(plan))
                         .flatMap(List::stream)
                         .toList(),
                 judgement.rowsExplained(),

@@ -4,7 +4,7 @@ import dev.lockstep.api.RunRequest;
 import dev.lockstep.result.RunResult;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.judge.Judge;
+import dev.lockstep.service.verify.ScenarioVerifier;
 import io.vertx.core.http.HttpServerResponse;
 import jakarta.ws.rs.Consumes;
 import jakarta.ws.rs.POST;
@@ -32,7 +32,8 @@ public class RunResource {
     public RunResult run(@Nullable RunRequest request, @Context HttpServerResponse response) {
         RunRequest given = Requests.require(request);
         Plan plan = requests.plan(given, Boolean.TRUE.equals(given.allowOpen()), response);
-        Judge judge = new Judge();
-        return engine.onStage(plan, stage -> Results.of(plan, judge, judge.judge(stage, stage.playAsWritten(true))));
+        ScenarioVerifier verifier = new ScenarioVerifier();
+        return engine.withRunner(
+                plan, runner -> Results.of(plan, verifier, verifier.verify(runner, runner.playAsWritten(true))));
     }
 }

@@ -4,14 +4,14 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.lockstep.api.Outline;
-import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioReader;
 import dev.lockstep.scenario.ScenarioWriter;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
-import dev.lockstep.service.engine.Play;
+import dev.lockstep.service.engine.ScenarioTrace;
 import dev.lockstep.service.mapping.Starters;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Settings;
@@ -74,7 +74,7 @@ class StarterTrials {
 
     private Optional<String> objection(Scenario scenario) {
         Plan plan = engine.plan(scenario, Settings.UNSET, null, () -> false);
-        Play play = engine.onStage(plan, stage -> stage.playSerially(List.of(0, 2, 4, 1, 3, 5), false));
+        ScenarioTrace play = engine.withRunner(plan, runner -> runner.playSerially(List.of(0, 2, 4, 1, 3, 5), false));
         if (requireNonNullElse(play.step(0).rows(), List.of("failed")).isEmpty()) {
             return Optional.of(
                     "The given row is not found: give it the values that the entity's restriction or its joins ask for.");
@@ -85,14 +85,14 @@ class StarterTrials {
                 .findFirst();
         boolean writes = Stream.of(2, 4)
                 .flatMap(step -> play.step(step).result().sql().stream())
-                .anyMatch(sql -> !Footprint.verb(sql).equals("select"));
+                .anyMatch(sql -> !SqlDescription.of(sql).verb().equals("select"));
         return failure.or(() -> writes && keepsChanges(play)
                 ? Optional.empty()
                 : Optional.of("What its steps change is not stored: choose another attribute."));
     }
 
     /** A callback can overwrite it. */
-    private static boolean keepsChanges(Play play) {
+    private static boolean keepsChanges(ScenarioTrace play) {
         return play.step(3).changes().stream()
                 .filter(change -> change.after() instanceof Number || change.after() instanceof String)
                 .allMatch(change -> play.finalRows().getOrDefault(change.entity(), List.of()).stream()

@@ -1,3 +1,4 @@
+/** Serves scenarios and their runs. */
 @NullMarked
 package dev.lockstep.service.run;
 

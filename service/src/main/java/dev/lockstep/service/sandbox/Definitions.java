@@ -1,5 +1,6 @@
 package dev.lockstep.service.sandbox;
 
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.scenario.SqlText;
 import java.util.Collections;
 import java.util.List;
@@ -28,7 +29,7 @@ record Definitions(List<String> statements, boolean reusable, boolean plainTable
         boolean plain = true;
         for (String statement : statements) {
             String code = SqlText.code(statement);
-            Set<String> words = StatementFacts.of(statement, Set.of()).words();
+            Set<String> words = SqlDescription.of(statement).words();
             boolean table = TABLE_OR_INDEX.matcher(code).matches();
             reusable &= DEFINITION.matcher(code).matches()
                     && !STATE.matcher(code).find()

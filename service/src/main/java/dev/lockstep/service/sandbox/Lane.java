@@ -2,9 +2,9 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.settings.Settings;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A connection with a thread of its own, because a JTA transaction is bound to the thread that began it. */
 public final class Lane {
-    private final Product.Sessions sessions;
+    private final Dialect.Sessions sessions;
     private final String schema;
     private final Connection connection;
     private final long sessionId;
@@ -25,7 +25,7 @@ public final class Lane {
     private @Nullable Settings configured;
 
     Lane(Login login, String schema) throws SQLException {
-        this.sessions = login.product().sessions();
+        this.sessions = login.dialect().sessions();
         this.schema = schema;
         this.connection = login.connect();
         try {

@@ -1,6 +1,6 @@
 package dev.lockstep.service.sandbox;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.scenario.SqlText;
@@ -23,13 +23,13 @@ final class MappedTables {
 
     private final Map<String, String> unmade = new HashMap<>();
     private final List<String> notes = new ArrayList<>();
-    private final Product product;
+    private final Dialect dialect;
     private final Connection steward;
 
     /** The steward is in the schema, with auto-commit off. */
-    MappedTables(Entities entities, Product product, Connection steward, String schema, LongSupplier sequenceStarts)
+    MappedTables(Entities entities, Dialect dialect, Connection steward, String schema, LongSupplier sequenceStarts)
             throws SQLException {
-        this.product = product;
+        this.dialect = dialect;
         this.steward = steward;
         Entities.TableMaker migrations = entities.origin().migrations();
         if (migrations != null) {
@@ -64,15 +64,15 @@ final class MappedTables {
 
     private Optional<String> attempt(String statement) throws SQLException {
         try {
-            product.schemas().defineOnEmptyTables(steward, statement);
+            dialect.schemas().defineOnEmptyTables(steward, statement);
             steward.commit();
             return Optional.empty();
         } catch (SQLException e) {
-            if (product.read(e) == SqlError.UNAVAILABLE) {
+            if (dialect.read(e) == SqlError.UNAVAILABLE) {
                 throw e;
             }
             steward.rollback();
-            return Optional.of(new CauseChain(e, product).message());
+            return Optional.of(new CauseChain(e, dialect).message());
         }
     }
 

@@ -1,8 +1,8 @@
 package dev.lockstep.service.sandbox;
 
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.service.database.Preflight;
 import java.sql.Connection;
@@ -27,7 +27,7 @@ final class Ownership {
     private static final int PING_SECONDS = 2;
 
     private final Login login;
-    private final Product.Schemas schemas;
+    private final Dialect.Schemas schemas;
     private final Set<String> inUse = new HashSet<>();
     private @Nullable Connection holder;
     private String id = "";
@@ -35,7 +35,7 @@ final class Ownership {
 
     Ownership(Login login) {
         this.login = login;
-        this.schemas = login.product().schemas();
+        this.schemas = login.dialect().schemas();
     }
 
     /** A name for a new sandbox. */

@@ -2,14 +2,14 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.conflict.ReachReader;
-import dev.lockstep.core.database.Contents;
+import dev.lockstep.core.conflict.AccessAnalyzer;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Locks;
 import dev.lockstep.core.database.Purge;
 import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
@@ -77,7 +77,7 @@ public final class Sandbox {
         this.server = server;
         this.shapes = shapes;
         this.sequenceStarts = sequenceStarts;
-        this.tables = new Tables(schema, server.product());
+        this.tables = new Tables(schema, server.dialect());
         this.steward = server.asScenarios().connect();
         try {
             this.observer = server.asService().connect();
@@ -105,15 +105,15 @@ public final class Sandbox {
     }
 
     public boolean allWaiting(Set<Long> sessions) throws SQLException {
-        return server.product().sessions().allWaiting(observer, sessions);
+        return server.dialect().sessions().allWaiting(observer, sessions);
     }
 
     public Scope holdBackPurge() throws SQLException {
-        return Purge.holdBack(server.product(), observer);
+        return Purge.holdBack(server.dialect(), observer);
     }
 
     public Locks locks() throws SQLException {
-        return server.product().locks(observer, steward);
+        return server.dialect().locks(observer, steward);
     }
 
     /** Opens all the lanes that a run needs before it begins. */
@@ -164,11 +164,11 @@ public final class Sandbox {
         entities = model;
         // This commits the last play's read too.
         steward.setAutoCommit(true);
-        server.product().schemas().drop(steward, schema);
-        server.product().schemas().create(steward, schema, Ownership.MARK);
+        server.dialect().schemas().drop(steward, schema);
+        server.dialect().schemas().create(steward, schema, Ownership.MARK);
         resetSteward();
-        deadlockDelay = server.product().sessions().deadlockDelay(steward);
-        mappedTables = new MappedTables(model, server.product(), steward, schema, sequenceStarts);
+        deadlockDelay = server.dialect().sessions().deadlockDelay(steward);
+        mappedTables = new MappedTables(model, server.dialect(), steward, schema, sequenceStarts);
         boolean migrated = model.origin().migrations() != null;
         tables.rebuilt(
                 steward, shapes.apply(model), migrated, !migrated || outsideTransaction(this::hasOnlyPlainTables));
@@ -176,10 +176,10 @@ public final class Sandbox {
     }
 
     private boolean hasOnlyPlainTables() throws SQLException {
-        Contents contents = contents();
-        return contents.views().isEmpty()
-                && contents.routines().isEmpty()
-                && contents.tables().stream().noneMatch(Table::opaque);
+        TableStore store = store();
+        return store.views().isEmpty()
+                && store.routines().isEmpty()
+                && store.tables().stream().noneMatch(Table::opaque);
     }
 
     /** Takes note of what the steward has sent and committed, and undoes what that did to its connection. */
@@ -218,28 +218,28 @@ public final class Sandbox {
     }
 
     private void resetSteward() throws SQLException {
-        server.product().sessions().reset(steward, schema);
+        server.dialect().sessions().reset(steward, schema);
     }
 
     /** Ends the statement that a lane runs. */
     public void cancel(Lane lane) {
         try {
-            server.product().sessions().cancel(steward, lane.sessionId());
+            server.dialect().sessions().cancel(steward, lane.sessionId());
         } catch (SQLException e) {
             throw DatabaseException.during("ending a statement that would wait for ever", e);
         }
     }
 
     /** The steward must have auto-commit on while this is used. */
-    public Contents contents() throws SQLException {
-        return server.product().schemas().contents(steward, schema);
+    public TableStore store() throws SQLException {
+        return server.dialect().schemas().store(steward, schema);
     }
 
     /** What the statements of the scenario whose tables are laid can reach. */
-    public ReachReader statements() throws SQLException {
-        ReachReader known = tables.statements();
+    public AccessAnalyzer statements() throws SQLException {
+        AccessAnalyzer known = tables.statements();
         if (known == null) {
-            known = new ReachReader(outsideTransaction(() -> contents().rules()));
+            known = new AccessAnalyzer(outsideTransaction(() -> store().schemaModel()));
             tables.remember(known);
         }
         return known;
@@ -260,7 +260,7 @@ public final class Sandbox {
         List<String> kept = requireNonNull(entities).sequences().stream()
                 .map(Entities::plain)
                 .toList();
-        server.product().schemas().skipIds(steward, schema, tables.withCountersMoved(steward, plainNames), kept);
+        server.dialect().schemas().skipIds(steward, schema, tables.withCountersMoved(steward, plainNames), kept);
     }
 
     /** Ends the statements and transactions of every lane. The sandbox is not used again. */
@@ -269,7 +269,7 @@ public final class Sandbox {
         for (Lane lane : lanes) {
             try {
                 steward.setNetworkTimeout(Runnable::run, OBSERVER_MILLIS);
-                server.product().sessions().kill(steward, lane.sessionId());
+                server.dialect().sessions().kill(steward, lane.sessionId());
             } catch (SQLException alreadyGone) {
                 // Closing the lane does the rest.
             }

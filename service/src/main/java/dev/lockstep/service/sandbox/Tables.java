@@ -2,8 +2,8 @@ package dev.lockstep.service.sandbox;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.conflict.ReachReader;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.conflict.AccessAnalyzer;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.service.mapping.Entities;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -40,11 +40,11 @@ public final class Tables {
     private static final Pattern ORDINARY_NAME = Pattern.compile("[a-z_][a-z0-9_]*");
 
     private final String schema;
-    private final Product product;
+    private final Dialect dialect;
     private Map<String, TableShape> mappedShapes = Map.of();
     private final Map<String, String> mapped = new HashMap<>();
     private final Map<String, TableShape> own = new LinkedHashMap<>();
-    private final Map<String, StatementFacts> facts = new HashMap<>();
+    private final Map<String, SideEffects> facts = new HashMap<>();
     private final Set<String> filled = new HashSet<>();
     private final Set<String> used = new HashSet<>();
     private final Set<String> withOtherKeys = new HashSet<>();
@@ -54,11 +54,11 @@ public final class Tables {
     private boolean mappedPlain;
     private int deletes;
     private int rewinds;
-    private @Nullable ReachReader statements;
+    private @Nullable AccessAnalyzer statements;
 
-    Tables(String schema, Product product) {
+    Tables(String schema, Dialect dialect) {
         this.schema = schema;
-        this.product = product;
+        this.dialect = dialect;
     }
 
     /** Whether only a new schema can undo what was done here. */
@@ -85,11 +85,11 @@ public final class Tables {
         for (String table : TableShape.namesIn(steward, schema)) {
             String qualified = schema + "." + TableShape.quote(steward, table);
             mapped.put(Entities.plain(table), table);
-            product.schemas().steady(steward, qualified);
+            dialect.schemas().steady(steward, qualified);
             all.add(qualified);
         }
         if (withRows) {
-            product.schemas().empty(steward, List.of(), all);
+            dialect.schemas().empty(steward, List.of(), all);
         }
         unknown = false;
     }
@@ -102,7 +102,7 @@ public final class Tables {
     void dropOwn(Connection steward) throws SQLException {
         unknown = true;
         if (!own.isEmpty()) {
-            product.schemas()
+            dialect.schemas()
                     .dropTables(
                             steward, own.values().stream().map(this::qualified).toList());
         }
@@ -118,7 +118,7 @@ public final class Tables {
             listOwn(steward);
         }
         for (TableShape table : own.values()) {
-            product.schemas().steady(steward, qualified(table));
+            dialect.schemas().steady(steward, qualified(table));
         }
         unknown = false;
     }
@@ -163,7 +163,7 @@ public final class Tables {
                 delete.add(qualified(shape));
             }
         }
-        product.schemas().empty(steward, delete, truncate);
+        dialect.schemas().empty(steward, delete, truncate);
         deletes = deleteWillDo ? deletes : 0;
         givenRows = nextGivenRows;
         filled.clear();
@@ -180,7 +180,7 @@ public final class Tables {
                 && mappedPlain
                 && ddl.plainTables()
                 && ++rewinds % MOST_REWINDS != 0
-                && product.schemas().rewind(steward, tables);
+                && dialect.schemas().rewind(steward, tables);
     }
 
     /**
@@ -192,14 +192,14 @@ public final class Tables {
         if (facts.size() > MOST_REMEMBERED_STATEMENTS) {
             facts.clear();
         }
-        StatementFacts statement = facts.computeIfAbsent(sql, text -> StatementFacts.of(text, names()));
-        unknown |= statement.effect() == StatementFacts.Effect.ANYTHING;
+        SideEffects statement = facts.computeIfAbsent(sql, text -> SideEffects.of(text, names()));
+        unknown |= statement.effect() == SideEffects.Effect.ANYTHING;
         if (!ddl.plainTables() || !mappedPlain) {
             // Triggers, views and routines can make any statement write anywhere.
             Stream.of(filled, used, withOtherKeys).forEach(tables -> tables.addAll(names()));
             return true;
         }
-        if (statement.effect() != StatementFacts.Effect.NONE) {
+        if (statement.effect() != SideEffects.Effect.NONE) {
             // The server has listed these, and a statement's words cannot be trusted to show them.
             List<String> odd = names().stream()
                     .filter(name -> !ORDINARY_NAME.matcher(name).matches())
@@ -207,12 +207,12 @@ public final class Tables {
             Stream.of(filled, used, withOtherKeys).forEach(tables -> tables.addAll(odd));
         }
         for (String table :
-                unknown || statement.effect() == StatementFacts.Effect.NONE ? Set.<String>of() : statement.words()) {
+                unknown || statement.effect() == SideEffects.Effect.NONE ? Set.<String>of() : statement.words()) {
             Optional<TableShape> shape = shape(steward, table);
             if (shape.isPresent()) {
                 filled.add(table);
                 used.add(table);
-                boolean adds = statement.effect() == StatementFacts.Effect.ADDS_ROWS;
+                boolean adds = statement.effect() == SideEffects.Effect.ADDS_ROWS;
                 // A given statement can leave an id to the table's counter, which only TRUNCATE turns back.
                 boolean newKeys = source == Sandbox.Source.STEP
                         || (source == Sandbox.Source.GIVEN_SQL && shape.get().identity() != null);
@@ -250,11 +250,11 @@ public final class Tables {
 
     /** What was last worked out of these tables, unless they may have changed. */
     @Nullable
-    ReachReader statements() {
+    AccessAnalyzer statements() {
         return unknown ? null : statements;
     }
 
-    void remember(ReachReader reader) {
+    void remember(AccessAnalyzer reader) {
         statements = reader;
     }
 

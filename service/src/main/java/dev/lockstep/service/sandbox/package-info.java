@@ -1,3 +1,4 @@
+/** Gives each run tables of its own. */
 @NullMarked
 package dev.lockstep.service.sandbox;
 

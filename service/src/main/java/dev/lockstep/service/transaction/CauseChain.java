@@ -2,7 +2,7 @@ package dev.lockstep.service.transaction;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.result.Failure;
 import dev.lockstep.result.FailureKind;
@@ -30,7 +30,7 @@ public final class CauseChain {
     private final @Nullable SQLException sql;
     private final @Nullable SqlError error;
 
-    public CauseChain(Throwable outermost, Product product) {
+    public CauseChain(Throwable outermost, Dialect dialect) {
         for (Throwable link = outermost; link != null && !links.contains(link); link = next(link)) {
             links.add(link);
         }
@@ -40,7 +40,7 @@ public final class CauseChain {
                 // Pools wrap the driver's exception in one that has no state.
                 .min(Comparator.comparing(exception -> exception.getSQLState() == null))
                 .orElse(null);
-        error = sql == null ? null : product.read(sql);
+        error = sql == null ? null : dialect.read(sql);
     }
 
     private static @Nullable Throwable next(Throwable link) {

@@ -2,7 +2,7 @@ package dev.lockstep.service.transaction;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.settings.Isolation;
@@ -26,14 +26,14 @@ import java.util.WeakHashMap;
 class ConnectionOptions implements AgroalPoolInterceptor {
     private record State(Isolation serverDefault, TransactionOptions current) {}
 
-    private final Product.Sessions sessions;
+    private final Dialect.Sessions sessions;
     private final Map<Connection, State> states = Collections.synchronizedMap(new WeakHashMap<>());
 
     @SuppressWarnings("ThreadLocalUsage") // There is one instance.
     private final ThreadLocal<TransactionOptions> wanted = ThreadLocal.withInitial(() -> TransactionOptions.DEFAULTS);
 
     ConnectionOptions(Server server) {
-        sessions = server.product().sessions();
+        sessions = server.dialect().sessions();
     }
 
     /** Must be the transaction's first use of the pool, because a level cannot change after the first statement. */

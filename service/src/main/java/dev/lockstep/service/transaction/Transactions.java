@@ -84,7 +84,7 @@ public class Transactions {
     }
 
     private RuntimeException classify(Exception exception, @Nullable Isolation isolation, boolean committing) {
-        CauseChain chain = new CauseChain(exception, server.product());
+        CauseChain chain = new CauseChain(exception, server.dialect());
         if (chain.sqlError() == SqlError.UNAVAILABLE) {
             metrics.count(isolation, "unavailable");
             // The pool's own errors have no SQLState, whether it is full or its connections are dead. This throws if

@@ -1,3 +1,4 @@
+/** Runs work in a transaction with a chosen isolation level and retries. */
 @NullMarked
 package dev.lockstep.service.transaction;
 

@@ -10,7 +10,7 @@ import dev.lockstep.service.database.Server;
 import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.Schedule;
-import dev.lockstep.service.judge.Judge;
+import dev.lockstep.service.verify.ScenarioVerifier;
 import dev.lockstep.settings.Isolation;
 import dev.lockstep.settings.Settings;
 import dev.lockstep.settings.SettingsGrid;
@@ -115,10 +115,10 @@ class ExplorationBenchmark {
             Rounds rounds = new Rounds()
                     .add(
                             "engine",
-                            () -> engine.onStage(plan, stage -> {
-                                Judge judge = new Judge();
+                            () -> engine.withRunner(plan, runner -> {
+                                ScenarioVerifier verifier = new ScenarioVerifier();
                                 orders.forEach(order -> assertThat(
-                                                judge.judge(stage, stage.play(Schedule.fixed(plan, order)))
+                                                verifier.verify(runner, runner.play(Schedule.fixed(plan, order)))
                                                         .play()
                                                         .anyWaited())
                                         .isTrue());

@@ -2,9 +2,9 @@ package dev.lockstep.service.benchmark;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lockstep.core.database.Product;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.embedded.EmbeddedDatabase;
+import dev.lockstep.core.login.Dialects;
 import dev.lockstep.entity.PlainItem;
 import dev.lockstep.home.Home;
 import dev.lockstep.testkit.Race;
@@ -141,7 +141,7 @@ class RaceBenchmark {
     @ValueSource(strings = {"mariadb", "postgresql"})
     void measure(String scheme) throws Exception {
         try (EmbeddedDatabase server =
-                EmbeddedDatabase.startForApplication(Product.named(scheme).orElseThrow(), Home.fromEnvironment())) {
+                EmbeddedDatabase.startForApplication(Dialects.named(scheme).orElseThrow(), Home.fromEnvironment())) {
             try (Connection owner = server.service().connect()) {
                 Sql.execute(owner, "create database shop");
             }

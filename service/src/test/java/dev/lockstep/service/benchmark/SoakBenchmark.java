@@ -134,7 +134,7 @@ class SoakBenchmark {
                         .filter(thread -> thread.getName().matches("lockstep-(?!explorer).*"))
                         .count(),
                 server.ask(connection -> Sql.rows(connection, sessions).size()),
-                server.ask(connection -> server.product().schemas().comments(connection).keySet().stream()
+                server.ask(connection -> server.dialect().schemas().comments(connection).keySet().stream()
                         .filter(name -> name.startsWith(Preflight.SANDBOX_PREFIX))
                         .count()),
                 Rounds.liveHeap());
@@ -148,7 +148,7 @@ class SoakBenchmark {
                 ScenarioReader.read(Catalogue.get("versionless-dirty").text(), ""), Settings.UNSET, null, () -> false);
         return count == 0
                 ? 0
-                : engine.onStage(
-                        plan, stage -> stage.playAsWritten(true).steps().size() + fill(count - 1));
+                : engine.withRunner(
+                        plan, runner -> runner.playAsWritten(true).steps().size() + fill(count - 1));
     }
 }

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lockstep.core.database.Login;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.home.Directories;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.Setup;
@@ -41,13 +41,13 @@ final class SqlOrders implements AutoCloseable {
         this.login = login;
         this.table = SqlText.words(scenario.schema().get(0).subject()).get(2);
         try (Connection connection = login.connect()) {
-            login.product().schemas().drop(connection, SCHEMA);
-            login.product().schemas().create(connection, SCHEMA, "benchmark");
+            login.dialect().schemas().drop(connection, SCHEMA);
+            login.dialect().schemas().create(connection, SCHEMA, "benchmark");
         }
         for (int i = 0; i <= scenario.units().size(); i++) {
             connections.add(login.connect());
-            login.product().sessions().reset(connections.get(i), SCHEMA);
-            login.product().sessions().configure(connections.get(i), Connection.TRANSACTION_READ_COMMITTED, null);
+            login.dialect().sessions().reset(connections.get(i), SCHEMA);
+            login.dialect().sessions().configure(connections.get(i), Connection.TRANSACTION_READ_COMMITTED, null);
         }
         for (Setup setup : scenario.schema()) {
             Sql.execute(steward(), setup.subject());

@@ -3,10 +3,11 @@ package dev.lockstep.service.database;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.embedded.EmbeddedDatabase;
+import dev.lockstep.core.login.Dialects;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.home.Home;
 import dev.lockstep.settings.Database;
 import java.io.IOException;
@@ -32,7 +33,7 @@ class EmbeddedDatabaseTest {
     void itNeedsAPasswordKeepsItPrivateAndLeavesNothingBehind(Database database) throws Exception {
         List<Path> copies;
         Login login;
-        try (EmbeddedDatabase server = EmbeddedDatabase.start(product(database), HOME, false, false)) {
+        try (EmbeddedDatabase server = EmbeddedDatabase.start(dialect(database), HOME, false, false)) {
             login = server.service();
             Preflight.prepare(login, server.scenarios(), "lockstep_items");
             for (String user : List.of("root", "postgres", login.user())) {
@@ -72,7 +73,7 @@ class EmbeddedDatabaseTest {
             """)
     void theScenarioAccountReachesNoFileNoGlobalSettingAndNoItem(Database database, String sql) throws Exception {
         EmbeddedDatabase server =
-                SHARED.computeIfAbsent(database, key -> EmbeddedDatabase.start(product(key), HOME, false, false));
+                SHARED.computeIfAbsent(database, key -> EmbeddedDatabase.start(dialect(key), HOME, false, false));
         Preflight.prepare(server.service(), server.scenarios(), "lockstep_items");
         try (Connection service = server.service().connect();
                 Connection scenario = server.scenarios().connect()) {
@@ -88,8 +89,8 @@ class EmbeddedDatabaseTest {
         SHARED.values().forEach(EmbeddedDatabase::close);
     }
 
-    private static Product product(Database database) {
-        return Product.named(database.kind()).orElseThrow();
+    private static Dialect dialect(Database database) {
+        return Dialects.named(database.kind()).orElseThrow();
     }
 
     private static List<Path> scratchCopies() throws IOException {

@@ -107,9 +107,9 @@ class LimitsTest {
     void aRunThatFindsNoSandboxQueuesBrieflyAndIsThenRefused() {
         Plan plan =
                 engine.plan(ScenarioReader.read("steps: [{T1: commit}]", "held"), Settings.UNSET, null, () -> false);
-        Response refused = engine.onStage(
+        Response refused = engine.withRunner(
                 plan,
-                stage -> withToken().body(Map.of("scenario", "lost-update")).post("/api/runs"));
+                runner -> withToken().body(Map.of("scenario", "lost-update")).post("/api/runs"));
         assertThat(refused.statusCode()).isEqualTo(503);
         assertThat(refused.header("Retry-After")).isEqualTo("1");
         assertThat(withToken()

@@ -2,7 +2,6 @@ package dev.lockstep.core.conflict;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.lockstep.core.database.Rules;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,21 +27,15 @@ public final class Assumptions {
         }
     }
 
-    final ReachReader statements;
+    final AccessAnalyzer statements;
     final GivenPrimaryKeys given;
-    private final Set<Order> mattering;
+    private volatile Set<Order> mattering = Set.of();
     private final Set<Order> learnt = ConcurrentHashMap.newKeySet();
     private volatile @Nullable String notUnderstood;
 
-    public Assumptions(ReachReader statements, GivenPrimaryKeys given) {
-        this(statements, given, Set.of());
-    }
-
-    private Assumptions(ReachReader statements, GivenPrimaryKeys given, Set<Order> mattering) {
+    public Assumptions(AccessAnalyzer statements, GivenPrimaryKeys given) {
         this.statements = statements;
         this.given = given;
-        this.mattering = mattering;
-        learnt.addAll(mattering);
     }
 
     boolean matters(Order order) {
@@ -50,7 +43,8 @@ public final class Assumptions {
     }
 
     void learn(Order order) {
-        if (order.space == Access.Space.SHARERS || statements.rules().engine() == Rules.Engine.POSTGRES) {
+        if (order.space == Access.Space.SHARERS
+                || statements.schemaModel().engine().stampsTransactions()) {
             learnt.add(order);
         }
     }
@@ -68,10 +62,8 @@ public final class Assumptions {
     }
 
     /** For the search that begins again. */
-    public Assumptions corrected() {
-        Assumptions corrected = new Assumptions(statements, given, Set.copyOf(learnt));
-        corrected.notUnderstood = notUnderstood;
-        return corrected;
+    public void correct() {
+        mattering = Set.copyOf(learnt);
     }
 
     /** The first statement of which it is not known what it touches. */

@@ -1,6 +1,8 @@
 package dev.lockstep.core.conflict;
 
+import dev.lockstep.core.sql.SqlDescription;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /** The words of the servers that are known to share nothing, or only the clock or a counter. */
 final class Builtins {
@@ -26,11 +28,16 @@ final class Builtins {
     /** Columns that no table lists. They show what other transactions are doing, or stand for a key. */
     static final Set<String> SYSTEM_COLUMNS = words("xmin xmax cmin cmax ctid _rowid");
 
+    /** PostgreSQL reads these strings as times. */
+    private static final Pattern TODAY = Pattern.compile("(?i)'\\s*(now|today|tomorrow|yesterday)\\b");
+
     private Builtins() {}
 
     /** Whether a text has a word whose value depends on when it is asked for. */
-    static boolean readsClock(SqlWords words) {
-        return words.namesToday() || words.hasAny(CLOCK);
+    static boolean readsClock(SqlDescription sql) {
+        return sql.hasAny(CLOCK)
+                || sql.tokens().stream()
+                        .anyMatch(token -> TODAY.matcher(token.text()).lookingAt());
     }
 
     static boolean isKnown(String call) {

@@ -8,20 +8,11 @@ import java.util.Set;
 /** All that one move did to what workers share. Two moves whose effects do not conflict can change places. */
 public final class Effect {
 
-    private final int mover;
+    /** The worker that was chosen, and those that it frees or starts. */
     private final BitSet workers = new BitSet();
+
     private final Set<Access> accesses = new HashSet<>();
     private boolean unknown;
-
-    Effect(int mover) {
-        this.mover = mover;
-        workers.set(mover);
-    }
-
-    /** The worker that was chosen. Others take part if it frees them. */
-    public int mover() {
-        return mover;
-    }
 
     public boolean conflictsWith(Effect other) {
         return workers.intersects(other.workers) || unknown || other.unknown || conflictsWithAny(other.accesses);

@@ -1,6 +1,6 @@
 package dev.lockstep.core.conflict;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.jdbc.SentStatement;
 import java.sql.Connection;
@@ -25,12 +25,12 @@ public final class EffectLog {
     private record Pending(OpenTransaction transaction, Set<Access> accesses, boolean unknown, boolean rowsProveRead) {}
 
     private final Assumptions assumptions;
-    private final Rules.Engine engine;
+    private final SchemaModel.Engine engine;
     private final Map<Object, OpenTransaction> open = new HashMap<>();
     private final Map<Object, Pending> pending = new HashMap<>();
     private final Set<String> written = new HashSet<>();
     private List<Pending> waiting = List.of();
-    private Effect effect = new Effect(0);
+    private Effect effect = new Effect();
     private boolean anyFailed;
     private boolean anyUnknown;
 
@@ -39,12 +39,13 @@ public final class EffectLog {
 
     public EffectLog(Assumptions assumptions) {
         this.assumptions = assumptions;
-        this.engine = assumptions.statements.rules().engine();
+        this.engine = assumptions.statements.schemaModel().engine();
     }
 
     /** A move begins. */
     public synchronized void begin(int worker) {
-        effect = new Effect(worker);
+        effect = new Effect();
+        effect.involve(worker);
         waiting = List.copyOf(pending.values());
         anyFailed = false;
     }
@@ -78,7 +79,7 @@ public final class EffectLog {
             effect.addUnknown();
         }
         Effect ended = effect;
-        effect = new Effect(ended.mover());
+        effect = new Effect();
         return ended;
     }
 
@@ -91,20 +92,20 @@ public final class EffectLog {
     public synchronized void sends(
             int worker, Object session, List<SentStatement> sent, int isolation, boolean autoCommit) {
         boolean wasOpen = open.containsKey(session);
-        boolean begins = assumptions.statements.read(sent.get(0).sql()).kind() == Reach.Kind.BEGIN;
+        boolean begins = assumptions.statements.read(sent.get(0).sql()).kind() == AccessSet.Kind.BEGIN;
         OpenTransaction transaction = open.computeIfAbsent(
                 session, key -> new OpenTransaction(worker, engine, isolation, autoCommit && !begins));
         Set<Access> accesses = new HashSet<>();
         boolean unknown = isolation == Connection.TRANSACTION_NONE || transaction.worker != worker;
         boolean rowsProveRead = false;
         for (SentStatement statement : sent) {
-            Reach reach = assumptions.statements.read(statement.sql());
-            rowsProveRead = reach.rowsProveRead();
-            if (reach.kind() == Reach.Kind.UNKNOWN || reach.kind() == Reach.Kind.ANYTHING) {
+            AccessSet accessSet = assumptions.statements.read(statement.sql());
+            rowsProveRead = accessSet.rowsProveRead();
+            if (accessSet.kind() == AccessSet.Kind.UNKNOWN || accessSet.kind() == AccessSet.Kind.ANYTHING) {
                 assumptions.learnOfUnknown(statement.sql());
             }
-            switch (reach.kind()) {
-                case DATA -> access(transaction, reach, statement, accesses);
+            switch (accessSet.kind()) {
+                case DATA -> access(transaction, accessSet, statement, accesses);
                 case UNKNOWN -> unknown = true;
                 case ANYTHING -> rulesUnknown = true;
                 // MariaDB commits what is open.
@@ -129,24 +130,26 @@ public final class EffectLog {
         apply(statement);
     }
 
-    private void access(OpenTransaction transaction, Reach reach, SentStatement statement, Set<Access> accesses) {
+    private void access(
+            OpenTransaction transaction, AccessSet accessSet, SentStatement statement, Set<Access> accesses) {
         transaction.mayTakeSnapshot(accesses);
-        accesses.addAll(reach.counters());
-        if (reach.counters().stream().anyMatch(counter -> counter.space() == Access.Space.CLOCK)) {
+        accesses.addAll(accessSet.counters());
+        if (accessSet.counters().stream().anyMatch(counter -> counter.space() == Access.Space.CLOCK)) {
             assumptions.learn(Assumptions.Order.BEGINNINGS);
         }
         boolean dependsOnOthers = !transaction.hasBegun();
-        for (Reach.Use use : reach.uses()) {
+        for (AccessSet.Use use : accessSet.uses()) {
             String row = Optional.ofNullable(use.row())
                     .flatMap(key -> key.with(statement.values()))
                     .filter(key -> assumptions.given.has(use.table(), key))
                     .orElse(null);
             transaction.use(use, row, accesses);
-            dependsOnOthers |= use.mode() != Reach.Mode.READ || anyUnknown || written.contains(use.table());
-            if (use.mode() == Reach.Mode.CHANGE && transaction.tracksDependencies()) {
+            dependsOnOthers |= use.mode() != AccessSet.Mode.READ || anyUnknown || written.contains(use.table());
+            if (use.mode() == AccessSet.Mode.CHANGE && transaction.tracksDependencies()) {
                 written.add(use.table());
             }
-            if (use.mode() == Reach.Mode.CHANGE && statement.values().stream().anyMatch(EffectLog::isTime)) {
+            if (use.mode() == AccessSet.Mode.CHANGE
+                    && statement.values().stream().anyMatch(EffectLog::isTime)) {
                 accesses.add(Access.toAll(Access.Space.CLOCK, true));
             }
         }
@@ -243,10 +246,15 @@ public final class EffectLog {
      */
     public synchronized void drawsId() {
         effect.add(Access.toAll(Access.Space.IDS, true));
-        if (engine == Rules.Engine.POSTGRES) {
+        if (engine.stampsTransactions()) {
             effect.add(Access.toAll(Access.Space.COMMITTED, false));
             effect.add(Access.toAll(Access.Space.DEPENDENCIES, true));
         }
+    }
+
+    /** The present move has a worker join, all of whose moves come after it. */
+    public synchronized void starts(int worker) {
+        effect.involve(worker);
     }
 
     /** The present move does something else that others may notice. */

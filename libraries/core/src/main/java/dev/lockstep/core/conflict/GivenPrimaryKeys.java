@@ -3,7 +3,7 @@ package dev.lockstep.core.conflict;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.Sql;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -24,14 +24,15 @@ public final class GivenPrimaryKeys {
     private final Map<String, Set<String>> keys = new HashMap<>();
 
     /** Reads the keys of the tables that can have rows, while the given ones are in place. */
-    public GivenPrimaryKeys(Connection connection, Rules rules, Predicate<String> filled) throws SQLException {
-        for (Rules.Relation table : rules.relations()) {
+    public GivenPrimaryKeys(Connection connection, SchemaModel schemaModel, Predicate<String> filled)
+            throws SQLException {
+        for (SchemaModel.Relation table : schemaModel.relations()) {
             if (table.plain()
                     && filled.test(table.name())
                     && !table.key().isEmpty()
-                    && table.key().stream().noneMatch(column -> column.type() == Rules.KeyType.OTHER)) {
+                    && table.key().stream().noneMatch(column -> column.type() == SchemaModel.KeyType.OTHER)) {
                 String columns =
-                        table.key().stream().map(Rules.KeyColumn::quoted).collect(joining(", "));
+                        table.key().stream().map(SchemaModel.KeyColumn::quoted).collect(joining(", "));
                 keys.put(
                         table.name(),
                         Sql.rows(connection, "select " + columns + " from " + table.quoted() + " limit " + MOST_KEYS)

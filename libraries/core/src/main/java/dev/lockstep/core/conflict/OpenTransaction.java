@@ -1,6 +1,6 @@
 package dev.lockstep.core.conflict;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
 import java.sql.Connection;
 import java.util.Collection;
 import java.util.HashSet;
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 final class OpenTransaction {
 
     final int worker;
-    private final Rules.Engine engine;
+    private final SchemaModel.Engine engine;
     private final int isolation;
     private final boolean autoCommit;
     private final Set<Access> locks = new HashSet<>();
@@ -21,7 +21,7 @@ final class OpenTransaction {
     private boolean hasSnapshot;
 
     /** The level is one of JDBC's. */
-    OpenTransaction(int worker, Rules.Engine engine, int isolation, boolean autoCommit) {
+    OpenTransaction(int worker, SchemaModel.Engine engine, int isolation, boolean autoCommit) {
         this.worker = worker;
         this.engine = engine;
         this.isolation = isolation;
@@ -41,36 +41,35 @@ final class OpenTransaction {
     }
 
     boolean tracksDependencies() {
-        return engine == Rules.Engine.POSTGRES && isolation == Connection.TRANSACTION_SERIALIZABLE;
+        return engine.tracksDependencies(isolation);
     }
 
     /** The accesses of one use of a table. The transaction keeps the locks and changes among them. */
-    void use(Reach.Use use, @Nullable String row, Collection<Access> accesses) {
-        boolean innoDb = engine == Rules.Engine.INNODB;
-        boolean readsLock = innoDb && isolation == Connection.TRANSACTION_SERIALIZABLE && !autoCommit;
-        if (use.mode() != Reach.Mode.READ || readsLock) {
+    void use(AccessSet.Use use, @Nullable String row, Collection<Access> accesses) {
+        boolean readsLock = engine.readsLock(isolation) && !autoCommit;
+        if (use.mode() != AccessSet.Mode.READ || readsLock) {
             Access lock = new Access(
                     Access.Space.LOCKS,
                     use.table(),
                     use.locksRowOnly() ? row : null,
-                    use.mode() == Reach.Mode.EXCLUSIVE_LOCK || use.mode() == Reach.Mode.CHANGE);
+                    use.mode() == AccessSet.Mode.EXCLUSIVE_LOCK || use.mode() == AccessSet.Mode.CHANGE);
             locks.add(lock);
             accesses.add(lock);
         }
         if (!hasSnapshot) {
             accesses.add(new Access(Access.Space.COMMITTED, use.table(), row, false));
         }
-        if (innoDb && isolation == Connection.TRANSACTION_READ_UNCOMMITTED) {
+        if (engine.updatesInPlace() && isolation == Connection.TRANSACTION_READ_UNCOMMITTED) {
             accesses.add(new Access(Access.Space.NEWEST, use.table(), row, false));
         }
         if (tracksDependencies()) {
-            accesses.add(new Access(Access.Space.PREDICATES, use.table(), null, use.mode() == Reach.Mode.CHANGE));
+            accesses.add(new Access(Access.Space.PREDICATES, use.table(), null, use.mode() == AccessSet.Mode.CHANGE));
         }
-        if (use.mode() == Reach.Mode.CHANGE) {
+        if (use.mode() == AccessSet.Mode.CHANGE) {
             Access change = new Access(Access.Space.NEWEST, use.table(), row, true);
             changes.add(change);
             accesses.add(change);
-            if (!innoDb) {
+            if (!engine.updatesInPlace()) {
                 accesses.add(new Access(Access.Space.PLACES, use.table(), null, true));
             }
         }
@@ -86,7 +85,7 @@ final class OpenTransaction {
     /** PostgreSQL takes the snapshot with any statement, and InnoDB only when a plain read gets to a table. */
     void succeeded(boolean readFromTable) {
         begun = true;
-        hasSnapshot |= engine == Rules.Engine.POSTGRES
+        hasSnapshot |= engine.stampsTransactions()
                 ? isolation >= Connection.TRANSACTION_REPEATABLE_READ
                 : isolation == Connection.TRANSACTION_REPEATABLE_READ && readFromTable;
     }

@@ -3,10 +3,11 @@ package dev.lockstep.core.conflict;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.Token;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import net.sf.jsqlparser.expression.Expression;
 import net.sf.jsqlparser.schema.Table;
@@ -21,75 +22,73 @@ import net.sf.jsqlparser.statement.update.Update;
 import net.sf.jsqlparser.util.TablesNamesFinder;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the syntax of one statement into its {@link Reach}. Whatever it does not recognise counts as the whole table. */
+/** Turns the syntax of one statement into its {@link AccessSet}. Whatever it does not recognise counts as the whole table. */
 final class ParsedStatement {
 
-    private static final Pattern EXCLUSIVE = Pattern.compile("\\bfor (no key )?update\\b");
-    private static final Pattern SHARED = Pattern.compile("\\bfor (key )?share\\b|\\block in share mode\\b");
-    private static final Pattern WRITES = Pattern.compile("\\b(insert|update|delete|merge)\\b");
-
     private final Relations relations;
-    private final SqlWords words;
+    private final SqlDescription sql;
     private final Statement parsed;
     private final Relations.Write write;
 
     /** The tables among its words. A column with a table's name adds one, which does no harm. */
-    private final List<Rules.Relation> tables;
+    private final List<SchemaModel.Relation> tables;
 
-    ParsedStatement(Relations relations, SqlWords words, Statement parsed) {
+    ParsedStatement(Relations relations, SqlDescription sql, Statement parsed) {
         this.relations = relations;
-        this.words = words;
+        this.sql = sql;
         this.parsed = parsed;
         this.write = relations.new Write();
-        this.tables = words.tokens().stream()
+        this.tables = sql.tokens().stream()
+                .map(Token::word)
                 .distinct()
-                .filter(word -> relations.has(word) && words.uses(word) > 0)
+                .filter(word -> relations.has(word) && sql.clauses().uses(word) > 0)
                 .map(relations::table)
                 .toList();
     }
 
-    Reach reach() {
+    AccessSet accessSet() {
         requireKnownNames();
-        String text = words.text();
-        Reach.Mode lock = EXCLUSIVE.matcher(text).find()
-                ? Reach.Mode.EXCLUSIVE_LOCK
-                : SHARED.matcher(text).find() ? Reach.Mode.SHARED_LOCK : Reach.Mode.READ;
-        long writes =
-                WRITES.matcher(EXCLUSIVE.matcher(text).replaceAll("")).results().count();
+        AccessSet.Mode lock = switch (sql.locking()) {
+            case NONE -> AccessSet.Mode.READ;
+            case SHARED -> AccessSet.Mode.SHARED_LOCK;
+            case EXCLUSIVE -> AccessSet.Mode.EXCLUSIVE_LOCK;
+        };
+        long writes = sql.clauses().writes();
         if (parsed instanceof Select && writes == 0) {
             select(lock);
         } else if (writes != 1 || !writeToOne(lock)) {
-            for (Rules.Relation table : tables) {
+            for (SchemaModel.Relation table : tables) {
                 write.insert(table);
                 write.delete(table, null);
             }
         }
-        if (Builtins.readsClock(words)) {
+        if (Builtins.readsClock(sql)) {
             write.counters.add(Access.toAll(Access.Space.CLOCK, true));
         }
-        if (words.tokens().contains("nextval") || text.contains("next value for")) {
+        if (sql.words().contains("nextval") || sql.says("next value for")) {
             write.counters.add(Access.toAll(Access.Space.IDS, true));
         }
-        return new Reach(Reach.Kind.DATA, write.uses, write.counters, lock == Reach.Mode.READ && rowsProveRead());
+        return new AccessSet(
+                AccessSet.Kind.DATA, write.uses, write.counters, lock == AccessSet.Mode.READ && rowsProveRead());
     }
 
     private void requireKnownNames() {
         for (String found : new TablesNamesFinder<Void>().getTables(parsed)) {
-            List<String> parts = SqlWords.lenient(found).tokens();
-            Rules.Relation table = relations.table(parts.get(parts.size() - 1));
+            List<String> parts =
+                    SqlDescription.of(found).tokens().stream().map(Token::word).toList();
+            SchemaModel.Relation table = relations.table(parts.get(parts.size() - 1));
             if (parts.size() > 1 && !parts.get(parts.size() - 3).equals(table.schema())) {
                 throw new Relations.NotUnderstood();
             }
         }
-        String target = parsed instanceof Insert insert
-                ? SqlWords.plain(insert.getTable().getName())
-                : "";
-        if (words.calls().anyMatch(call -> !Builtins.isKnown(call) && !call.equals(target))) {
+        String target =
+                parsed instanceof Insert insert ? Token.plain(insert.getTable().getName()) : "";
+        if (sql.clauses().calls().anyMatch(call -> !Builtins.isKnown(call) && !call.equals(target))) {
             throw new Relations.NotUnderstood();
         }
     }
 
-    private void select(Reach.Mode mode) {
+    private void select(AccessSet.Mode mode) {
         List<FromItem> sources = new ArrayList<>();
         Expression where = null;
         if (parsed instanceof PlainSelect select && select.getWithItemsList() == null) {
@@ -100,28 +99,28 @@ final class ParsedStatement {
                     .forEach(sources::add);
             where = select.getWhere();
         }
-        for (Rules.Relation table : tables) {
+        for (SchemaModel.Relation table : tables) {
             RowKey row = null;
             for (FromItem source : sources) {
                 if (source instanceof Table named
-                        && SqlWords.plain(named.getName()).equals(table.name())) {
+                        && Token.plain(named.getName()).equals(table.name())) {
                     row = rowOf(named, where, sources.size() == 1);
                 }
             }
             write.uses.add(
-                    new Reach.Use(table.name(), mode, row, row != null && row.onlyIndex() && tables.size() == 1));
+                    new AccessSet.Use(table.name(), mode, row, row != null && row.onlyIndex() && tables.size() == 1));
         }
     }
 
     /** False if it is none of the plain forms, with one table that it writes. */
-    private boolean writeToOne(Reach.Mode lock) {
+    private boolean writeToOne(AccessSet.Mode lock) {
         Table target;
         if (parsed instanceof Insert insert) {
             target = insert.getTable();
             write.insert(resolve(target));
         } else if (parsed instanceof Update update && isEmpty(update.getStartJoins())) {
             target = update.getTable();
-            if (words.tokens().contains("default")) {
+            if (sql.words().contains("default")) {
                 write.takeDefaults(resolve(target));
             }
             write.update(
@@ -130,7 +129,7 @@ final class ParsedStatement {
                     update.getUpdateSets().stream()
                             .flatMap(set -> set.getColumns().stream())
                             // With a dot it can be a field of a column.
-                            .flatMap(column -> SqlWords.lenient(column.getFullyQualifiedName()).tokens().stream())
+                            .flatMap(column -> SqlDescription.of(column.getFullyQualifiedName()).words().stream())
                             .filter(word -> !word.equals("."))
                             .collect(toSet()));
         } else if (parsed instanceof Delete delete && (tables.size() == 1 || isSingle(delete))) {
@@ -144,8 +143,8 @@ final class ParsedStatement {
         // InnoDB locks what a write reads, at some levels.
         tables.stream()
                 .filter(table -> !table.equals(resolve(target)))
-                .forEach(table -> write.uses.add(
-                        Reach.Use.whole(table.name(), lock == Reach.Mode.READ ? Reach.Mode.SHARED_LOCK : lock)));
+                .forEach(table -> write.uses.add(AccessSet.Use.whole(
+                        table.name(), lock == AccessSet.Mode.READ ? AccessSet.Mode.SHARED_LOCK : lock)));
         return true;
     }
 
@@ -157,16 +156,16 @@ final class ParsedStatement {
         return list == null || list.isEmpty();
     }
 
-    private Rules.Relation resolve(Table named) {
-        return relations.table(SqlWords.plain(named.getName()));
+    private SchemaModel.Relation resolve(Table named) {
+        return relations.table(Token.plain(named.getName()));
     }
 
     private @Nullable RowKey rowOf(Table named, @Nullable Expression where, boolean alone) {
-        Rules.Relation table = resolve(named);
+        SchemaModel.Relation table = resolve(named);
         String qualifier = named.getAlias() == null
                 ? table.name()
-                : SqlWords.plain(named.getAlias().getName());
-        return words.uses(table.name()) > 1 || words.hasAlternative()
+                : Token.plain(named.getAlias().getName());
+        return sql.clauses().uses(table.name()) > 1 || sql.clauses().hasAlternative()
                 ? null
                 : RowKey.in(where, table, qualifier, alone).orElse(null);
     }

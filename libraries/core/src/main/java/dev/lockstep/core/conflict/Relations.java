@@ -2,7 +2,8 @@ package dev.lockstep.core.conflict;
 
 import static java.util.stream.Collectors.groupingBy;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
+import dev.lockstep.core.sql.SqlDescription;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -28,12 +29,12 @@ final class Relations {
 
     private static final Pattern SEQUENCE = Pattern.compile("(?i)\\bnextval\\s*\\(([^)]*)");
 
-    private final Rules rules;
-    private final Map<String, List<Rules.Relation>> byName;
+    private final SchemaModel schemaModel;
+    private final Map<String, List<SchemaModel.Relation>> byName;
 
-    Relations(Rules rules) {
-        this.rules = rules;
-        this.byName = rules.relations().stream().collect(groupingBy(Rules.Relation::name));
+    Relations(SchemaModel schemaModel) {
+        this.schemaModel = schemaModel;
+        this.byName = schemaModel.relations().stream().collect(groupingBy(SchemaModel.Relation::name));
     }
 
     boolean has(String name) {
@@ -41,8 +42,8 @@ final class Relations {
     }
 
     /** The one ordinary table of that name. Of two in different schemas, the session decides which is meant. */
-    Rules.Relation table(String name) {
-        List<Rules.Relation> found = byName.getOrDefault(name, List.of());
+    SchemaModel.Relation table(String name) {
+        List<SchemaModel.Relation> found = byName.getOrDefault(name, List.of());
         if (found.size() != 1 || !found.get(0).plain()) {
             throw new NotUnderstood();
         }
@@ -51,17 +52,17 @@ final class Relations {
 
     /** A write to a table, and all that the server does for it. */
     final class Write {
-        final List<Reach.Use> uses = new ArrayList<>();
+        final List<AccessSet.Use> uses = new ArrayList<>();
         final List<Access> counters = new ArrayList<>();
         private final Set<String> cascaded = new HashSet<>();
 
-        void insert(Rules.Relation table) {
+        void insert(SchemaModel.Relation table) {
             change(table, null, false);
             takeDefaults(table);
         }
 
         /** Its own counter, and the sequences in its defaults. One of those can be the counter of the table that it is named after. */
-        void takeDefaults(Rules.Relation table) {
+        void takeDefaults(SchemaModel.Relation table) {
             List<String> sequences = SEQUENCE.matcher(table.expressions().toLowerCase(Locale.ROOT))
                     .results()
                     .map(sequence -> sequence.group(1).replaceAll("::.*|.*\\.|['\"`]", ""))
@@ -76,7 +77,7 @@ final class Relations {
         }
 
         /** Null columns are all of them. */
-        void update(Rules.Relation table, @Nullable RowKey row, @Nullable Set<String> columns) {
+        void update(SchemaModel.Relation table, @Nullable RowKey row, @Nullable Set<String> columns) {
             Predicate<String> assigned = column -> columns == null || table.derives() || columns.contains(column);
             boolean movesRow = table.key().stream()
                     .anyMatch(key -> columns == null
@@ -93,37 +94,37 @@ final class Relations {
                     .forEach(this::follow);
         }
 
-        void delete(Rules.Relation table, @Nullable RowKey row) {
+        void delete(SchemaModel.Relation table, @Nullable RowKey row) {
             change(table, row, false);
             table.children().forEach(this::follow);
         }
 
         /** A change to an index can wait for any other row of the table: for a gap, or for a duplicate. */
-        private void change(Rules.Relation table, @Nullable RowKey row, boolean leavesIndexes) {
-            SqlWords expressions = SqlWords.lenient(table.expressions());
+        private void change(SchemaModel.Relation table, @Nullable RowKey row, boolean leavesIndexes) {
+            SqlDescription expressions = SqlDescription.of(table.expressions());
             if (table.triggers()
-                    || expressions.hasAny(rules.routines())
-                    || !expressions.calls().allMatch(Builtins::isKnown)) {
+                    || expressions.hasAny(schemaModel.routines())
+                    || !expressions.clauses().calls().allMatch(Builtins::isKnown)) {
                 throw new NotUnderstood();
             }
             if (Builtins.readsClock(expressions)) {
                 counters.add(Access.toAll(Access.Space.CLOCK, true));
             }
-            uses.add(new Reach.Use(
-                    table.name(), Reach.Mode.CHANGE, row, leavesIndexes && row != null && row.onlyIndex()));
+            uses.add(new AccessSet.Use(
+                    table.name(), AccessSet.Mode.CHANGE, row, leavesIndexes && row != null && row.onlyIndex()));
             // Even for a key that it leaves alone: PostgreSQL checks that again in a row that the transaction has
             // written.
-            rules.relations().stream()
+            schemaModel.relations().stream()
                     .filter(parent -> parent.children().stream()
                             .anyMatch(child -> child.table().equals(table.name())))
                     .forEach(parent ->
-                            uses.add(Reach.Use.whole(table(parent.name()).name(), Reach.Mode.SHARED_LOCK)));
+                            uses.add(AccessSet.Use.whole(table(parent.name()).name(), AccessSet.Mode.SHARED_LOCK)));
         }
 
-        private void follow(Rules.Child child) {
-            Rules.Relation table = table(child.table());
+        private void follow(SchemaModel.Child child) {
+            SchemaModel.Relation table = table(child.table());
             if (!child.cascades()) {
-                uses.add(Reach.Use.whole(table.name(), Reach.Mode.SHARED_LOCK));
+                uses.add(AccessSet.Use.whole(table.name(), AccessSet.Mode.SHARED_LOCK));
             } else if (cascaded.add(table.name())) {
                 delete(table, null);
             }

@@ -1,6 +1,8 @@
 package dev.lockstep.core.conflict;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.Token;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -23,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 record RowKey(List<Term> terms, boolean onlyIndex) {
 
     /** A literal or, if that is null, the parameter at a position. */
-    record Term(@Nullable Object literal, int parameter, Rules.KeyType type) {
+    record Term(@Nullable Object literal, int parameter, SchemaModel.KeyType type) {
 
         /** Empty if the server would convert the column to the value's type, and so could match other rows too. */
         Optional<String> text(List<@Nullable Object> values) {
@@ -43,17 +45,18 @@ record RowKey(List<Term> terms, boolean onlyIndex) {
      * @param qualifier the table's alias, or its name
      * @param alone whether a column with no qualifier must be this table's
      */
-    static Optional<RowKey> in(@Nullable Expression where, Rules.Relation table, String qualifier, boolean alone) {
+    static Optional<RowKey> in(
+            @Nullable Expression where, SchemaModel.Relation table, String qualifier, boolean alone) {
         List<Expression> others = new ArrayList<>();
         split(where, others);
         List<Term> terms = new ArrayList<>();
-        for (Rules.KeyColumn key : table.key()) {
+        for (SchemaModel.KeyColumn key : table.key()) {
             Predicate<Expression> isKey = side -> side instanceof Column column
                     && column.getArrayConstructor() == null
-                    && SqlWords.plain(column.getColumnName()).equals(key.name())
+                    && Token.plain(column.getColumnName()).equals(key.name())
                     && (column.getTable() == null
                             ? alone
-                            : SqlWords.plain(column.getTable().getFullyQualifiedName())
+                            : Token.plain(column.getTable().getFullyQualifiedName())
                                     .equals(qualifier));
             for (Expression condition : others) {
                 Optional<Term> term = term(condition, isKey, key.type());
@@ -70,7 +73,7 @@ record RowKey(List<Term> terms, boolean onlyIndex) {
                         terms,
                         others.stream()
                                 .noneMatch(other ->
-                                        SqlWords.lenient(other.toString()).hasAny(table.indexed()))));
+                                        SqlDescription.of(other.toString()).hasAny(table.indexed()))));
     }
 
     private static void split(@Nullable Expression condition, List<Expression> parts) {
@@ -82,7 +85,7 @@ record RowKey(List<Term> terms, boolean onlyIndex) {
         }
     }
 
-    private static Optional<Term> term(Expression condition, Predicate<Expression> isKey, Rules.KeyType type) {
+    private static Optional<Term> term(Expression condition, Predicate<Expression> isKey, SchemaModel.KeyType type) {
         if (!(condition instanceof EqualsTo equal)) {
             return Optional.empty();
         }

@@ -1,3 +1,4 @@
+/** Tells which operations commute. */
 @NullMarked
 package dev.lockstep.core.conflict;
 

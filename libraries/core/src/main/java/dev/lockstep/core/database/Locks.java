@@ -67,9 +67,6 @@ public interface Locks {
     /** The deadlock that a session has just lost, unless the server's report is of another. */
     Optional<Circle> circle(long victim, SQLException error) throws SQLException;
 
-    /** Whether a statement with this WHERE clause locks all of a table that a lock was wanted in, because no index serves it. */
-    boolean locksWholeTable(String table, String where);
-
-    /** Whether a plain SELECT in a transaction takes locks at this JDBC level. */
-    boolean readsLock(int isolation);
+    /** Whether a statement with these words in its WHERE locks all of a table that a lock was wanted in, because no index serves it. */
+    boolean locksWholeTable(String table, Set<String> where);
 }

@@ -16,8 +16,8 @@ public final class Purge {
     private Purge() {}
 
     /** Keeps the rows that are deleted from now on, with a snapshot on a connection that has auto-commit on. */
-    public static Scope holdBack(Product product, Connection connection) throws SQLException {
-        if (product.engine() != Rules.Engine.INNODB) {
+    public static Scope holdBack(Dialect dialect, Connection connection) throws SQLException {
+        if (!dialect.engine().updatesInPlace()) {
             return Scope.NONE;
         }
         Sql.execute(connection, "set transaction isolation level repeatable read");
@@ -26,22 +26,22 @@ public final class Purge {
     }
 
     /** Two transactions have to be left after the one that deletes, for one to notice what the other locks. */
-    public static boolean canShowAmong(Product product, long transactions) {
-        return product.engine() == Rules.Engine.INNODB && transactions > 2;
+    public static boolean canShowAmong(Dialect dialect, long transactions) {
+        return dialect.engine().updatesInPlace() && transactions > 2;
     }
 
     /** A transaction of a play, with the statements that it sent. */
     public record Ended(int worker, List<String> statements) {}
 
     /** What a reader must know of a play whose transactions ended in this order. */
-    public static Optional<String> note(Product product, List<Ended> transactions, Predicate<String> leavesEntries) {
+    public static Optional<String> note(Dialect dialect, List<Ended> transactions, Predicate<String> leavesEntries) {
         long workersLeft = transactions.stream()
                 .dropWhile(ended -> ended.statements.stream().noneMatch(leavesEntries))
                 .skip(1)
                 .map(Ended::worker)
                 .distinct()
                 .count();
-        return canShowAmong(product, workersLeft + 1)
+        return canShowAmong(dialect, workersLeft + 1)
                 ? Optional.of(
                         "Any deleted row, or old value of an indexed column, stayed in InnoDB's indexes to the end of each order. Once it"
                                 + " has purged one, a lock on it is a lock on a gap, which holds up inserts and no other lock. That was not played.")

@@ -27,7 +27,7 @@ public final class Sql {
     }
 
     /** For SQL with users' text in it, where the driver must not take braces for its own escapes. */
-    static void verbatim(Connection connection, String sql) throws SQLException {
+    public static void verbatim(Connection connection, String sql) throws SQLException {
         try (Statement statement = connection.createStatement()) {
             statement.setEscapeProcessing(false);
             statement.execute(sql);
@@ -63,7 +63,7 @@ public final class Sql {
     }
 
     /** Two columns of numbers, as the second ones that go with each first. */
-    static Map<Long, Set<Long>> edges(Connection connection, String sql) throws SQLException {
+    public static Map<Long, Set<Long>> edges(Connection connection, String sql) throws SQLException {
         Map<Long, Set<Long>> edges = new HashMap<>();
         for (List<String> edge : rows(connection, sql)) {
             edges.computeIfAbsent(Long.valueOf(edge.get(0)), from -> new HashSet<>())

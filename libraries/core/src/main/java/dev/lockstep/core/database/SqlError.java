@@ -17,7 +17,7 @@ public enum SqlError {
     MISTAKE;
 
     /** What the SQL standard says of a state, for the codes that a product does not name. */
-    static SqlError ofStandardState(@Nullable String state) {
+    public static SqlError ofStandardState(@Nullable String state) {
         if (state == null || state.startsWith("08") || state.startsWith("28")) {
             return UNAVAILABLE;
         }

@@ -66,7 +66,7 @@ public record Table(String name, String quoted, List<Column> columns, Set<String
         return columns.stream().filter(column -> column.name.equals(wanted)).findFirst();
     }
 
-    String columnList() {
+    public String columnList() {
         return columns.stream().map(Column::quoted).collect(joining(", ", " (", ")"));
     }
 }

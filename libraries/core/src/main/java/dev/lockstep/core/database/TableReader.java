@@ -17,7 +17,7 @@ import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** Reads many tables in one round trip, as a union of their rows in text. */
-interface TableReader {
+public interface TableReader {
     /** Keeps a union far from the depth that a server's parser can take. */
     int TABLES_AT_ONCE = 50;
 
@@ -35,10 +35,10 @@ interface TableReader {
     /** Runs such a query. */
     ResultSet rowsOf(PreparedStatement query) throws SQLException;
 
-    default Map<String, List<Contents.Row>> read(Connection connection, Collection<Table> wanted, int limit)
+    default Map<String, List<TableStore.Row>> read(Connection connection, Collection<Table> wanted, int limit)
             throws SQLException {
         List<Table> tables = List.copyOf(wanted);
-        Map<String, List<Contents.Row>> rows = new HashMap<>();
+        Map<String, List<TableStore.Row>> rows = new HashMap<>();
         tables.forEach(table -> rows.put(table.name(), new ArrayList<>()));
         int left = limit;
         for (int first = 0; first < tables.size() && left > 0; first += TABLES_AT_ONCE) {
@@ -54,11 +54,11 @@ interface TableReader {
                     for (int column = 0; column < table.columns().size(); column++) {
                         values.add(result.getString(column + 3));
                     }
-                    requireNonNull(rows.get(table.name())).add(new Contents.Row(values, result.getLong(2)));
+                    requireNonNull(rows.get(table.name())).add(new TableStore.Row(values, result.getLong(2)));
                 }
             }
         }
-        rows.values().forEach(list -> list.sort(Comparator.comparingLong(Contents.Row::position)));
+        rows.values().forEach(list -> list.sort(Comparator.comparingLong(TableStore.Row::position)));
         return rows;
     }
 

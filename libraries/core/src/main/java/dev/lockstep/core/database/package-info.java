@@ -1,3 +1,4 @@
+/** Says what Lockstep needs of a database server. */
 @NullMarked
 package dev.lockstep.core.database;
 

@@ -1,6 +1,6 @@
 package dev.lockstep.core.embedded;
 
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.home.Home;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -9,15 +9,15 @@ import java.util.Optional;
 
 /** The programs of one database product, and how to run them. */
 interface Distribution {
-    static Distribution of(Product product, Home home) throws IOException {
-        return product.scheme().equals("postgresql")
+    static Distribution of(Dialect dialect, Home home) throws IOException {
+        return dialect.scheme().equals("postgresql")
                 ? PostgresDistribution.locate(home, Platform.current())
                 : MariaDbDistribution.locate(home);
     }
 
     /** The Maven coordinates of the binaries, if this platform has some and the class path lacks them. */
-    static Optional<String> missingArtifact(Product product) {
-        return product.scheme().equals("postgresql")
+    static Optional<String> missingArtifact(Dialect dialect) {
+        return dialect.scheme().equals("postgresql")
                 ? PostgresDistribution.missingArtifact()
                 : MariaDbDistribution.missingArtifact();
     }

@@ -3,8 +3,8 @@ package dev.lockstep.core.embedded;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.database.DatabaseException;
-import dev.lockstep.core.database.Login;
-import dev.lockstep.core.database.Product;
+import dev.lockstep.core.database.Dialect;
+import dev.lockstep.core.login.Login;
 import dev.lockstep.home.CacheEntry;
 import dev.lockstep.home.Directories;
 import dev.lockstep.home.Home;
@@ -75,8 +75,8 @@ public final class EmbeddedDatabase implements AutoCloseable {
     }
 
     /** Whether Lockstep can start a server of this product. */
-    public static boolean exists(Product product) {
-        return !product.scheme().equals("mysql");
+    public static boolean exists(Dialect dialect) {
+        return !dialect.scheme().equals("mysql");
     }
 
     /**
@@ -85,35 +85,35 @@ public final class EmbeddedDatabase implements AutoCloseable {
      * @param keep whether its data stays for the next start, or is a throwaway copy
      * @param durable whether commits wait for the disk; kept data always does
      */
-    public static EmbeddedDatabase start(Product product, Home home, boolean keep, boolean durable) {
+    public static EmbeddedDatabase start(Dialect dialect, Home home, boolean keep, boolean durable) {
         try {
-            Distribution distribution = Distribution.of(product, home);
+            Distribution distribution = Distribution.of(dialect, home);
             return keep
                     ? startKept(distribution, home.data().resolve(distribution.keptName()))
                     : startThrowaway(distribution, home, durable, false);
         } catch (IOException e) {
-            throw didNotStart(product, e);
+            throw didNotStart(dialect, e);
         }
     }
 
     /** A throwaway server for an application's tests, on which the {@link #service} account may do anything. */
-    public static EmbeddedDatabase startForApplication(Product product, Home home) {
-        Distribution.missingArtifact(product).ifPresent(artifact -> {
+    public static EmbeddedDatabase startForApplication(Dialect dialect, Home home) {
+        Distribution.missingArtifact(dialect).ifPresent(artifact -> {
             throw new DatabaseException(
-                    "an embedded " + product.name() + " needs its binaries. Add the test dependency " + artifact);
+                    "an embedded " + dialect.name() + " needs its binaries. Add the test dependency " + artifact);
         });
         try {
-            return startThrowaway(Distribution.of(product, home), home, false, true);
+            return startThrowaway(Distribution.of(dialect, home), home, false, true);
         } catch (IOException e) {
-            throw didNotStart(product, e);
+            throw didNotStart(dialect, e);
         }
     }
 
-    private static DatabaseException didNotStart(Product product, IOException cause) {
+    private static DatabaseException didNotStart(Dialect dialect, IOException cause) {
         String reason = cause instanceof FileSystemException
                 ? "cannot write " + cause.getMessage() + ". Set LOCKSTEP_HOME to a directory that you can write."
                 : cause.getMessage();
-        return new DatabaseException("the embedded " + product.name() + " did not start: " + reason, cause);
+        return new DatabaseException("the embedded " + dialect.name() + " did not start: " + reason, cause);
     }
 
     static EmbeddedDatabase startThrowaway(

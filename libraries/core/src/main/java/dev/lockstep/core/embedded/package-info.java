@@ -1,3 +1,4 @@
+/** Runs a database server from the class path. */
 @NullMarked
 package dev.lockstep.core.embedded;
 

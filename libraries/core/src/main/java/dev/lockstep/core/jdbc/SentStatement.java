@@ -1,5 +1,7 @@
 package dev.lockstep.core.jdbc;
 
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.Token;
 import java.math.BigDecimal;
 import java.sql.Timestamp;
 import java.util.HexFormat;
@@ -11,23 +13,15 @@ import org.jspecify.annotations.Nullable;
 public record SentStatement(String sql, List<@Nullable Object> values) {
     /** The statement with each {@code ?} replaced by its value. */
     public String text() {
-        StringBuilder text = new StringBuilder();
         Iterator<@Nullable Object> remaining = values.iterator();
-        char quote = 0;
-        for (int i = 0; i < sql.length(); i++) {
-            char c = sql.charAt(i);
-            if (quote == 0 && c == '?' && remaining.hasNext()) {
-                text.append(literal(remaining.next()));
-                continue;
-            }
-            if (c == quote) {
-                quote = 0;
-            } else if (quote == 0 && (c == '\'' || c == '"' || c == '`')) {
-                quote = c;
-            }
-            text.append(c);
-        }
-        return text.toString();
+        return description()
+                .replacing(token -> token.kind() == Token.Kind.PARAMETER && remaining.hasNext()
+                        ? literal(remaining.next())
+                        : token.text());
+    }
+
+    public SqlDescription description() {
+        return SqlDescription.of(sql);
     }
 
     private static String literal(@Nullable Object value) {

@@ -1,3 +1,4 @@
+/** Intercepts the statements of a connection. */
 @NullMarked
 package dev.lockstep.core.jdbc;
 

@@ -2,7 +2,7 @@ package dev.lockstep.core.locks;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.core.text.Circle;
+import dev.lockstep.core.text.DeadlockText;
 import java.util.List;
 
 /**
@@ -39,10 +39,10 @@ public record Deadlock(List<Side> sides, List<Cause> causes, List<String> detail
         return causes.stream().map(cause -> cause.remedy).collect(joining(" "));
     }
 
-    public Circle text() {
-        return new Circle(
+    public DeadlockText text() {
+        return new DeadlockText(
                 sides.stream()
-                        .map(side -> new Circle.Side(side.name, side.step, side.lock.text(), side.statement))
+                        .map(side -> new DeadlockText.Side(side.name, side.step, side.lock.text(), side.statement))
                         .toList(),
                 detail);
     }

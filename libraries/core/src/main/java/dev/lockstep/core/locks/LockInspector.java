@@ -3,6 +3,7 @@ package dev.lockstep.core.locks;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.database.Locks;
+import dev.lockstep.core.sql.Clauses;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -20,7 +21,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Asks the server about the waits and deadlocks of one play, and tells them in the play's own names and steps. */
-public final class LockInspector {
+final class LockInspector {
     private static final Pattern PROCESS = Pattern.compile("[Pp]rocess (\\d+)");
     private static final int LONGEST_STATEMENT = 300;
 
@@ -29,27 +30,21 @@ public final class LockInspector {
     private final Predicate<String> secretColumns;
     private final Map<Long, Locks.Wanted> lastWaits = new ConcurrentHashMap<>();
 
-    /**
-     * Make it before the play begins.
-     *
-     * @param privateTables whether none but the play's own sessions can reach its tables
-     * @param secretColumns those whose values must not be shown
-     */
-    public LockInspector(Locks locks, boolean privateTables, Predicate<String> secretColumns) {
+    LockInspector(Locks locks, boolean privateTables, Predicate<String> secretColumns) {
         this.locks = locks;
         this.privateTables = privateTables;
         this.secretColumns = secretColumns;
     }
 
     /** The lock that a session waits for now. A play goes on without, if the server will not tell. */
-    public Optional<Lock> waitOf(long session, Map<Long, Party> parties) {
+    Optional<Lock> waitOf(long session, Map<Long, SessionHistory> sessions) {
         try {
             lastWaits.remove(session);
-            return locks.wanted(session, other -> !privateTables || parties.containsKey(other))
+            return locks.wanted(session, other -> !privateTables || sessions.containsKey(other))
                     .map(told -> {
-                        Locks.Wanted wanted = pastTheQueue(told, parties);
+                        Locks.Wanted wanted = pastTheQueue(told, sessions);
                         lastWaits.put(session, wanted);
-                        return inWords(wanted, parties);
+                        return inWords(wanted, sessions);
                     });
         } catch (SQLException untold) {
             return Optional.empty();
@@ -57,11 +52,11 @@ public final class LockInspector {
     }
 
     /** A server counts those who wait ahead for the same row as in the way. They hold nothing. */
-    private Locks.Wanted pastTheQueue(Locks.Wanted wanted, Map<Long, Party> parties) {
+    private Locks.Wanted pastTheQueue(Locks.Wanted wanted, Map<Long, SessionHistory> sessions) {
         Set<Long> holders = new HashSet<>();
         for (long holder : wanted.holders()) {
-            Party party = parties.get(holder);
-            Locks.Wanted ahead = party != null && party.waiting() ? lastWaits.get(holder) : null;
+            SessionHistory history = sessions.get(holder);
+            Locks.Wanted ahead = history != null && history.waiting() ? lastWaits.get(holder) : null;
             boolean queues = ahead != null
                     && ahead.kind() == wanted.kind()
                     && ahead.kind() != Locks.Kind.GAP
@@ -74,23 +69,24 @@ public final class LockInspector {
         return wanted.heldBy(holders);
     }
 
-    /** The deadlock that a session has just lost, if the server's report is of these parties and no others. */
-    public Optional<Deadlock> deadlockOf(long victim, SQLException error, Map<Long, Party> parties) {
+    /** The deadlock that a session has just lost, if the server's report is of these sessions and no others. */
+    Optional<Deadlock> deadlockOf(long victim, SQLException error, Map<Long, SessionHistory> sessions) {
         try {
             return locks.circle(victim, error)
                     .filter(circle -> circle.sides().stream()
-                            .map(side -> parties.get(side.session()))
-                            .allMatch(party -> party != null && party.last().isPresent()))
-                    .map(circle -> deadlock(victim, circle, parties));
+                            .map(side -> sessions.get(side.session()))
+                            .allMatch(
+                                    history -> history != null && history.last().isPresent()))
+                    .map(circle -> deadlock(victim, circle, sessions));
         } catch (SQLException untold) {
             return Optional.empty();
         }
     }
 
-    private Deadlock deadlock(long victim, Locks.Circle circle, Map<Long, Party> parties) {
+    private Deadlock deadlock(long victim, Locks.Circle circle, Map<Long, SessionHistory> sessions) {
         Map<Long, Locks.Wanted> open = new LinkedHashMap<>();
         for (Locks.Wanted side : circle.sides()) {
-            Locks.Wanted seen = requireNonNull(parties.get(side.session())).waiting()
+            Locks.Wanted seen = requireNonNull(sessions.get(side.session())).waiting()
                             && side.table() == null
                             && side.session() != victim
                     ? lastWaits.get(side.session())
@@ -106,61 +102,62 @@ public final class LockInspector {
             next = side.holders().stream().filter(open::containsKey).findFirst().orElse(-1L);
         }
         return new Deadlock(
-                ring.stream().map(side -> side(side, parties)).toList(),
-                causes(ring, parties),
+                ring.stream().map(side -> side(side, sessions)).toList(),
+                causes(ring, sessions),
                 circle.detail().stream()
                         .map(line -> PROCESS.matcher(line)
                                 .replaceAll(process -> Matcher.quoteReplacement(
-                                        Optional.ofNullable(parties.get(Long.valueOf(process.group(1))))
-                                                .map(Party::name)
+                                        Optional.ofNullable(sessions.get(Long.valueOf(process.group(1))))
+                                                .map(SessionHistory::name)
                                                 .orElse(process.group()))))
                         .toList());
     }
 
-    private Deadlock.Side side(Locks.Wanted wanted, Map<Long, Party> parties) {
-        Party party = requireNonNull(parties.get(wanted.session()));
-        Party.Sent sent = party.last().orElseThrow();
-        String sql = sent.sql().replaceAll("\\s+", " ").strip();
+    private Deadlock.Side side(Locks.Wanted wanted, Map<Long, SessionHistory> sessions) {
+        SessionHistory history = requireNonNull(sessions.get(wanted.session()));
+        SessionHistory.Sent sent = history.last().orElseThrow();
+        String sql = sent.sql().text().replaceAll("\\s+", " ").strip();
         return new Deadlock.Side(
-                party.name(),
+                history.name(),
                 sent.step(),
                 sql.length() > LONGEST_STATEMENT ? sql.substring(0, LONGEST_STATEMENT) + "…" : sql,
-                inWords(wanted, parties));
+                inWords(wanted, sessions));
     }
 
-    private List<Deadlock.Cause> causes(List<Locks.Wanted> ring, Map<Long, Party> parties) {
+    private List<Deadlock.Cause> causes(List<Locks.Wanted> ring, Map<Long, SessionHistory> sessions) {
         List<Deadlock.Cause> causes = new ArrayList<>();
         if (ring.stream()
                 .anyMatch(side -> ring.stream()
-                        .anyMatch(any -> scans(requireNonNull(parties.get(any.session())), side.table())))) {
+                        .anyMatch(any -> scans(requireNonNull(sessions.get(any.session())), side.table())))) {
             causes.add(Deadlock.Cause.UNINDEXED_SCAN);
         }
         if (ring.stream().anyMatch(side -> side.kind() == Locks.Kind.GAP)) {
             causes.add(Deadlock.Cause.GAP_THEN_INSERT);
-        } else if (ring.stream().anyMatch(side -> upgrades(side, ring, requireNonNull(parties.get(side.session()))))) {
+        } else if (ring.stream().anyMatch(side -> upgrades(side, ring, requireNonNull(sessions.get(side.session()))))) {
             causes.add(Deadlock.Cause.SHARED_THEN_EXCLUSIVE);
         }
         return causes.isEmpty() ? List.of(Deadlock.Cause.OPPOSITE_ORDER) : causes;
     }
 
-    private boolean scans(Party party, @Nullable String table) {
+    private boolean scans(SessionHistory history, @Nullable String table) {
         return table != null
-                && party.lockingIn(table, locks.readsLock(party.isolation())).stream()
+                && history.lockingIn(table).stream()
                         .anyMatch(sent -> sent.names(table)
                                 && !sent.isInsert()
-                                && !sent.where().isEmpty()
-                                && locks.locksWholeTable(table, sent.where()));
+                                && sent.sql().says("where")
+                                && locks.locksWholeTable(
+                                        table, sent.sql().clauses().filterWords()));
     }
 
     /**
      * MariaDB says so, or has two wait for one row, which one of them must hold. PostgreSQL lets one who holds a row skip its
      * queue, and wait for the other's transaction with no tuple named; else only an insert waits like that.
      */
-    private boolean upgrades(Locks.Wanted side, List<Locks.Wanted> ring, Party party) {
+    private boolean upgrades(Locks.Wanted side, List<Locks.Wanted> ring, SessionHistory history) {
         boolean skipsQueue = side.kind() == Locks.Kind.TRANSACTION
                 && ring.get(0).kind() == Locks.Kind.ROW
-                && party.waiting()
-                && !party.last().orElseThrow().isInsert();
+                && history.waiting()
+                && !history.last().orElseThrow().isInsert();
         return skipsQueue
                 || ring.stream().allMatch(Locks.Wanted::heldShared)
                 || (side.heldShared()
@@ -170,45 +167,49 @@ public final class LockInspector {
                                         && Objects.equals(other.key(), side.key())));
     }
 
-    private Lock inWords(Locks.Wanted wanted, Map<Long, Party> parties) {
+    private Lock inWords(Locks.Wanted wanted, Map<Long, SessionHistory> sessions) {
         Map<String, List<Integer>> steps = new TreeMap<>();
         for (long holder : wanted.holders()) {
-            Party party = parties.get(holder);
+            SessionHistory history = sessions.get(holder);
             steps.put(
-                    party == null ? "another session" : party.name(),
-                    party == null ? List.of() : stepsThatLocked(holder, party, wanted));
+                    history == null ? "another session" : history.name(),
+                    history == null ? List.of() : stepsThatLocked(holder, history, wanted));
         }
         Locks.Key key = wanted.key();
         return LockWords.of(wanted, steps, key == null || key.columns().stream().noneMatch(secretColumns));
     }
 
     /** No server says which statement took a lock. These are all that can have. */
-    private List<Integer> stepsThatLocked(long session, Party holder, Locks.Wanted wanted) {
+    private List<Integer> stepsThatLocked(long session, SessionHistory holder, Locks.Wanted wanted) {
         String table = wanted.table();
         if (table == null || wanted.kind() == Locks.Kind.TABLE) {
             return List.of();
         }
-        List<Party.Sent> locking = new ArrayList<>(holder.lockingIn(table, locks.readsLock(holder.isolation())));
-        Optional<Party.Sent> waiting = holder.last()
+        List<SessionHistory.Sent> locking = new ArrayList<>(holder.lockingIn(table));
+        Optional<SessionHistory.Sent> waiting = holder.last()
                 .filter(sent -> holder.waiting()
                         && locking.size() > 1
                         && hasLockedNothing(sent, lastWaits.get(session), wanted));
         waiting.ifPresent(sent -> locking.remove(locking.size() - 1));
-        return locking.stream().map(Party.Sent::step).distinct().toList();
+        return locking.stream().map(SessionHistory.Sent::step).distinct().toList();
     }
 
     /** A waiting insert has locked no gap, and a statement on one key nothing yet. */
-    private static boolean hasLockedNothing(Party.Sent sent, Locks.@Nullable Wanted waitsFor, Locks.Wanted wanted) {
+    private static boolean hasLockedNothing(
+            SessionHistory.Sent sent, Locks.@Nullable Wanted waitsFor, Locks.Wanted wanted) {
         Locks.Key key = waitsFor == null ? null : waitsFor.key();
         if (sent.isInsert()) {
             return wanted.kind() == Locks.Kind.GAP;
         }
+        Clauses clauses = sent.sql().clauses();
         return key != null
                 && key.text() != null
                 && key.columns().size() == 1
-                && sent.where()
-                        .matches("(?is)\\s*(\\w+\\.)?"
-                                + Pattern.quote(key.columns().get(0)) + "\\s*=\\s*" + Pattern.quote(key.text())
-                                + "(\\s+(and|for|lock)\\b(?!.*\\bor\\b).*)?\\s*");
+                && !clauses.hasAlternative()
+                && clauses.conditions().stream()
+                        .findFirst()
+                        .orElse("")
+                        .matches("(?i)(\\w+\\.)?" + Pattern.quote(key.columns().get(0)) + "\\s*=\\s*"
+                                + Pattern.quote(key.text()));
     }
 }

@@ -4,13 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,13 +28,12 @@ public final class Scheduler {
 
     private static final long PROBE_AFTER_ARRIVAL_NANOS = 250_000;
     private static final long SLOWEST_PROBE_NANOS = 20_000_000;
-    private static final Duration DEADLOCK_CHECK_MARGIN = Duration.ofMillis(20);
 
     /** Decides the moves, and hears what they led to. All but {@link #allWaiting} run under the scheduler's lock. */
     public interface Policy {
         /**
          * Picks the worker that moves next, and sets it going unless it stands in {@link #pause}. With {@link #NONE} the
-         * play ends, or, if some still wait, this is asked again later.
+         * execution ends, or, if some still wait, this is asked again later. A worker joins by being picked.
          */
         int next();
 
@@ -62,7 +62,7 @@ public final class Scheduler {
 
     private final ReentrantLock lock = new ReentrantLock();
     private final Condition changed = lock.newCondition();
-    private final List<Worker> workers = new ArrayList<>();
+    private final SortedMap<Integer, Worker> workers = new TreeMap<>();
     private final ProbePace pace;
     private final Duration dwell;
     private @Nullable Policy policy;
@@ -84,20 +84,9 @@ public final class Scheduler {
      *
      * @param dwell how long to stand still after each new wait
      */
-    public Scheduler(int count, ProbePace pace, Duration dwell) {
+    public Scheduler(ProbePace pace, Duration dwell) {
         this.pace = pace;
         this.dwell = dwell;
-        for (int i = 0; i < count; i++) {
-            workers.add(new Worker());
-        }
-    }
-
-    /**
-     * The dwell that makes a deadlock's victim the worker that closes the circle. PostgreSQL picks whoever looks for the
-     * deadlock first, and each waiter looks once, after the delay.
-     */
-    public static Duration dwellPast(Duration deadlockDelay, int attempt) {
-        return deadlockDelay.plus(DEADLOCK_CHECK_MARGIN.multipliedBy(attempt));
     }
 
     /** Plays to the end. However that comes, every {@link #pause} returns. */
@@ -119,7 +108,7 @@ public final class Scheduler {
             throw new CancellationException();
         } finally {
             finished = true;
-            workers.forEach(worker -> worker.turn.signalAll());
+            workers.values().forEach(worker -> worker.turn.signalAll());
             lock.unlock();
         }
     }
@@ -129,7 +118,7 @@ public final class Scheduler {
         lock.lock();
         try {
             arrive(worker, update);
-            Worker own = workers.get(worker);
+            Worker own = worker(worker);
             while (!own.moving && !finished) {
                 own.turn.awaitUninterruptibly();
             }
@@ -148,8 +137,8 @@ public final class Scheduler {
         lock.lock();
         try {
             update.run();
-            workers.get(worker).moving = false;
-            workers.get(worker).arrivalUntold = true;
+            worker(worker).moving = false;
+            worker(worker).arrivalUntold = true;
             if (abort == null && !finished && moving().isEmpty()) {
                 tell();
                 advance();
@@ -169,7 +158,7 @@ public final class Scheduler {
     public boolean hasWaited(int worker) {
         lock.lock();
         try {
-            return workers.get(worker).waiting;
+            return worker(worker).waiting;
         } finally {
             lock.unlock();
         }
@@ -216,8 +205,8 @@ public final class Scheduler {
 
     /** Tells the policy what the last move led to, the mover's part first. True if a new wait was among it. */
     private boolean tell() {
-        boolean newWait = tell(mover);
-        for (int worker = 0; worker < workers.size(); worker++) {
+        boolean newWait = workers.containsKey(mover) && tell(mover);
+        for (int worker : workers.keySet()) {
             newWait |= worker != mover && tell(worker);
         }
         anyWaited |= newWait;
@@ -225,7 +214,7 @@ public final class Scheduler {
     }
 
     private boolean tell(int index) {
-        Worker worker = workers.get(index);
+        Worker worker = worker(index);
         if (worker.arrivalUntold) {
             requireNonNull(policy).arrived(index, worker.waiting);
             worker.arrivalUntold = false;
@@ -247,19 +236,19 @@ public final class Scheduler {
         }
         mover = next;
         changes++;
-        workers.get(next).moving = true;
-        workers.get(next).turn.signal();
+        worker(next).moving = true;
+        worker(next).turn.signal();
         probeIn(policy.contended() ? pace.firstProbeNanos() : SLOWEST_PROBE_NANOS);
     }
 
     private Set<Integer> moving() {
-        Set<Integer> moving = new TreeSet<>();
-        for (int worker = 0; worker < workers.size(); worker++) {
-            if (workers.get(worker).moving) {
-                moving.add(worker);
-            }
-        }
-        return moving;
+        return workers.keySet().stream()
+                .filter(worker -> worker(worker).moving)
+                .collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    private Worker worker(int number) {
+        return workers.computeIfAbsent(number, joins -> new Worker());
     }
 
     private void probeIn(long nanos) {

@@ -1,3 +1,4 @@
+/** Lets one worker move at a time. */
 @NullMarked
 package dev.lockstep.core.schedule;
 

@@ -3,7 +3,6 @@ package dev.lockstep.core.search;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -24,7 +23,7 @@ public final class Frontier {
     private final int workers;
     private final int mostHeld;
     private final TreeMap<Integer, Deque<Prefix>> byCost = new TreeMap<>();
-    private final Set<Object> detours = new HashSet<>();
+    private final Set<Interleaving.Divergence> detours = new HashSet<>();
     private int held;
     private int outstanding;
     private boolean closed;
@@ -40,7 +39,7 @@ public final class Frontier {
     }
 
     /** One order from each class of orders that cannot differ. Each must be played with a log of its effects. */
-    public static Frontier oneOfEachClass(int workers) {
+    static Frontier oneOfEachClass(int workers) {
         return new Frontier(workers, Prefix.REDUCED, MOST_HELD);
     }
 
@@ -50,20 +49,21 @@ public final class Frontier {
     }
 
     /**
-     * Most races need one or two preemptions, so these come first, and early ones, which meet the fewest locks, before late ones. With many workers, starting them out of turn counts
-     * as one too: eight have 40,320 serial orders, behind which no overlap would be reached.
+     * Most races need one or two preemptions, so these come first, and early ones, which meet the fewest locks, before late
+     * ones. A variant counts as one. With many workers, so does starting them out of turn: eight have 40,320 serial orders,
+     * behind which no overlap would be reached.
      */
     private int cost(Prefix prefix) {
-        return prefix.preemptions() + (workers <= FEW_WORKERS ? 0 : prefix.reorderings());
+        return prefix.preemptions() + prefix.variants + (workers <= FEW_WORKERS ? 0 : prefix.reorderings);
     }
 
     /** The cost of the simplest prefix that it holds, which is mostly its preemptions. */
-    public synchronized OptionalInt simplest() {
+    synchronized OptionalInt simplest() {
         return byCost.isEmpty() ? OptionalInt.empty() : OptionalInt.of(byCost.firstKey());
     }
 
     /** Waits while others may still turn up more. Empty when there are no more. */
-    public synchronized Optional<Prefix> take() {
+    synchronized Optional<Prefix> take() {
         try {
             while (!closed && byCost.isEmpty() && outstanding > 0) {
                 wait();
@@ -90,10 +90,8 @@ public final class Frontier {
      *
      * @return false if the order has left its prefix in a way that another did before, and so brings nothing new
      */
-    public synchronized boolean played(Interleaving order, Predicate<Prefix> wanted) {
-        boolean isNew = order.divergence()
-                .map(other -> detours.add(List.of(other.after(), other.found())))
-                .orElse(true);
+    synchronized boolean played(Interleaving order, Predicate<Prefix> wanted) {
+        boolean isNew = order.divergence().map(detours::add).orElse(true);
         if (isNew) {
             order.takeAlternatives().stream().filter(wanted).forEach(this::add);
             notifyAll();
@@ -101,8 +99,8 @@ public final class Frontier {
         return isNew;
     }
 
-    /** A prefix that was taken will not be played again. If no play got to its end, the next worker is still tried there. */
-    public synchronized void done(Prefix prefix) {
+    /** A prefix that was taken will not be played again. If no play got to its end, the next choice is still tried there. */
+    synchronized void done(Prefix prefix) {
         prefix.takeAlternative(null).ifPresent(this::add);
         outstanding--;
         notifyAll();
@@ -113,7 +111,7 @@ public final class Frontier {
         byCost.computeIfAbsent(cost(prefix), key -> new ArrayDeque<>()).add(prefix);
     }
 
-    public synchronized void close() {
+    synchronized void close() {
         closed = true;
         notifyAll();
     }

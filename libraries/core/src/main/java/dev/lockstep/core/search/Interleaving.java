@@ -1,16 +1,11 @@
 package dev.lockstep.core.search;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lockstep.core.conflict.Effect;
 import dev.lockstep.core.conflict.EffectLog;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -25,95 +20,96 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Interleaving {
 
-    /** Picks the worker that moves next, from those that can. Those that had better not come last. */
+    /** Picks one of the choices that can be made. Those that had better not come last. */
     public interface Picker {
         /** Stays with one worker for as long as it can, which makes the simplest orders come first. */
-        Picker STEADY = (able, previous) -> able.contains(previous) ? previous : able.get(0);
+        Picker STEADY = (able, previous) -> able.contains(Choice.of(previous)) ? Choice.of(previous) : able.get(0);
 
-        int pick(List<Integer> able, int previous);
+        /** The number is that of the worker that moved last. */
+        Choice pick(List<Choice> able, int previous);
     }
 
-    /** The same moves led to another state than when the prefix was found. */
-    public record Divergence(List<Integer> after, Object expected, Object found) {}
+    /** The same choices led to other positions than when the prefix was found. */
+    public record Divergence(List<Choice> after, List<Position> expected, List<Position> found) {}
 
     private final List<Prefix> planned;
     private final Picker picker;
     private final @Nullable EffectLog log;
-    private final List<Integer> workers = new ArrayList<>();
+    private final List<Choice> schedule = new ArrayList<>();
     private final List<Effect> effects = new ArrayList<>();
     private Prefix played;
     private int repeatsFrom = Integer.MAX_VALUE;
     private @Nullable Divergence divergence;
-    private @Nullable Causality causality;
+    private @Nullable HappensBefore happensBefore;
     private @Nullable BigInteger size;
 
     /** The log has to hear all that the workers do. Only a reduced search needs one. */
     public Interleaving(Prefix prefix, Picker picker, @Nullable EffectLog log) {
         this.planned = prefix.moves();
-        this.played = prefix.root();
+        this.played = prefix.reduced ? Prefix.REDUCED : Prefix.EMPTY;
         this.picker = picker;
         this.log = log;
     }
 
-    /** The worker that the prefix moves next; empty past its end. */
-    public OptionalInt due() {
-        return divergence == null && workers.size() < planned.size()
-                ? OptionalInt.of(planned.get(workers.size()).worker())
-                : OptionalInt.empty();
+    /** The choice that the prefix makes next; empty past its end. */
+    public Optional<Choice> due() {
+        return divergence == null && schedule.size() < planned.size()
+                ? Optional.of(planned.get(schedule.size()).choice)
+                : Optional.empty();
     }
 
     /**
      * Chooses the next move.
      *
-     * @param able in ascending order, and not empty
-     * @param state what the workers stand at; where it is not what the prefix saw, the rest of the prefix is given up
+     * @param able not empty, and in the same order in every execution; a worker can be among them that was not before
+     * @param positions where they are not what the prefix saw, the rest of the prefix is given up
      */
-    public int choose(List<Integer> able, Object state) {
-        reached(state);
+    public Choice choose(List<Choice> able, List<Position> positions) {
+        reached(positions);
         endMove();
-        played = due().isPresent() ? planned.get(workers.size()) : pick(able, state);
-        if (played.asleep().stream().anyMatch(sleeper -> sleeper.mover() == played.worker())) {
-            repeatsFrom = Math.min(repeatsFrom, workers.size());
+        played = due().isPresent() ? planned.get(schedule.size()) : pick(able, positions);
+        if (sleeps(played.choice, played.asleep)) {
+            repeatsFrom = Math.min(repeatsFrom, schedule.size());
         }
-        workers.add(played.worker());
+        schedule.add(played.choice);
         if (log != null) {
-            log.begin(played.worker());
+            log.begin(played.choice.worker());
         }
-        return played.worker();
+        return played.choice;
     }
 
-    private Prefix pick(List<Integer> able, Object state) {
-        List<Effect> asleep = played.asleep().stream()
-                .filter(sleeper -> effects.isEmpty() || !sleeper.conflictsWith(effects.get(effects.size() - 1)))
+    private Prefix pick(List<Choice> able, List<Position> positions) {
+        List<Prefix.Sleeper> asleep = played.asleep.stream()
+                .filter(sleeper ->
+                        effects.isEmpty() || !sleeper.effect().conflictsWith(effects.get(effects.size() - 1)))
                 .toList();
-        Map<Boolean, List<Integer>> sleeps = able.stream()
-                .collect(Collectors.partitioningBy(
-                        worker -> asleep.stream().anyMatch(sleeper -> sleeper.mover() == worker)));
-        List<Integer> awake = requireNonNull(sleeps.get(false));
-        int picked = picker.pick(
-                Stream.concat(awake.stream(), requireNonNull(sleeps.get(true)).stream())
-                        .toList(),
-                played.worker());
+        List<Choice> awake =
+                able.stream().filter(choice -> !sleeps(choice, asleep)).toList();
+        Choice picked = picker.pick(
+                Stream.concat(awake.stream(), able.stream()).distinct().toList(), played.choice.worker());
         return new Prefix(
                 played,
                 Stream.concat(Stream.of(picked), awake.stream()).distinct().toList(),
                 true,
                 able,
-                state,
+                positions,
                 asleep);
     }
 
+    private static boolean sleeps(Choice choice, List<Prefix.Sleeper> asleep) {
+        return asleep.stream().anyMatch(sleeper -> sleeper.choice().equals(choice));
+    }
+
     private void endMove() {
-        if (log != null && effects.size() < workers.size()) {
+        if (log != null && effects.size() < schedule.size()) {
             effects.add(log.end());
         }
     }
 
-    /** Holds a state against the prefix. The last state of a play, in which nothing is chosen, comes here too. */
-    public void reached(Object state) {
-        if (due().isPresent() && !planned.get(workers.size()).state().equals(state)) {
-            divergence = new Divergence(
-                    List.copyOf(workers), planned.get(workers.size()).state(), state);
+    /** Holds positions against the prefix. The last of an execution, at which nothing is chosen, come here too. */
+    public void reached(List<Position> positions) {
+        if (due().isPresent() && !planned.get(schedule.size()).positions.equals(positions)) {
+            divergence = new Divergence(List.copyOf(schedule), planned.get(schedule.size()).positions, positions);
         }
     }
 
@@ -121,9 +117,9 @@ public final class Interleaving {
         return Optional.ofNullable(divergence);
     }
 
-    /** The worker of each move. */
-    public List<Integer> workers() {
-        return workers;
+    /** The choices so far. */
+    public List<Choice> schedule() {
+        return schedule;
     }
 
     /** All moves so far, as a prefix that plays them again. */
@@ -131,36 +127,38 @@ public final class Interleaving {
         return played;
     }
 
-    public static int switches(List<Integer> workers) {
-        return (int) IntStream.range(1, workers.size())
-                .filter(i -> !workers.get(i).equals(workers.get(i - 1)))
+    public static int switches(List<Choice> schedule) {
+        return (int) IntStream.range(1, schedule.size())
+                .filter(i -> schedule.get(i).worker() != schedule.get(i - 1).worker())
                 .count();
     }
 
     /** Ask when the play is over, and only if it had a log. */
-    public Causality causality() {
-        if (causality == null) {
+    public HappensBefore happensBefore() {
+        if (happensBefore == null) {
             endMove();
-            causality = new Causality(effects);
+            happensBefore = new HappensBefore(schedule, effects);
         }
-        return causality;
+        return happensBefore;
     }
 
     /** How many orders this one stands for, when the play is over: none if another of its class does. */
     public BigInteger covers() {
-        if (!played.reduced()) {
+        if (!played.reduced) {
             return BigInteger.ONE;
         }
         if (size == null) {
-            size = repeatsFrom < workers.size() ? BigInteger.ZERO : causality().size();
+            size = repeatsFrom < schedule.size()
+                    ? BigInteger.ZERO
+                    : happensBefore().size();
         }
         return size;
     }
 
-    /** The workers of the order with the fewest switches among those that it stands for. */
-    public List<Integer> simplest() {
-        List<Integer> simplest = played.reduced() ? causality().simplest() : workers;
-        return switches(simplest) < switches(workers) ? simplest : workers;
+    /** The order with the fewest switches among those that it stands for. */
+    public List<Choice> simplest() {
+        List<Choice> simplest = played.reduced ? happensBefore().simplest() : schedule;
+        return switches(simplest) < switches(schedule) ? simplest : schedule;
     }
 
     /** Takes the prefixes that part from this order and that no other has taken, shallowest first. */
@@ -169,9 +167,9 @@ public final class Interleaving {
         List<Prefix> alternatives = new ArrayList<>();
         for (int i = 0; i < moves.size() && i <= repeatsFrom; i++) {
             Prefix move = moves.get(i);
-            if (!move.reduced()) {
+            if (!move.reduced) {
                 move.takeAlternative(null).ifPresent(alternatives::add);
-            } else if (causality().isRaced(i) || !move.picked() || i == repeatsFrom) {
+            } else if (happensBefore().isRaced(i) || !move.picked || move.hasVariants() || i == repeatsFrom) {
                 move.takeAlternative(effects.get(i)).ifPresent(alternatives::add);
             }
         }

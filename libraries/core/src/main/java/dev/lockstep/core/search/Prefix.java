@@ -8,69 +8,79 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The first moves of an interleaving. Prefixes share their beginnings, so a frontier holds each move once. */
+/** The first choices of a schedule. Prefixes share their beginnings, so a frontier holds each choice once. */
 public final class Prefix {
-
     /** Where a search of every order begins. */
     public static final Prefix EMPTY = new Prefix(false);
 
     /** Where a search of one order from each class begins. */
     static final Prefix REDUCED = new Prefix(true);
 
-    private final @Nullable Prefix before;
-    private final boolean reduced;
-    private final int worker;
-    private final List<Integer> able;
-    private final Object state;
-    private final boolean picked;
-    private final List<Effect> asleep;
-    private final int preemptions;
-    private final int reorderings;
+    /** A move that need not be made, because all that can follow it is played elsewhere. */
+    record Sleeper(Choice choice, Effect effect) {}
 
-    /** The workers that are yet to be tried in place of its last move. The frontier's lock guards them. */
-    private List<Integer> untried;
+    private final @Nullable Prefix before;
+    final boolean reduced;
+    final Choice choice;
+    final List<Choice> able;
+
+    /** What the workers stood at when its last choice was made. */
+    final List<Position> positions;
+
+    /** Whether that is the choice that the picker would make anyway. */
+    final boolean picked;
+
+    final List<Sleeper> asleep;
+    private final int preemptions;
+
+    /** How often the picker was overruled when the turn was free. */
+    final int reorderings;
+
+    /** How many of its moves do not go as their workers would make them. */
+    final int variants;
+
+    /** The choices that are yet to be tried in place of its last. The frontier's lock guards them. */
+    private List<Choice> untried;
 
     private Prefix(boolean reduced) {
         this.before = null;
         this.reduced = reduced;
-        this.worker = -1;
+        this.choice = Choice.of(-1);
         this.able = List.of();
-        this.state = "";
+        this.positions = List.of();
         this.picked = true;
         this.asleep = List.of();
         this.preemptions = 0;
         this.reorderings = 0;
+        this.variants = 0;
         this.untried = List.of();
     }
 
-    /**
-     * A prefix and one more move, by the first of these workers.
-     *
-     * @param picked whether it is the move that the picker would make anyway
-     * @param asleep the moves that need not be made here, because all that can follow them is played elsewhere
-     */
+    /** A prefix and the first of these choices. */
     Prefix(
             Prefix before,
-            List<Integer> workers,
+            List<Choice> choices,
             boolean picked,
-            List<Integer> able,
-            Object state,
-            List<Effect> asleep) {
-        boolean free = !able.contains(before.worker);
+            List<Choice> able,
+            List<Position> positions,
+            List<Sleeper> asleep) {
         this.before = before;
         this.reduced = before.reduced;
-        this.worker = workers.get(0);
+        this.choice = choices.get(0);
         this.able = able;
-        this.state = state;
+        this.positions = positions;
         this.picked = picked;
         this.asleep = asleep;
-        this.preemptions = before.preemptions + (!picked && !free ? 1 : 0);
+        boolean free = able.stream().noneMatch(other -> other.worker() == before.choice.worker());
+        boolean stays = choice.variant() != 0 && choice.worker() == before.choice.worker();
+        this.preemptions = before.preemptions + (!picked && !free && !stays ? 1 : 0);
         this.reorderings = before.reorderings + (!picked && free ? 1 : 0);
-        this.untried = workers.subList(1, workers.size());
+        this.variants = before.variants + (choice.variant() == 0 ? 0 : 1);
+        this.untried = choices.subList(1, choices.size());
     }
 
     /**
-     * This prefix with the next worker in place of its last move. Only the first to ask gets it.
+     * This prefix with the next choice in place of its last. Only the first to ask gets it.
      *
      * @param effect what that move did, which then sleeps; null if it is to stay awake
      */
@@ -78,13 +88,11 @@ public final class Prefix {
         if (before == null || untried.isEmpty()) {
             return Optional.empty();
         }
-        Prefix alternative = new Prefix(
-                before,
-                untried,
-                false,
-                able,
-                state,
-                Stream.concat(asleep.stream(), Stream.ofNullable(effect)).toList());
+        List<Sleeper> sleepers = effect == null
+                ? asleep
+                : Stream.concat(asleep.stream(), Stream.of(new Sleeper(choice, effect)))
+                        .toList();
+        Prefix alternative = new Prefix(before, untried, false, able, positions, sleepers);
         untried = List.of();
         return Optional.of(alternative);
     }
@@ -94,33 +102,12 @@ public final class Prefix {
         return preemptions;
     }
 
-    /** How often it was overruled when the turn was free. */
-    int reorderings() {
-        return reorderings;
+    /** Whether its last move can go in another way too. */
+    boolean hasVariants() {
+        return able.stream().anyMatch(other -> other.worker() == choice.worker() && !other.equals(choice));
     }
 
-    boolean reduced() {
-        return reduced;
-    }
-
-    boolean picked() {
-        return picked;
-    }
-
-    List<Effect> asleep() {
-        return asleep;
-    }
-
-    int worker() {
-        return worker;
-    }
-
-    /** What the workers stood at when its last move was chosen. */
-    Object state() {
-        return state;
-    }
-
-    /** Its beginnings from one move long up to itself. */
+    /** Its beginnings from one choice long up to itself. */
     List<Prefix> moves() {
         List<Prefix> moves = new ArrayList<>();
         for (Prefix move = this; move.before != null; move = move.before) {
@@ -128,9 +115,5 @@ public final class Prefix {
         }
         Collections.reverse(moves);
         return moves;
-    }
-
-    Prefix root() {
-        return reduced ? REDUCED : EMPTY;
     }
 }

@@ -1,3 +1,4 @@
+/** Chooses the next schedule. */
 @NullMarked
 package dev.lockstep.core.search;
 

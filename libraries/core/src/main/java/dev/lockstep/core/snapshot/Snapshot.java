@@ -2,10 +2,12 @@ package dev.lockstep.core.snapshot;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.lockstep.core.database.Contents;
+import dev.lockstep.core.compare.RowDifference;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Table;
-import dev.lockstep.core.judge.RowDifference;
+import dev.lockstep.core.database.TableStore;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.StatementCache;
 import dev.lockstep.core.text.Text;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -23,20 +25,19 @@ import org.jspecify.annotations.Nullable;
 /** A copy in memory of a database's rows. It tells how they have changed since, and puts them back. */
 public final class Snapshot {
     private static final long MOST_MEGABYTES = 128;
-    private static final int MOST_REMEMBERED_STATEMENTS = 5_000;
 
     /** The rows that a table has gained and lost. A row that was updated is in both. */
     public record Difference(Table table, List<List<@Nullable String>> added, List<List<@Nullable String>> removed) {}
 
-    private final Contents contents;
+    private final TableStore store;
     private final Instant takenAt;
-    private final Map<String, List<Contents.Row>> original;
-    private final Map<String, Footprint> footprints = new ConcurrentHashMap<>();
+    private final Map<String, List<TableStore.Row>> original;
+    private final StatementCache<Footprint> footprints = new StatementCache<>();
 
     /** Tables that can have changed since they were last read, and whether by a delete. */
     private final Map<String, Boolean> touched = new ConcurrentHashMap<>();
 
-    private final Map<String, Contents.Change> lastRead = new LinkedHashMap<>();
+    private final Map<String, TableStore.Change> lastRead = new LinkedHashMap<>();
     private final Set<String> leftAlone = ConcurrentHashMap.newKeySet();
     private volatile boolean distrustful;
 
@@ -44,8 +45,8 @@ public final class Snapshot {
     public static final class TooLargeException extends DatabaseException {
         private static final long serialVersionUID = 1L;
 
-        TooLargeException(Contents contents, String size, int mostRows) {
-            super("the database " + contents.name() + " " + size
+        TooLargeException(TableStore store, String size, int mostRows) {
+            super("the database " + store.name() + " " + size
                     + ". Lockstep copies a database to put it back before each order, up to " + Text.number(mostRows)
                     + " rows and " + MOST_MEGABYTES
                     + " MB. Race on a test database with only the rows that the calls need.");
@@ -53,34 +54,34 @@ public final class Snapshot {
     }
 
     /** Copies the rows. */
-    public Snapshot(Contents contents, int mostRows) throws SQLException {
-        this(contents, Instant.now(), copy(contents, mostRows));
+    public Snapshot(TableStore store, int mostRows) throws SQLException {
+        this(store, Instant.now(), copy(store, mostRows));
     }
 
-    private Snapshot(Contents contents, Instant takenAt, Map<String, List<Contents.Row>> original) {
-        this.contents = contents;
+    private Snapshot(TableStore store, Instant takenAt, Map<String, List<TableStore.Row>> original) {
+        this.store = store;
         this.takenAt = takenAt;
         this.original = original;
     }
 
-    private static Map<String, List<Contents.Row>> copy(Contents contents, int mostRows) throws SQLException {
-        if (contents.bytes() >> 20 > MOST_MEGABYTES) {
-            throw new TooLargeException(contents, "takes up " + (contents.bytes() >> 20) + " MB", mostRows);
+    private static Map<String, List<TableStore.Row>> copy(TableStore store, int mostRows) throws SQLException {
+        if (store.bytes() >> 20 > MOST_MEGABYTES) {
+            throw new TooLargeException(store, "takes up " + (store.bytes() >> 20) + " MB", mostRows);
         }
-        Map<String, List<Contents.Row>> rows = contents.read(contents.tables(), mostRows + 1);
+        Map<String, List<TableStore.Row>> rows = store.read(store.tables(), mostRows + 1);
         if (rows.values().stream().mapToInt(List::size).sum() > mostRows) {
             String largest = Collections.max(
                             rows.entrySet(),
                             Comparator.comparing(table -> table.getValue().size()))
                     .getKey();
             throw new TooLargeException(
-                    contents, "has more than " + Text.number(mostRows) + " rows, many of them in " + largest, mostRows);
+                    store, "has more than " + Text.number(mostRows) + " rows, many of them in " + largest, mostRows);
         }
         return rows;
     }
 
     /** The same rows, for another database with the same tables. */
-    public Snapshot in(Contents other) {
+    public Snapshot in(TableStore other) {
         return new Snapshot(other, takenAt, original);
     }
 
@@ -88,23 +89,20 @@ public final class Snapshot {
         return original.values().stream().mapToInt(List::size).sum();
     }
 
-    public Contents contents() {
-        return contents;
+    public TableStore store() {
+        return store;
     }
 
     public Instant takenAt() {
         return takenAt;
     }
 
-    public List<Contents.Row> rows(String table) {
+    public List<TableStore.Row> rows(String table) {
         return requireNonNull(original.get(table));
     }
 
     public Footprint footprint(String sql) {
-        if (footprints.size() > MOST_REMEMBERED_STATEMENTS) {
-            footprints.clear();
-        }
-        return footprints.computeIfAbsent(sql, text -> Footprint.of(text, contents));
+        return footprints.get(sql, text -> Footprint.of(SqlDescription.of(text), store));
     }
 
     /** Any thread can say that a statement is about to be sent. */
@@ -150,20 +148,20 @@ public final class Snapshot {
     }
 
     private List<Difference> read(boolean all) throws SQLException {
-        List<Table> tables = contents.tables().stream()
+        List<Table> tables = store.tables().stream()
                 .filter(table -> (all || touched.containsKey(table.name())) && !leftAlone.contains(table.name()))
                 .toList();
         Set<String> deletedFrom = new HashSet<>();
         for (Table table : tables) {
-            Contents.Change earlier = lastRead.get(table.name());
+            TableStore.Change earlier = lastRead.get(table.name());
             if (Boolean.TRUE.equals(touched.remove(table.name())) || (earlier != null && earlier.deletedFrom())) {
                 deletedFrom.add(table.name());
             }
         }
-        Map<String, List<Contents.Row>> present = contents.read(tables, Integer.MAX_VALUE);
+        Map<String, List<TableStore.Row>> present = store.read(tables, Integer.MAX_VALUE);
         tables.forEach(table -> lastRead.put(
                 table.name(),
-                new Contents.Change(
+                new TableStore.Change(
                         table, requireNonNull(present.get(table.name())), deletedFrom.contains(table.name()))));
         lastRead.keySet().removeAll(leftAlone);
         return lastRead.values().stream()
@@ -172,11 +170,11 @@ public final class Snapshot {
                 .toList();
     }
 
-    private Difference difference(Contents.Change change) {
+    private Difference difference(TableStore.Change change) {
         List<List<@Nullable String>> before =
-                rows(change.table().name()).stream().map(Contents.Row::values).toList();
+                rows(change.table().name()).stream().map(TableStore.Row::values).toList();
         List<List<@Nullable String>> now =
-                change.present().stream().map(Contents.Row::values).toList();
+                change.present().stream().map(TableStore.Row::values).toList();
         return before.equals(now)
                 ? new Difference(change.table(), List.of(), List.of())
                 : new Difference(
@@ -189,9 +187,9 @@ public final class Snapshot {
             read(distrustful);
         }
         if (!lastRead.isEmpty()) {
-            List<Contents.Change> changes = List.copyOf(lastRead.values());
+            List<TableStore.Change> changes = List.copyOf(lastRead.values());
             lastRead.clear();
-            contents.restore(changes, original);
+            store.restore(changes, original);
         }
     }
 }

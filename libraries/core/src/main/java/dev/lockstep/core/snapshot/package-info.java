@@ -1,3 +1,4 @@
+/** Copies the rows of a database, tells what changed, and puts them back. */
 @NullMarked
 package dev.lockstep.core.snapshot;
 

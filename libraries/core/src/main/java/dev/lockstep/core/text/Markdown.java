@@ -16,37 +16,37 @@ public final class Markdown {
 
     private Markdown() {}
 
-    public static String render(Report report) {
+    public static String render(Document report) {
         return report.blocks().stream().map(Markdown::render).collect(joining("\n\n", "", "\n"));
     }
 
-    private static String render(Report.Block block) {
-        if (block instanceof Report.Heading heading) {
+    private static String render(Document.Block block) {
+        if (block instanceof Document.Heading heading) {
             return "### " + escape(heading.text())
                     + (heading.detail().isEmpty() ? "" : "\n\n" + line(Tone.PLAIN.of(heading.detail())));
         }
-        if (block instanceof Report.Paragraph paragraph) {
+        if (block instanceof Document.Paragraph paragraph) {
             return paragraph.lines().stream()
                     .map(span -> (paragraph.indent() > 0 ? "- " : "") + line(span))
                     .collect(joining(paragraph.indent() > 0 ? "\n" : "  \n"));
         }
-        return table(block instanceof Report.Lanes lanes ? asTable(lanes) : (Report.Table) block);
+        return table(block instanceof Document.Lanes lanes ? asTable(lanes) : (Document.Table) block);
     }
 
-    private static Report.Table asTable(Report.Lanes lanes) {
+    private static Document.Table asTable(Document.Lanes lanes) {
         List<List<List<Span>>> rows = new ArrayList<>();
-        for (Report.Entry entry : lanes.entries()) {
+        for (Document.Entry entry : lanes.entries()) {
             List<List<Span>> row =
                     new ArrayList<>(Collections.nCopies(lanes.names().size() + 1, List.of()));
-            row.set(0, Report.cell(entry.label()));
+            row.set(0, Document.cell(entry.label()));
             row.set(entry.lane() + 1, entry.lines());
             rows.add(row);
         }
-        return new Report.Table(
+        return new Document.Table(
                 Stream.concat(Stream.of("step"), lanes.names().stream()).toList(), rows);
     }
 
-    private static String table(Report.Table table) {
+    private static String table(Document.Table table) {
         StringJoiner lines = new StringJoiner("\n");
         lines.add(row(table.header().stream().map(Markdown::escape)));
         lines.add(row(table.header().stream().map(name -> "---")));

@@ -23,20 +23,20 @@ public final class PlainText {
         this.colour = colour;
     }
 
-    public String render(Report report) {
-        for (Report.Block block : report.blocks()) {
-            boolean attached = block instanceof Report.Paragraph paragraph && paragraph.indent() > 0;
+    public String render(Document report) {
+        for (Document.Block block : report.blocks()) {
+            boolean attached = block instanceof Document.Paragraph paragraph && paragraph.indent() > 0;
             if (!out.isEmpty() && !attached) {
                 out.append('\n');
             }
-            if (block instanceof Report.Heading heading) {
+            if (block instanceof Document.Heading heading) {
                 lines(List.of(Tone.STRONG.of(heading.text())), 0);
                 lines(heading.detail().isEmpty() ? List.of() : List.of(Tone.FAINT.of(heading.detail())), 0);
-            } else if (block instanceof Report.Paragraph paragraph) {
+            } else if (block instanceof Document.Paragraph paragraph) {
                 lines(paragraph.lines(), paragraph.indent());
-            } else if (block instanceof Report.Table table) {
+            } else if (block instanceof Document.Table table) {
                 table(table);
-            } else if (block instanceof Report.Lanes lanes) {
+            } else if (block instanceof Document.Lanes lanes) {
                 lanes(lanes);
             }
         }
@@ -47,7 +47,7 @@ public final class PlainText {
         wrap(spans, Text.COLUMNS - indent).forEach(line -> line(" ".repeat(indent) + paint(line)));
     }
 
-    private void table(Report.Table table) {
+    private void table(Document.Table table) {
         int[] widths = widths(table);
         boolean[] right = new boolean[widths.length];
         for (int column = 0; column < widths.length; column++) {
@@ -71,7 +71,7 @@ public final class PlainText {
     }
 
     /** Each column as wide as its content, less what the widest must give up for all to fit. */
-    private static int[] widths(Report.Table table) {
+    private static int[] widths(Document.Table table) {
         int[] widths = table.header().stream().mapToInt(PlainText::width).toArray();
         for (List<List<Span>> row : table.rows()) {
             for (int column = 0; column < widths.length; column++) {
@@ -109,7 +109,7 @@ public final class PlainText {
         }
     }
 
-    private void lanes(Report.Lanes lanes) {
+    private void lanes(Document.Lanes lanes) {
         int count = lanes.names().size();
         int room = Text.COLUMNS - LABEL;
         int width = Math.max(NARROWEST_LANE, (room + GAP) / count - GAP);
@@ -118,15 +118,15 @@ public final class PlainText {
         Arrays.fill(heads, Math.min(width, stride - GAP));
         heads[0] = LABEL - GAP;
         List<List<Span>> names = new ArrayList<>(List.of(List.of()));
-        List<List<Span>> rules = new ArrayList<>(List.of(List.of()));
+        List<List<Span>> schemaModel = new ArrayList<>(List.of(List.of()));
         for (String name : lanes.names()) {
             names.add(List.of(Tone.STRONG.of(name)));
-            rules.add(List.of(Tone.FAINT.of("─".repeat(heads[1]))));
+            schemaModel.add(List.of(Tone.FAINT.of("─".repeat(heads[1]))));
         }
         Arrays.fill(heads, 1, heads.length, stride - GAP);
         row(names, heads, new boolean[heads.length]);
-        row(rules, heads, new boolean[heads.length]);
-        for (Report.Entry entry : lanes.entries()) {
+        row(schemaModel, heads, new boolean[heads.length]);
+        for (Document.Entry entry : lanes.entries()) {
             String label =
                     " ".repeat(Math.max(0, LABEL - GAP - entry.label().length())) + entry.label() + " ".repeat(GAP);
             String indent = " ".repeat(entry.lane() * stride);

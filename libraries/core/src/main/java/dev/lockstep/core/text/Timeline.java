@@ -66,25 +66,25 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
         return List.of(Tone.GOOD.of("✓ committed"));
     }
 
-    public Report addTo(Report report) {
+    public Document addTo(Document report) {
         Map<Integer, Event> shown = new HashMap<>();
         return report.lanes(
                 titles, events.stream().map(event -> entry(event, shown)).toList());
     }
 
     /** The map has, for each step that has been shown, its last event. */
-    private Report.Entry entry(Event event, Map<Integer, Event> shown) {
+    private Document.Entry entry(Event event, Map<Integer, Event> shown) {
         int lane = lanes.indexOf(event.lane);
         Integer number = event.step;
         // Lanes overlap when there are many, so each entry then says whose it is.
         String owner = lanes.size() > 2 ? event.lane + ": " : "";
         if (number == null) {
-            return new Report.Entry("", lane, List.of(Tone.WARNING.of(owner + "left open, so rolled back")));
+            return new Document.Entry("", lane, List.of(Tone.WARNING.of(owner + "left open, so rolled back")));
         }
         Step step = steps.get(number - 1);
         if (event.kind == Kind.QUEUED || step.skipped) {
             String why = event.kind == Kind.QUEUED ? " (queued behind the wait)" : " (skipped)";
-            return new Report.Entry(number.toString(), lane, List.of(Tone.FAINT.of(owner + step.text + why)));
+            return new Document.Entry(number.toString(), lane, List.of(Tone.FAINT.of(owner + step.text + why)));
         }
         Event before = shown.put(number, event);
         String resumed = before != null && before.kind == Kind.STOPS
@@ -108,6 +108,6 @@ public record Timeline(List<String> lanes, List<String> titles, List<Step> steps
         if (before == null) {
             step.source.forEach(line -> lines.add(Tone.VERBATIM.of(line)));
         }
-        return new Report.Entry(number.toString(), lane, lines);
+        return new Document.Entry(number.toString(), lane, lines);
     }
 }

@@ -1,3 +1,4 @@
+/** Lays out reports as text, Markdown and HTML. */
 @NullMarked
 package dev.lockstep.core.text;
 

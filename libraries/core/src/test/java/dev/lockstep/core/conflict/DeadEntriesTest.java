@@ -2,7 +2,7 @@ package dev.lockstep.core.conflict;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
 import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -10,14 +10,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class DeadEntriesTest {
 
-    private static final Rules RULES = new Rules(
-            Rules.Engine.INNODB,
+    private static final SchemaModel RULES = new SchemaModel(
+            SchemaModel.Engine.INNODB,
             List.of(table("job", false, false), table("audited", true, false), table("stamped", false, true)),
             Set.of("sweep"),
             false);
 
-    private static Rules.Relation table(String name, boolean triggers, boolean derives) {
-        return new Rules.Relation(
+    private static SchemaModel.Relation table(String name, boolean triggers, boolean derives) {
+        return new SchemaModel.Relation(
                 "shop", name, name, true, triggers, List.of(), Set.of("id", "state"), derives, "", List.of());
     }
 

@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Timeout;
 
 @Timeout(30)
 class SchedulerTest implements Scheduler.Policy {
-    private final Scheduler scheduler = new Scheduler(2, new ProbePace(), Duration.ZERO);
+    private final Scheduler scheduler = new Scheduler(new ProbePace(), Duration.ZERO);
     private final Map<Integer, Runnable> unstarted = new ConcurrentHashMap<>();
     private final Deque<Integer> turns = new ArrayDeque<>();
     private final Set<Integer> blocked = ConcurrentHashMap.newKeySet();
@@ -92,8 +92,7 @@ class SchedulerTest implements Scheduler.Policy {
 
         play(1, 0, 0, 1);
 
-        assertThat(heard)
-                .containsExactly("b1", "1 arrives", "a1", "0 arrives", "a2", "0 arrives", "b2", "1 arrives");
+        assertThat(heard).containsExactly("b1", "1 arrives", "a1", "0 arrives", "a2", "0 arrives", "b2", "1 arrives");
     }
 
     @Test
@@ -112,6 +111,21 @@ class SchedulerTest implements Scheduler.Policy {
         play(0, 1);
 
         assertThat(heard).containsExactly("0 waits", "0 has waited: true", "1 arrives", "0 is freed");
+    }
+
+    @Test
+    void aWorkerJoinsByBeingPicked() throws SQLException {
+        worker(
+                0,
+                () -> {
+                    worker(7, says("task"));
+                    turns.addFirst(7);
+                },
+                says("call"));
+
+        play(0, 0);
+
+        assertThat(heard).containsExactly("0 arrives", "task", "7 arrives", "call", "0 arrives");
     }
 
     @Test

@@ -13,7 +13,7 @@ class FrontierTest {
     private static final Program READERS = Program.of("r0 r0 c", "r1 r1 c");
 
     private static List<List<Integer>> orders(List<MemoryExecution> executions) {
-        return executions.stream().map(execution -> execution.order.workers()).toList();
+        return executions.stream().map(MemoryExecution::movers).toList();
     }
 
     @Test
@@ -49,7 +49,9 @@ class FrontierTest {
     void withManyWorkersAnOverlapComesBeforeMostSerialOrders() {
         List<List<Integer>> orders = orders(Searches.full(Program.of("r0 c", "c", "c", "c", "c")));
 
-        assertThat(orders.subList(0, 20)).anyMatch(order -> Interleaving.switches(order) > 4);
+        assertThat(orders.subList(0, 20))
+                .anyMatch(order ->
+                        Interleaving.switches(order.stream().map(Choice::of).toList()) > 4);
     }
 
     @Test

@@ -2,7 +2,7 @@ package dev.lockstep.core.search;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class InterleavingTest {
@@ -13,7 +13,7 @@ class InterleavingTest {
         for (MemoryExecution first : Searches.full(LOST_UPDATE)) {
             MemoryExecution again = new MemoryExecution(LOST_UPDATE, first.order.played(), null);
 
-            assertThat(again.order.workers()).isEqualTo(first.order.workers());
+            assertThat(again.movers()).isEqualTo(first.movers());
             assertThat(again.outcome()).isEqualTo(first.outcome());
             assertThat(again.order.divergence()).isEmpty();
         }
@@ -26,7 +26,7 @@ class InterleavingTest {
         Interleaving shorter = new MemoryExecution(Program.of("r0 c", "r0 w0 c"), found, null).order;
 
         assertThat(shorter.divergence().orElseThrow().after()).hasSize(2);
-        assertThat(shorter.workers()).containsExactly(0, 0, 1, 1, 1);
+        assertThat(Choice.workers(shorter.schedule())).containsExactly(0, 0, 1, 1, 1);
     }
 
     @Test
@@ -43,6 +43,8 @@ class InterleavingTest {
 
     @Test
     void switchesAreTheChangesOfWorker() {
-        assertThat(Interleaving.switches(List.of(0, 0, 1, 1, 0))).isEqualTo(2);
+        assertThat(Interleaving.switches(
+                        Stream.of(0, 0, 1, 1, 0).map(Choice::of).toList()))
+                .isEqualTo(2);
     }
 }

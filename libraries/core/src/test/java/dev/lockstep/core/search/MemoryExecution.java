@@ -1,10 +1,10 @@
 package dev.lockstep.core.search;
 
+import dev.lockstep.core.conflict.AccessAnalyzer;
 import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.conflict.GivenPrimaryKeys;
-import dev.lockstep.core.conflict.ReachReader;
-import dev.lockstep.core.database.Rules;
+import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.jdbc.SentStatement;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -20,10 +20,10 @@ import java.util.stream.IntStream;
  * requests, and whoever closes a circle of waits is rolled back and ends.
  */
 final class MemoryExecution {
-    private static final ReachReader STATEMENTS = new ReachReader(new Rules(
-            Rules.Engine.INNODB,
+    private static final AccessAnalyzer STATEMENTS = new AccessAnalyzer(new SchemaModel(
+            SchemaModel.Engine.INNODB,
             IntStream.range(0, Program.TABLES)
-                    .mapToObj(table -> new Rules.Relation(
+                    .mapToObj(table -> new SchemaModel.Relation(
                             "memory", "t" + table, "t" + table, true, false, List.of(), Set.of(), false, "", List.of()))
                     .toList(),
             Set.of(),
@@ -36,6 +36,7 @@ final class MemoryExecution {
         final Map<Integer, Integer> written = new HashMap<>();
         int next;
         boolean failed;
+        boolean joined;
 
         Worker(int id, List<Program.Instruction> code) {
             this.id = id;
@@ -56,7 +57,7 @@ final class MemoryExecution {
 
     static Assumptions assumptions() {
         try {
-            return new Assumptions(STATEMENTS, new GivenPrimaryKeys(null, STATEMENTS.rules(), table -> false));
+            return new Assumptions(STATEMENTS, new GivenPrimaryKeys(null, STATEMENTS.schemaModel(), table -> false));
         } catch (SQLException e) {
             throw new AssertionError("no table is read", e);
         }
@@ -66,10 +67,15 @@ final class MemoryExecution {
         this.log = new EffectLog(assumptions == null ? assumptions() : assumptions);
         this.order = new Interleaving(prefix, Interleaving.Picker.STEADY, assumptions == null ? null : log);
         program.workers().forEach(code -> workers.add(new Worker(workers.size(), code)));
-        for (List<Integer> able = able(); !able.isEmpty(); able = able()) {
-            move(workers.get(order.choose(able, able)));
+        workers.forEach(worker -> worker.joined = !program.startsLater(worker.id));
+        for (List<Choice> able = able(); !able.isEmpty(); able = able()) {
+            move(order.choose(able, positions()));
         }
-        order.reached(List.of());
+        order.reached(positions());
+    }
+
+    List<Integer> movers() {
+        return Choice.workers(order.schedule());
     }
 
     /** What each worker saw and whether it failed, and what the tables hold. */
@@ -81,18 +87,41 @@ final class MemoryExecution {
                 committed);
     }
 
-    private List<Integer> able() {
+    private List<Position> positions() {
         return workers.stream()
-                .filter(worker -> worker.next < worker.code.size() && !worker.failed && !queue.contains(worker))
-                .map(worker -> worker.id)
+                .filter(worker -> worker.joined)
+                .<Position>map(this::phase)
                 .toList();
     }
 
-    private void move(Worker worker) {
+    private Position.Phase phase(Worker worker) {
+        if (worker.next == worker.code.size() || worker.failed) {
+            return Position.Phase.DONE;
+        }
+        return queue.contains(worker) ? Position.Phase.WAITING : Position.Phase.READY;
+    }
+
+    private List<Choice> able() {
+        return workers.stream()
+                .filter(worker -> worker.joined && phase(worker) == Position.Phase.READY)
+                .flatMap(worker -> IntStream.range(
+                                0, worker.code.get(worker.next).verb() == Program.Verb.FALLIBLE_COMMIT ? 2 : 1)
+                        .mapToObj(variant -> new Choice(worker.id, variant)))
+                .toList();
+    }
+
+    private void move(Choice choice) {
+        Worker worker = workers.get(choice.worker());
         Program.Verb verb = worker.code.get(worker.next).verb();
-        if (verb == Program.Verb.COMMIT) {
+        if (verb == Program.Verb.START) {
+            log.starts(worker.table());
+            workers.get(worker.table()).joined = true;
             worker.next++;
-            end(worker, true);
+            return;
+        } else if (verb == Program.Verb.COMMIT || verb == Program.Verb.FALLIBLE_COMMIT) {
+            worker.next++;
+            worker.failed = choice.variant() != 0;
+            end(worker, !worker.failed);
             return;
         }
         boolean locks = verb == Program.Verb.LOCK || verb == Program.Verb.WRITE;

@@ -16,7 +16,11 @@ record Program(List<List<Instruction>> workers) {
         BRANCH,
         LOCK,
         WRITE,
-        COMMIT
+        COMMIT,
+        /** A commit that has a variant, in which the worker is rolled back and ends. */
+        FALLIBLE_COMMIT,
+        /** Has the worker of that number join, who does not run otherwise. */
+        START
     }
 
     record Instruction(Verb verb, int table) {}
@@ -32,7 +36,7 @@ record Program(List<List<Instruction>> workers) {
 
     private static Instruction instruction(String word) {
         return new Instruction(
-                Verb.values()["rblwc".indexOf(word.charAt(0))], word.length() == 1 ? 0 : word.charAt(1) - '0');
+                Verb.values()["rblwcfs".indexOf(word.charAt(0))], word.length() == 1 ? 0 : word.charAt(1) - '0');
     }
 
     static Program random(long seed) {
@@ -43,11 +47,27 @@ record Program(List<List<Instruction>> workers) {
                 .toList());
     }
 
+    /** The same, but the first worker starts the last somewhere on its way, and one last commit can fail. */
+    Program withTaskAndFault(long seed) {
+        Random random = new Random(~seed * 0x9E3779B97F4A7C15L);
+        List<List<Instruction>> code =
+                workers.stream().<List<Instruction>>map(ArrayList::new).toList();
+        List<Instruction> fallible = code.get(random.nextInt(code.size()));
+        fallible.set(fallible.size() - 1, new Instruction(Verb.FALLIBLE_COMMIT, 0));
+        code.get(0).add(random.nextInt(code.get(0).size()), new Instruction(Verb.START, code.size() - 1));
+        return new Program(code);
+    }
+
+    boolean startsLater(int worker) {
+        return workers.stream().anyMatch(code -> code.contains(new Instruction(Verb.START, worker)));
+    }
+
     private static List<Instruction> randomWorker(Random random, int longest) {
         List<Instruction> code = new ArrayList<>();
         for (int left = 1 + random.nextInt(longest); left > 0; left--) {
-            Verb verb = Verb.values()[random.nextInt(Verb.values().length)];
-            code.add(new Instruction(verb == Verb.COMMIT && code.isEmpty() ? Verb.WRITE : verb, random.nextInt(TABLES)));
+            Verb verb = instruction("" + "rblwc".charAt(random.nextInt(5))).verb();
+            code.add(
+                    new Instruction(verb == Verb.COMMIT && code.isEmpty() ? Verb.WRITE : verb, random.nextInt(TABLES)));
         }
         code.add(new Instruction(Verb.COMMIT, 0));
         return code;

@@ -6,6 +6,7 @@ import java.math.BigInteger;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongFunction;
 import org.junit.jupiter.api.Test;
 
 class ReductionPropertyTest {
@@ -19,15 +20,26 @@ class ReductionPropertyTest {
 
     @Test
     void onRandomProgramsAReducedSearchMeetsTheOutcomesOfAFullOneAndCountsTheirOrders() {
+        holdsFor(Program::random);
+    }
+
+    @Test
+    void soItDoesWhereAWorkerJoinsOnTheWayAndAMoveCanGoTwoWays() {
+        holdsFor(seed -> Program.random(seed).withTaskAndFault(seed));
+    }
+
+    private static void holdsFor(LongFunction<Program> programs) {
         long playedInFull = 0;
         long playedReduced = 0;
         int withSeveralOutcomes = 0;
         for (long seed = 0; seed < PROGRAMS; seed++) {
-            Program program = Program.random(seed);
+            Program program = programs.apply(seed);
             List<MemoryExecution> full = Searches.full(program);
             List<MemoryExecution> reduced = Searches.reduced(program);
 
-            assertThat(ordersByOutcome(reduced)).as("seed %d: %s", seed, program).isEqualTo(ordersByOutcome(full));
+            assertThat(ordersByOutcome(reduced))
+                    .as("seed %d: %s", seed, program)
+                    .isEqualTo(ordersByOutcome(full));
             playedInFull += full.size();
             playedReduced += reduced.size();
             withSeveralOutcomes += ordersByOutcome(full).size() > 1 ? 1 : 0;

@@ -1,0 +1,42 @@
+package dev.lockstep.core.compare;
+
+/** What gave a fact. Its text is its name in a report. */
+public sealed interface Source {
+    /** Whether its facts are rows that an execution left, and not something that a worker saw. */
+    default boolean isStored() {
+        return this instanceof Stored || this instanceof Gone;
+    }
+
+    /** The rows of a table. */
+    record Stored(String table) implements Source {
+        @Override
+        public String toString() {
+            return table;
+        }
+    }
+
+    /** The given rows that are gone from a table of which only the changes are read. */
+    record Gone(String table) implements Source {
+        @Override
+        public String toString() {
+            return table;
+        }
+    }
+
+    /** What the step at this position of a scenario saw. */
+    record Seen(int step) implements Source {}
+
+    /** What a call returned, or else what it threw. */
+    record Call(int index, String name, boolean threw) implements Source {
+        @Override
+        public String toString() {
+            return name;
+        }
+    }
+
+    /** No fact, but wherever the {@link Value.NewId}s of a table stand. */
+    record NewIds(String table) implements Source {}
+
+    /** No fact, but {@link Observations#drawn}. */
+    record Drawn() implements Source {}
+}

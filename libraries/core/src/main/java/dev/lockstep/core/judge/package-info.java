@@ -1,4 +1,0 @@
-@NullMarked
-package dev.lockstep.core.judge;
-
-import org.jspecify.annotations.NullMarked;

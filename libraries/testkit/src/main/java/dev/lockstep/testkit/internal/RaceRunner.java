@@ -1,0 +1,151 @@
+package dev.lockstep.testkit.internal;
+
+import dev.lockstep.core.compare.GeneratedValues;
+import dev.lockstep.core.database.DatabaseException;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.limits.TimeBudget;
+import dev.lockstep.testkit.internal.operation.WorkerThread;
+import dev.lockstep.testkit.internal.report.ReportText;
+import dev.lockstep.testkit.internal.report.Reporter;
+import dev.lockstep.testkit.internal.runtime.CallRunner;
+import dev.lockstep.testkit.internal.runtime.CallThreads;
+import dev.lockstep.testkit.internal.runtime.StatementRouter;
+import dev.lockstep.testkit.internal.search.RaceSearch;
+import dev.lockstep.testkit.internal.search.SearchResult;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.state.ObservationReader;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.value.Passwords;
+import dev.lockstep.testkit.internal.value.ReturnValues;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** One race from end to end: it takes its turn, copies the rows, searches, reports, and puts the rows back. */
+public final class RaceRunner {
+    /** Whose statement is whose can be told for one race at a time. */
+    private static final ReentrantLock TURN = new ReentrantLock(true);
+
+    private final RaceSpec spec;
+    private final RaceDatabase database;
+    private final StatementRouter router;
+    private final Notes notes;
+    private final ObservationReader reader;
+    private final TimeBudget clock;
+
+    private RaceRunner(RaceSpec spec, RaceDatabase database, StatementRouter router, Notes notes) {
+        this.spec = spec;
+        this.database = database;
+        this.router = router;
+        this.notes = notes;
+        this.reader = new ObservationReader(spec, database.snapshot());
+        this.clock = new TimeBudget(spec.timeLimit());
+        router.ignoreWritesTo(reader::ignores);
+    }
+
+    public static ReportText run(RaceSpec spec) {
+        if (TURN.isHeldByCurrentThread() || Thread.currentThread() instanceof WorkerThread) {
+            throw new RaceException("a race cannot run inside another");
+        }
+        Passwords passwords = new Passwords();
+        TURN.lock();
+        try {
+            return run(spec, passwords);
+        } catch (RaceException e) {
+            throw new RaceException(passwords.hide(String.valueOf(e.getMessage())), e.getCause());
+        } catch (DatabaseException e) {
+            throw new RaceException(passwords.hide(String.valueOf(e.getMessage())) + lockHint(e.getCause()));
+        } finally {
+            TURN.unlock();
+        }
+    }
+
+    private static String lockHint(@Nullable Throwable failure) {
+        return failure instanceof SQLException sql
+                        && String.valueOf(sql.getMessage()).matches("(?is).*lock (wait )?timeout.*")
+                ? "\nA transaction outside the race holds a table that has to be put back. If that is the test's own open transaction, commit it before the race."
+                : "";
+    }
+
+    private static ReportText run(RaceSpec spec, Passwords passwords) {
+        Notes notes = new Notes();
+        try (RaceDatabase database = new RaceDatabase(spec, passwords);
+                StatementRouter router = new StatementRouter(database, notes)) {
+            router.open();
+            try (CallThreads threads = new CallThreads(spec.names())) {
+                RaceRunner race = new RaceRunner(spec, database, router, notes);
+                Optional<SearchResult> first = race.search(threads);
+                SearchResult result =
+                        first.isPresent() ? first.get() : race.search(threads).orElseThrow();
+                return new Reporter(spec, database, result, notes, passwords).report(race.clock.elapsed());
+            }
+        } catch (SQLException e) {
+            throw RaceDatabase.failure(e);
+        }
+    }
+
+    /** Empty, and that only once, if a table changed that no statement led to, as through a function in a view. It was never compared. */
+    private Optional<SearchResult> search(CallThreads threads) throws SQLException {
+        SearchResult result;
+        try {
+            try {
+                CallRunner runner =
+                        new CallRunner(spec, database, router, threads, reader, new ReturnValues(notes), clock);
+                result = new RaceSearch(spec, database, runner, new GeneratedValues(reader), clock, notes).search();
+            } finally {
+                threads.awaitStragglers(notes);
+            }
+            router.requireUndisturbed();
+        } catch (RaceException e) {
+            // What looked unrepeatable may be a table that was not put back.
+            try {
+                if (putBack() && database.snapshot().distrustFootprints()) {
+                    return Optional.empty();
+                }
+            } catch (RaceException stubborn) {
+                throw new RaceException(e.getMessage() + "\nAlso, " + stubborn.getMessage(), e.getCause());
+            }
+            throw e;
+        } catch (RuntimeException | SQLException | Error e) {
+            try {
+                putBack();
+            } catch (SQLException | RuntimeException alsoFailed) {
+                e.addSuppressed(alsoFailed);
+            }
+            throw e;
+        }
+        return putBack() && database.snapshot().distrustFootprints() ? Optional.empty() : Optional.of(result);
+    }
+
+    /** Checks every table afterwards, and tells whether one had changed unnoticed. */
+    private boolean putBack() throws SQLException {
+        boolean interrupted = Thread.interrupted();
+        try {
+            database.snapshot().restore();
+            boolean missed = !changed().isEmpty();
+            database.snapshot().restore();
+            List<String> stubborn = missed ? changed() : List.of();
+            if (!stubborn.isEmpty()) {
+                throw new RaceException("the rows of " + Text.list(stubborn)
+                        + " could not be put back, so the orders are unrepeatable. A background"
+                        + " thread or another process keeps changing them, or a trigger that this account cannot see.");
+            }
+            return missed;
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+
+    private List<String> changed() throws SQLException {
+        return database.snapshot().allDifferences().stream()
+                .map(difference -> difference.table().name())
+                .filter(table -> !reader.ignores(table))
+                .toList();
+    }
+}

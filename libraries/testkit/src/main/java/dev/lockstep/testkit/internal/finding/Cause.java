@@ -1,0 +1,56 @@
+package dev.lockstep.testkit.internal.finding;
+
+import dev.lockstep.core.locks.Deadlock;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
+import java.util.Optional;
+
+/** Why an order goes wrong. */
+public sealed interface Cause {
+    /** Why no call can move. */
+    enum Hung implements Cause {
+        OWN_LOCK,
+        EMPTY_POOL,
+        JAVA_LOCK,
+        ENDLESS_WORK,
+        LEAKED_LOCK
+    }
+
+    /** What stopped the first call that failed. */
+    enum Stopped implements Cause {
+        DOOMED_TRANSACTION,
+        VERSION_CHECK,
+        DUPLICATE_KEY,
+        SNAPSHOT_CONFLICT,
+        LOCK_TIMEOUT
+    }
+
+    /** With its circle, if the server told it. */
+    record Deadlocked(Optional<Deadlock> circle) implements Cause {}
+
+    /** A call failed of its own accord, on data that it should not have met. */
+    record MetChange(Cause behind) implements Cause {}
+
+    /** A call that failed in a tolerated way had committed something. */
+    record PartlyCommitted(int call) implements Cause {}
+
+    /** A statement failed or changed no row, and its call returned all the same. */
+    record Swallowed(TraceEvent.Sent step) implements Cause {}
+
+    /** A monitor that was entered there is left before the commit. */
+    record EarlyUnlock(StackTraceElement monitor) implements Cause {}
+
+    /** A read after a lock still sees the snapshot from before it. */
+    record LateLock(TraceEvent.Sent snapshot, TraceEvent.Sent lock, TraceEvent.Sent read) implements Cause {}
+
+    /**
+     * A write rests on a read that another call has outdated.
+     *
+     * @param oneRow whether no more than one given row of the written tables changed
+     */
+    record StaleRead(TraceEvent.Sent read, TraceEvent.Sent write, boolean oneRow) implements Cause {}
+
+    enum Other implements Cause {
+        NO_OVERLAP,
+        UNKNOWN
+    }
+}

@@ -1,0 +1,194 @@
+package dev.lockstep.testkit.internal.finding;
+
+import dev.lockstep.core.compare.Source;
+import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.database.Table;
+import dev.lockstep.core.database.TableStore;
+import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Hang;
+import dev.lockstep.testkit.internal.trace.Reply;
+import dev.lockstep.testkit.internal.trace.Trace;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
+import dev.lockstep.testkit.internal.trace.TraceEvent.Sent;
+import dev.lockstep.testkit.internal.trace.Wait;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeSet;
+
+/** Reads the cause of a violation from its trace. */
+public final class CauseFinder {
+    private final Violation violation;
+    private final Trace trace;
+    private final TableStore store;
+
+    private CauseFinder(Violation violation, TableStore store) {
+        this.violation = violation;
+        this.trace = violation.trace();
+        this.store = store;
+    }
+
+    public static Cause of(Violation violation, TableStore store) {
+        CauseFinder finder = new CauseFinder(violation, store);
+        return switch (violation.kind()) {
+            case HANG -> ofHang(violation.trace().hang().orElseThrow());
+            case FAILURE -> finder.ofFailure(violation.failed().get(0));
+            case INVARIANT, ANOMALY ->
+                finder.partlyCommitted()
+                        .or(() -> violation.trace().serialOrder().map(order -> Cause.Other.NO_OVERLAP))
+                        .or(finder::swallowed)
+                        .or(finder::earlyUnlock)
+                        .or(finder::lateLock)
+                        .orElseGet(finder::staleRead);
+        };
+    }
+
+    private static Cause ofHang(Hang hang) {
+        if (hang.calls().stream().anyMatch(Hang.Stuck::selfLocked)) {
+            return Cause.Hung.OWN_LOCK;
+        } else if (hang.has(Wait.Kind.POOL)) {
+            return Cause.Hung.EMPTY_POOL;
+        } else if (hang.has(Wait.Kind.JAVA_LOCK)) {
+            return Cause.Hung.JAVA_LOCK;
+        }
+        return hang.has(Wait.Kind.SIGNAL) ? Cause.Hung.ENDLESS_WORK : Cause.Hung.LEAKED_LOCK;
+    }
+
+    private Cause ofFailure(int call) {
+        CallOutcome.Threw threw = trace.failure(call).orElseThrow();
+        Optional<SqlError> error = trace.sentBy(call).stream()
+                .flatMap(step -> step.failure().stream())
+                .map(Reply.Failed::error)
+                .findFirst();
+        if (names(threw, "UnexpectedRollback")
+                || threw.chain().stream()
+                        .anyMatch(link -> link instanceof SQLException sql && "25P02".equals(sql.getSQLState()))) {
+            return Cause.Stopped.DOOMED_TRANSACTION;
+        }
+        if (error.isEmpty() && (names(threw, "Optimistic") || names(threw, "Stale"))) {
+            return Cause.Stopped.VERSION_CHECK;
+        }
+        return switch (error.orElse(SqlError.MISTAKE)) {
+            case DEADLOCK -> new Cause.Deadlocked(trace.deadlocks().stream().findFirst());
+            case DUPLICATE_KEY -> Cause.Stopped.DUPLICATE_KEY;
+            case SNAPSHOT_CONFLICT -> Cause.Stopped.SNAPSHOT_CONFLICT;
+            case LOCK_TIMEOUT -> Cause.Stopped.LOCK_TIMEOUT;
+            case REFUSED, UNAVAILABLE, MISTAKE ->
+                new Cause.MetChange(earlyUnlock().orElseGet(this::staleRead));
+        };
+    }
+
+    /** The kit links to no framework, so it knows their exceptions by name. */
+    private static boolean names(CallOutcome.Threw threw, String part) {
+        return threw.chain().stream()
+                .anyMatch(link -> link.getClass().getSimpleName().contains(part));
+    }
+
+    private Optional<Cause> partlyCommitted() {
+        return trace.outcomes().keySet().stream()
+                .filter(call -> !violation.kept().contains(call))
+                .filter(call -> trace.sentBy(call).stream()
+                        .anyMatch(step -> step.failure().isEmpty() && step.commits()))
+                .findFirst()
+                .map(Cause.PartlyCommitted::new);
+    }
+
+    private Optional<Cause> swallowed() {
+        return trace.sent()
+                .filter(step -> step.failure().isPresent()
+                        || (step.reply().equals(new Reply.Changed(0))
+                                && step.sql().verb().equals("update")
+                                && step.sql().clauses().checks("version")))
+                .filter(step -> trace.failure(step.call()).isEmpty())
+                .filter(step -> trace.sentBy(step.call()).stream()
+                        .noneMatch(later -> later.number() > step.number()
+                                && later.sql().text().equals(step.sql().text())
+                                && later.failure().isEmpty()))
+                .findFirst()
+                .map(Cause.Swallowed::new);
+    }
+
+    private Optional<Cause> earlyUnlock() {
+        return trace.sent()
+                .filter(held -> trace.sentBy(held.call()).stream()
+                        .anyMatch(step -> step.kind() == TraceEvent.Kind.COMMIT
+                                && step.number() > held.number()
+                                && step.monitor().isEmpty()))
+                .flatMap(held -> held.monitor().stream())
+                .findFirst()
+                .map(Cause.EarlyUnlock::new);
+    }
+
+    /** InnoDB's first plain read fixes the snapshot, and a lock that comes later does not renew it. */
+    private Optional<Cause> lateLock() {
+        for (int call : new TreeSet<>(trace.outcomes().keySet())) {
+            Sent snapshot = null;
+            Sent lock = null;
+            for (Sent step : trace.sentBy(call)) {
+                if (step.endsTransaction() || step.isolation() != Connection.TRANSACTION_REPEATABLE_READ) {
+                    snapshot = null;
+                    lock = null;
+                } else if (step.sql().locking() != SqlDescription.Locking.NONE) {
+                    lock = snapshot == null ? null : step;
+                } else if (step.sql().verb().equals("select") && !tablesOf(step).isEmpty()) {
+                    if (snapshot != null && lock != null && missesCommit(snapshot, step)) {
+                        return Optional.of(new Cause.LateLock(snapshot, lock, step));
+                    }
+                    snapshot = snapshot == null ? step : snapshot;
+                }
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Whether another call has committed a write to the read's tables between the snapshot and the read. */
+    private boolean missesCommit(Sent snapshot, Sent read) {
+        return trace.sent()
+                .filter(write -> write.call() != read.call() && meets(write, read))
+                .flatMap(write -> trace.sentBy(write.call()).stream()
+                        .filter(end -> end.number() >= write.number() && end.endsTransaction())
+                        .limit(1))
+                .anyMatch(end -> end.kind() != TraceEvent.Kind.ROLLBACK
+                        && end.number() > snapshot.number()
+                        && end.number() < read.number());
+    }
+
+    /** The first write to a table that the same call had read, and that another wrote in between. */
+    private Cause staleRead() {
+        for (Sent write : trace.sent().toList()) {
+            Optional<Sent> read = trace.sentBy(write.call()).stream()
+                    .filter(step -> step.number() < write.number()
+                            && !step.footprint().writes()
+                            && step.reply() instanceof Reply.SeenRows
+                            && meets(write, step))
+                    .filter(step -> trace.sent()
+                            .anyMatch(other -> other.call() != write.call()
+                                    && other.number() < write.number()
+                                    && meets(other, step)
+                                    && trace.sentBy(other.call()).stream()
+                                            .anyMatch(later -> later.number() > step.number())))
+                    .reduce((earlier, later) -> later);
+            if (read.isPresent()) {
+                long changed = write.footprint().tables().stream()
+                        .mapToLong(table -> trace.observations()
+                                .rows(new Source.Stored(table), true)
+                                .size())
+                        .sum();
+                return new Cause.StaleRead(read.get(), write, changed <= 1);
+            }
+        }
+        return Cause.Other.UNKNOWN;
+    }
+
+    private boolean meets(Sent write, Sent read) {
+        return !Collections.disjoint(write.footprint().tables(), tablesOf(read));
+    }
+
+    private List<String> tablesOf(Sent step) {
+        return Footprint.named(step.sql(), store).stream().map(Table::name).toList();
+    }
+}

@@ -1,0 +1,72 @@
+package dev.lockstep.testkit.internal.finding;
+
+import dev.lockstep.core.compare.Comparison;
+import dev.lockstep.core.compare.GeneratedValues;
+import dev.lockstep.core.compare.Observations;
+import dev.lockstep.core.compare.RowDifference;
+import dev.lockstep.core.compare.Source;
+import dev.lockstep.core.compare.Value;
+import dev.lockstep.testkit.internal.trace.Trace;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * How an execution differs from one serial order.
+ *
+ * @param results what the calls gave in each, by their numbers, with generated values alike
+ * @param rows the first table that ends otherwise
+ */
+public record Difference(
+        List<Integer> order, Trace serial, boolean inResults, Sides<List<Value>> results, Optional<InTable> rows) {
+
+    public record Sides<T>(T here, T serially) {}
+
+    public record InTable(String table, Sides<Changes> changes) {}
+
+    /** What was done to a table. A row that changed is one that was removed, and one that was added. */
+    public record Changes(List<Map<String, Value>> added, List<Map<String, Value>> removed) {
+        /** The final rows, as far as either side has touched them. */
+        public List<Map<String, Value>> beside(Changes other) {
+            return Stream.concat(added.stream(), RowDifference.without(other.removed, removed).stream())
+                    .toList();
+        }
+    }
+
+    public static Difference between(Trace trace, List<Integer> order, Trace serial, GeneratedValues generated) {
+        Comparison comparison = generated.compare(ofCalls(trace, order), serial.observations());
+        Set<Source> differing = comparison.differing();
+        return new Difference(
+                order,
+                serial,
+                differing.stream().anyMatch(Source.Call.class::isInstance),
+                new Sides<>(
+                        results(generated.roughly(ofCalls(trace, order))),
+                        results(generated.roughly(serial.observations()))),
+                differing.stream()
+                        .filter(Source::isStored)
+                        .findFirst()
+                        .map(table -> new InTable(
+                                table.toString(),
+                                new Sides<>(changes(comparison.one(), table), changes(comparison.other(), table)))));
+    }
+
+    /** The rows that an execution left, and what these calls gave in it. */
+    public static Observations ofCalls(Trace trace, List<Integer> calls) {
+        return trace.observations()
+                .only(fact -> !(fact.source() instanceof Source.Call call) || calls.contains(call.index()));
+    }
+
+    private static List<Value> results(Observations observations) {
+        return observations.facts().stream()
+                .filter(fact -> fact.source() instanceof Source.Call)
+                .map(Observations.Fact::value)
+                .toList();
+    }
+
+    private static Changes changes(Observations observations, Source table) {
+        return new Changes(observations.rows(table, false), observations.rows(table, true));
+    }
+}

@@ -1,0 +1,30 @@
+package dev.lockstep.testkit.internal.finding;
+
+import dev.lockstep.testkit.internal.trace.Trace;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * An execution that went wrong.
+ *
+ * @param kept the calls that did not end in a tolerated exception, by their numbers
+ * @param failed those of them that threw what they throw in no serial order
+ * @param differences from the first few serial orders of the kept calls
+ */
+public record Violation(
+        Kind kind, Trace trace, List<Integer> kept, List<Integer> failed, List<Difference> differences) {
+    public enum Kind {
+        HANG,
+        INVARIANT,
+        FAILURE,
+        ANOMALY
+    }
+
+    /** A hang or a broken invariant needs no serial order to be held against. */
+    public static Optional<Violation> evidentIn(Trace trace, List<Integer> kept) {
+        return trace.hang()
+                .map(hang -> Kind.HANG)
+                .or(() -> trace.broken().map(broken -> Kind.INVARIANT))
+                .map(kind -> new Violation(kind, trace, kept, List.of(), List.of()));
+    }
+}

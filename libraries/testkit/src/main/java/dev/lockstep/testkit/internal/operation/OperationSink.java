@@ -1,0 +1,28 @@
+package dev.lockstep.testkit.internal.operation;
+
+import dev.lockstep.testkit.internal.session.WatchedSession;
+import java.sql.SQLException;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** Takes every operation of the JVM while a race runs. Interception knows the runtime by this alone. */
+public interface OperationSink {
+    /** Holds null outside a race. */
+    AtomicReference<@Nullable OperationSink> CURRENT = new AtomicReference<>();
+
+    /** Hands an operation to the race, or does it at once if there is none. */
+    static @Nullable Object send(Operation operation) throws SQLException {
+        OperationSink race = CURRENT.get();
+        return race == null ? operation.call().proceed() : race.perform(operation);
+    }
+
+    /** Does it when its turn has come, on the thread that asks. */
+    @Nullable
+    Object perform(Operation operation) throws SQLException;
+
+    /** Whether each entry of a batch is to be an operation of its own. */
+    boolean splitsBatchOn(WatchedSession session);
+
+    /** The application has got hold of the driver's own connection. */
+    void unwrapped(WatchedSession session);
+}

@@ -1,0 +1,201 @@
+package dev.lockstep.testkit.internal.report;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.lockstep.core.compare.Source;
+import dev.lockstep.core.search.Frontier;
+import dev.lockstep.core.text.DeadlockText;
+import dev.lockstep.core.text.Document;
+import dev.lockstep.core.text.PlainText;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.core.text.Timeline;
+import dev.lockstep.core.text.Tone;
+import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.finding.Violation;
+import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.search.SearchResult;
+import dev.lockstep.testkit.internal.spec.OrderText;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.stack.CallSite;
+import dev.lockstep.testkit.internal.state.ObservationReader;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.value.Passwords;
+import java.nio.charset.Charset;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Puts a search into words. */
+public final class Reporter {
+    /** For a console that would show question marks instead. */
+    private static final Map<String, String> PLAIN = Map.of("→", ">", "✗", "x", "─", "-", "…", "...");
+
+    private final RaceSpec spec;
+    private final RaceDatabase database;
+    private final SearchResult search;
+    private final Notes notes;
+    private final Passwords passwords;
+    private final Document text = new Document();
+
+    public Reporter(RaceSpec spec, RaceDatabase database, SearchResult search, Notes notes, Passwords passwords) {
+        this.spec = spec;
+        this.database = database;
+        this.search = search;
+        this.notes = notes;
+        this.passwords = passwords;
+    }
+
+    public ReportText report(Duration elapsed) {
+        if (search.finding().isPresent()) {
+            tell(search.finding().get());
+            return new ReportText(
+                    search.finding().map(finding -> finding.violation().kind()),
+                    search.played(),
+                    false,
+                    false,
+                    render());
+        }
+        List<String> gaps = notes.gaps();
+        boolean complete = search.end() == SearchResult.End.EXHAUSTED && gaps.isEmpty();
+        boolean passes = complete || (spec.bounded() && search.end() != SearchResult.End.TIME);
+        String orders = Text.count(search.played(), "order");
+        String took = String.format(Locale.ROOT, "%.1f s", elapsed.toMillis() / 1e3);
+        if (complete && search.skipped()) {
+            text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in any order of " + Text.list(spec.names()) + " ("
+                    + Text.number(search.played()) + " played; " + database.description + ", " + took + ")."));
+            notes.add(
+                    "The other orders only swap statements that cannot affect each other. A race for something outside the"
+                            + " database was looked for with one preemption; .everyOrder() plays them all.");
+        } else if (complete) {
+            text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in all " + orders + " of " + Text.list(spec.names())
+                    + " (" + database.description + ", " + took + ")."));
+        } else if (passes) {
+            text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in the " + orders + " within the bound ("
+                    + database.description + ", " + took + "). Others were not played."));
+        } else {
+            unfinished(orders, took);
+        }
+        text.details(Stream.concat(
+                        gaps.stream().map(Tone.VERBATIM::of), notes().stream().map(Tone.PLAIN::of))
+                .toList());
+        return new ReportText(Optional.empty(), search.played(), complete, passes, render());
+    }
+
+    private void unfinished(String orders, String took) {
+        boolean time = search.end() == SearchResult.End.TIME;
+        List<Span> lines =
+                new ArrayList<>(List.of(Tone.VERBATIM.of("Lockstep did not finish, so it cannot call these calls safe: "
+                        + (time
+                                ? "the time limit ran out after " + orders + " in " + took
+                                : "it played " + orders + ", and others cannot be played")
+                        + ".")));
+        if (time && search.reached() > 1 && spec.calls().size() <= Frontier.FEW_WORKERS) {
+            lines.add(Tone.PLAIN.of("Nothing goes wrong in any order with up to "
+                    + Text.count(search.reached() - 1, "preemption") + "."));
+        }
+        if (!search.whereabouts().isEmpty()) {
+            lines.add(Tone.VERBATIM.of(search.whereabouts()));
+        }
+        if (time && search.notUnderstood().isPresent()) {
+            lines.add(Tone.VERBATIM.of(
+                    "No order around this statement is skipped, because it is not known what it touches: "
+                            + passwords.hide(search.notUnderstood().get())));
+        }
+        if (time && search.metDeadlock() && database.deadlockDelay.toMillis() >= 500) {
+            lines.add(
+                    Tone.PLAIN.of(
+                            "Each deadlock takes the server's deadlock_timeout to end. Start the test server with deadlock_timeout=10ms."));
+        }
+        lines.add(Tone.PLAIN.of((time ? "Give it longer with .timeLimit(…), or accept" : "To accept that, choose")
+                + " a bound, such as .maxPreemptions(" + Math.max(1, time ? search.reached() - 1 : search.reached())
+                + ") or .maxOrders(" + Math.max(1, time ? search.played() / 2 : search.played()) + ")."));
+        text.say(lines);
+    }
+
+    private void tell(RaceFinding finding) {
+        Violation violation = finding.violation();
+        List<String> headline =
+                new Headline(finding).sentences().stream().map(passwords::hide).toList();
+        String remedy = new Remedies(finding).text();
+        Timeline timeline = new TraceTimeline(finding, passwords).timeline();
+        String replay = ".only(" + OrderText.literal(spec, finding.trace().movers()) + ")";
+        String where = database.description
+                + (spec.only() != null ? "" : "; found in order " + Text.number(search.played()) + " of the search");
+
+        text.say(IntStream.range(0, headline.size())
+                .mapToObj(i -> Tone.VERBATIM.of((i == 0 ? violation.kind() + ": " : "") + headline.get(i)))
+                .toList());
+        timeline.addTo(text);
+        List<DeadlockText> deadlocks = new TraceTimeline(finding, passwords).deadlocks();
+        deadlocks.forEach(circle -> circle.addTo(text));
+        for (int call : violation.failed()) {
+            text.say(spec.name(call) + " threw:")
+                    .details(causes(finding.trace().failure(call).orElseThrow()));
+        }
+        text.say("Remedy: " + remedy);
+        text.say(notes().stream().map(Tone.PLAIN::of).toList());
+        text.say(
+                Tone.VERBATIM.of("To play just this order, add  " + replay),
+                Tone.VERBATIM.of(new SwimlaneFile(
+                                violation.kind(), headline, remedy, notes(), replay, where, timeline, deadlocks)
+                        .write()),
+                Tone.PLAIN.of(where + "."));
+    }
+
+    private List<Span> causes(CallOutcome.Threw ending) {
+        List<Span> lines = new ArrayList<>();
+        ending.chain()
+                .forEach(link -> lines.add(Tone.VERBATIM.of(
+                        (lines.isEmpty() ? "" : "caused by ") + link.getClass().getName())));
+        new CallSite(ending.thrown().getStackTrace())
+                .userFrame()
+                .ifPresent(frame -> lines.add(Tone.VERBATIM.of(CallSite.link(frame))));
+        return lines;
+    }
+
+    /** What was left out, and what else a reader should know. */
+    private List<String> notes() {
+        List<String> all = new ArrayList<>();
+        search.masked()
+                .forEach((how, places) -> all.add("Left out as " + how + ": "
+                        + places.stream()
+                                .map(place -> place.source() instanceof Source.Call call
+                                                && ObservationReader.nameOf(place)
+                                                        .equals(call.name())
+                                        ? "what " + call.name() + " returns"
+                                        : ObservationReader.nameOf(place))
+                                .distinct()
+                                .sorted()
+                                .collect(joining(", "))
+                        + "."));
+        if (!spec.ignored().isEmpty()) {
+            all.add("Left out on request: " + String.join(", ", spec.ignored()) + ".");
+        }
+        if (!database.snapshot().leftAlone().isEmpty()) {
+            all.add("Left out as a source of ids, and not put back: "
+                    + String.join(", ", new TreeSet<>(database.snapshot().leftAlone())) + ".");
+        }
+        all.addAll(notes.notes());
+        return all.stream().map(passwords::hide).toList();
+    }
+
+    private String render() {
+        String rendered = new PlainText(false).render(text).stripTrailing();
+        if (!Charset.forName(System.getProperty("native.encoding", "UTF-8"))
+                .newEncoder()
+                .canEncode("→")) {
+            for (Map.Entry<String, String> sign : PLAIN.entrySet()) {
+                rendered = rendered.replace(sign.getKey(), sign.getValue());
+            }
+        }
+        return rendered;
+    }
+}

@@ -1,0 +1,147 @@
+package dev.lockstep.testkit.internal.report;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.lockstep.core.compare.Value;
+import dev.lockstep.core.locks.Deadlock;
+import dev.lockstep.core.locks.Lock;
+import dev.lockstep.core.text.DeadlockText;
+import dev.lockstep.core.text.Rows;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Text;
+import dev.lockstep.core.text.Timeline;
+import dev.lockstep.core.text.Tone;
+import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Reply;
+import dev.lockstep.testkit.internal.trace.Trace;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
+import dev.lockstep.testkit.internal.trace.Wait;
+import dev.lockstep.testkit.internal.value.Passwords;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A trace as a timeline: each statement with its values, what it saw, its wait, and where it came from. */
+record TraceTimeline(RaceFinding finding, Passwords passwords) {
+    private static final int LONGEST_STATEMENT = 600;
+
+    Timeline timeline() {
+        Trace trace = finding.trace();
+        return new Timeline(
+                finding.calls(),
+                finding.calls(),
+                trace.events().stream().map(this::step).toList(),
+                trace.moments().stream().map(this::event).toList());
+    }
+
+    private Timeline.Event event(Trace.Moment moment) {
+        TraceEvent step = finding.trace().events().get(moment.step() - 1);
+        Optional<Lock> lock = step instanceof TraceEvent.Sent sent
+                ? sent.waited().flatMap(TraceEvent.LockWait::lock)
+                : Optional.empty();
+        return new Timeline.Event(
+                finding.name(step.call()),
+                step.number(),
+                moment.kind(),
+                0,
+                lock.map(Lock::text).map(passwords::hide).orElse(null));
+    }
+
+    List<DeadlockText> deadlocks() {
+        return finding.trace().deadlocks().stream()
+                .map(Deadlock::text)
+                .map(circle -> new DeadlockText(
+                        circle.sides().stream()
+                                .map(side -> new DeadlockText.Side(
+                                        side.name(),
+                                        side.step(),
+                                        passwords.hide(side.lock()),
+                                        passwords.hide(side.statement())))
+                                .toList(),
+                        circle.detail().stream().map(passwords::hide).toList()))
+                .toList();
+    }
+
+    private Timeline.Step step(TraceEvent event) {
+        if (event instanceof TraceEvent.Sent sent) {
+            String text = sent.statements().stream()
+                    .limit(10)
+                    .map(Passwords::text)
+                    .collect(joining("; "))
+                    .replaceAll("\\s+", " ")
+                    .strip();
+            return step(
+                    text,
+                    source(sent),
+                    Wait.DATABASE,
+                    sent.waited().map(TraceEvent.LockWait::releasedBy).orElse(null),
+                    ending(sent.reply()));
+        }
+        return event instanceof TraceEvent.JavaWait wait
+                ? step("in Java", source(wait), wait.cause(), null, List.of())
+                : step(finding.trace().outcome(event.call()).inThePast(), List.of(), Wait.DATABASE, null, List.of());
+    }
+
+    private Timeline.Step step(
+            String text, List<String> source, Wait wait, @Nullable Integer releasedBy, List<Span> ending) {
+        return new Timeline.Step(
+                passwords.hide(text.length() > LONGEST_STATEMENT ? text.substring(0, LONGEST_STATEMENT) + "…" : text),
+                List.of(),
+                source,
+                wait.what() + (wait.holder() == null ? "" : " that " + finding.name(wait.holder()) + " holds"),
+                releasedBy,
+                false,
+                ending.stream()
+                        .map(span -> span.tone().of(passwords.hide(span.text())))
+                        .toList());
+    }
+
+    /** A commit that follows its flush at once comes from the same place, which need not be said twice. */
+    private List<String> source(TraceEvent step) {
+        TraceEvent before = step.number() > 1 ? finding.trace().events().get(step.number() - 2) : null;
+        boolean isStatement = step instanceof TraceEvent.Sent sent && sent.kind() == TraceEvent.Kind.STATEMENT;
+        return !isStatement
+                        && before != null
+                        && before.call() == step.call()
+                        && lines(before).equals(lines(step))
+                ? List.of()
+                : lines(step);
+    }
+
+    private static List<String> lines(TraceEvent step) {
+        if (step instanceof TraceEvent.Sent sent) {
+            return sent.site().lines();
+        }
+        return step instanceof TraceEvent.JavaWait wait ? wait.cause().site().lines() : List.of();
+    }
+
+    private static List<Span> ending(Reply reply) {
+        if (reply instanceof Reply.Failed failed) {
+            return Timeline.failed(CallOutcome.Threw.firstLine(failed.exception()));
+        } else if (reply instanceof Reply.SeenRows seen) {
+            return saw(seen.first().stream().map(TraceTimeline::disguised).toList(), seen.count());
+        } else if (reply instanceof Reply.Changed changed) {
+            return Timeline.changed(changed.rows());
+        }
+        return reply == Reply.Other.ROLLED_BACK
+                ? Timeline.failed("rolled back instead, because a statement had failed")
+                : List.of();
+    }
+
+    private static List<Span> saw(List<Map<String, Value>> rows, long count) {
+        if (count > 0 && (count > rows.size() || rows.get(0).isEmpty())) {
+            return List.of(Tone.PLAIN.of("→ " + Text.count(count, "row")
+                    + (rows.get(0).isEmpty() ? "" : ", the first with " + Rows.row(rows.get(0)))));
+        }
+        return Timeline.saw(rows);
+    }
+
+    private static Map<String, Value> disguised(Map<String, Value> row) {
+        Map<String, Value> shown = new LinkedHashMap<>(row);
+        shown.replaceAll(Passwords::disguised);
+        return shown;
+    }
+}

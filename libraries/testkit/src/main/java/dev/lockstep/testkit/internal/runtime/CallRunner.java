@@ -1,0 +1,221 @@
+package dev.lockstep.testkit.internal.runtime;
+
+import dev.lockstep.core.conflict.Assumptions;
+import dev.lockstep.core.database.Purge;
+import dev.lockstep.core.database.Scope;
+import dev.lockstep.core.schedule.ProbePace;
+import dev.lockstep.core.schedule.ReplayPolicy;
+import dev.lockstep.core.schedule.Scheduler;
+import dev.lockstep.core.search.Interleaving;
+import dev.lockstep.core.search.Position;
+import dev.lockstep.core.search.Prefix;
+import dev.lockstep.core.search.Runner;
+import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.limits.TimeBudget;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.state.ObservationReader;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Trace;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
+import dev.lockstep.testkit.internal.value.ReturnValues;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the calls in one order after another, each from the same rows. */
+public final class CallRunner implements CallDispatcher.Host {
+    /** A race has many orders, so a longer delay is not waited out. The earliest waiter is then always the victim. */
+    private static final Duration SHORT_DEADLOCK_DELAY = Duration.ofMillis(500);
+
+    private final RaceSpec spec;
+    private final RaceDatabase database;
+    private final StatementRouter router;
+    private final CallThreads threads;
+    private final ObservationReader reader;
+    private final ReturnValues returnValues;
+    private final TimeBudget clock;
+    private final ProbePace pace = new ProbePace();
+
+    /** In any execution so far. A search begins with a serial one, and an order that is asked for has none before it. */
+    private long mostTransactions;
+
+    /** Each call to its end before the next begins. */
+    private record InTurn(List<Integer> order) implements CallDispatcher.Chooser {
+        @Override
+        public boolean takes(int call) {
+            return order.contains(call);
+        }
+
+        @Override
+        public int choose(List<Integer> able, List<Position> positions, List<CallState> calls) {
+            return order.stream()
+                    .filter(call -> calls.get(call).phase != CallState.Phase.DONE)
+                    .findFirst()
+                    .filter(able::contains)
+                    .orElse(Scheduler.NONE);
+        }
+    }
+
+    public CallRunner(
+            RaceSpec spec,
+            RaceDatabase database,
+            StatementRouter router,
+            CallThreads threads,
+            ObservationReader reader,
+            ReturnValues returnValues,
+            TimeBudget clock) {
+        this.spec = spec;
+        this.database = database;
+        this.router = router;
+        this.threads = threads;
+        this.reader = reader;
+        this.returnValues = returnValues;
+        this.clock = clock;
+        this.mostTransactions = spec.only() == null ? 0 : Long.MAX_VALUE;
+    }
+
+    /** Some calls one after the other. A detailed execution also gathers what only a report needs. */
+    public Trace serially(List<Integer> order, boolean detailed) {
+        return play(new InTurn(order), Duration.ZERO, detailed);
+    }
+
+    /** All calls, from a prefix on. With assumptions, it logs what each move does to the others. */
+    public Runner.Execution<Trace> from(Prefix prefix, @Nullable Assumptions assumptions) {
+        return interleave(prefix, List.of(), false, assumptions);
+    }
+
+    /** The same choices again, in detail. */
+    public Runner.Execution<Trace> replay(Interleaving order) {
+        return interleave(order.played(), List.of(), true, null);
+    }
+
+    /** All calls, with the given moves first. */
+    public Runner.Execution<Trace> exactly(List<Integer> moves) {
+        Runner.Execution<Trace> execution = interleave(Prefix.EMPTY, moves, true, null);
+        List<Integer> made = execution.trace().movers();
+        if (made.size() < moves.size() || !made.subList(0, moves.size()).equals(moves)) {
+            throw new RaceException(
+                    "the order in .only(…) does not fit these calls: they wait or end elsewhere than when it was found."
+                            + " If the code has changed since, remove that line and let the race search again.");
+        }
+        return execution;
+    }
+
+    /** False once a call's thread could not be ended. */
+    public boolean canRunAgain() {
+        return !threads.anyAbandoned();
+    }
+
+    private Runner.Execution<Trace> interleave(
+            Prefix prefix, List<Integer> forced, boolean detailed, @Nullable Assumptions assumptions) {
+        Duration delay =
+                database.deadlockDelay.compareTo(SHORT_DEADLOCK_DELAY) < 0 ? database.deadlockDelay : Duration.ZERO;
+        ReplayPolicy replays = new ReplayPolicy();
+        while (true) {
+            Steering steering = new Steering(prefix, forced, assumptions);
+            Trace trace = play(steering, replays.dwell(), detailed);
+            steering.order.reached(Collections.nCopies(spec.calls().size(), Position.Phase.DONE));
+            List<TraceEvent.Sent> victims =
+                    trace.sent().filter(TraceEvent.Sent::lostDeadlock).toList();
+            ReplayPolicy.Chance chance = new ReplayPolicy.Chance(
+                    victims.stream().anyMatch(step -> step.waited().isPresent()),
+                    detailed && trace.deadlocks().size() < victims.size(),
+                    Optional.empty());
+            if (!canRunAgain() || !replays.again(chance, delay)) {
+                return new Runner.Execution<>(trace, steering.order);
+            }
+        }
+    }
+
+    private Trace play(CallDispatcher.Chooser chooser, Duration dwell, boolean detailed) {
+        boolean judged = !(chooser instanceof InTurn);
+        clock.require(List::of);
+        try {
+            database.snapshot().restore();
+            for (Callable<?> action : spec.beforeEach()) {
+                hook(action).ifPresent(thrown -> {
+                    throw new RaceException("beforeEach threw " + thrown, thrown);
+                });
+            }
+            CallDispatcher dispatcher = new CallDispatcher(
+                    spec,
+                    database,
+                    threads,
+                    this,
+                    new Scheduler(pace, dwell),
+                    chooser,
+                    detailed ? Optional.of(database.lockRecorder()) : Optional.empty());
+            TraceRecorder record;
+            router.playing(dispatcher);
+            try (Scope unused = judged && Purge.canShowAmong(database.dialect, mostTransactions)
+                    ? database.holdBackPurge()
+                    : Scope.NONE) {
+                record = dispatcher.run();
+            } finally {
+                router.playing(null);
+            }
+            List<Snapshot.Difference> rows = database.snapshot().differences();
+            router.requireUndisturbed();
+            Trace trace = record.trace(reader.facts(record.outcomes, rows));
+            mostTransactions = Math.max(
+                    mostTransactions,
+                    trace.sent().filter(TraceEvent.Sent::endsTransaction).count());
+            if (record.leftUncommitted) {
+                requireCommitsSeen(trace, !rows.isEmpty());
+            }
+            return judged && trace.hang().isEmpty() ? checkInvariants(trace) : trace;
+        } catch (SQLException e) {
+            throw RaceDatabase.failure(e);
+        }
+    }
+
+    /** Under JTA a pool commits below the connection that it hands out. A commit that is no point of choice hides races. */
+    private static void requireCommitsSeen(Trace trace, boolean rowsChanged) {
+        if (trace.sent().noneMatch(TraceEvent.Sent::commits)
+                && (rowsChanged || trace.sent().noneMatch(step -> step.kind() == TraceEvent.Kind.CLOSE))) {
+            throw new RaceException(
+                    "the calls write in transactions whose commit does not come through Lockstep. Either they never"
+                            + " commit, or a JTA pool commits behind Race.watch: then set Lockstep's driver on the pool instead.");
+        }
+    }
+
+    private Trace checkInvariants(Trace trace) {
+        for (RaceSpec.Invariant invariant : spec.invariants()) {
+            Optional<Throwable> thrown = hook(invariant.check());
+            if (thrown.isPresent()) {
+                return trace.breaking(new Trace.Broken(invariant.name(), thrown.get()));
+            }
+        }
+        return trace;
+    }
+
+    private Optional<Throwable> hook(Callable<?> action) {
+        router.inHook(true);
+        try {
+            action.call();
+            return Optional.empty();
+        } catch (Exception | AssertionError thrown) {
+            return Optional.of(thrown);
+        } finally {
+            router.inHook(false);
+        }
+    }
+
+    @Override
+    public CallOutcome run(int call) {
+        return CallOutcome.of(spec.calls().get(call), returnValues);
+    }
+
+    @Override
+    public void requireGoingOn(Supplier<List<String>> whereabouts) {
+        router.requireUndisturbed();
+        clock.require(whereabouts);
+    }
+}

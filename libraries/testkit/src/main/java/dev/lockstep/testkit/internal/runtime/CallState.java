@@ -1,0 +1,104 @@
+package dev.lockstep.testkit.internal.runtime;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lockstep.core.search.Position;
+import dev.lockstep.testkit.internal.operation.Operation;
+import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Wait;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Where one call stands in one play. Its own threads write this, and the race's thread reads it. */
+final class CallState {
+    enum Phase {
+        UNSTARTED,
+        MOVING,
+        /** Before a statement, at a point of choice. */
+        PAUSED,
+        /** After a statement that had waited. It goes on before anything is chosen. */
+        FREED,
+        DONE
+    }
+
+    final int index;
+
+    /** As the scheduler was last told. */
+    volatile Phase phase = Phase.UNSTARTED;
+
+    /** The thread that runs the test's lambda. */
+    volatile @Nullable Thread own;
+
+    /** The thread that last acted for it: its own, or one of a server that it called. */
+    volatile @Nullable Thread acting;
+
+    /** The thread that is in the middle of sending a statement. There can be only one. */
+    final AtomicReference<@Nullable Thread> sender = new AtomicReference<>();
+
+    /** The statement that it stands before, sends, or has just sent. */
+    volatile @Nullable PendingStep step;
+
+    /** What the server is working on. */
+    volatile @Nullable Operation inFlight;
+
+    /** Those in which one of its statements has been scheduled. */
+    final Set<WatchedSession.Transaction> transactions = ConcurrentHashMap.newKeySet();
+
+    volatile long session;
+    final Set<Long> sessions = ConcurrentHashMap.newKeySet();
+    volatile @Nullable Wait wait;
+    volatile long movingSince;
+    volatile @Nullable CallOutcome outcome;
+
+    CallState(int index) {
+        this.index = index;
+    }
+
+    /**
+     * A driver cancels through a second connection, which takes a while. The sender is held up meanwhile, so that it cannot
+     * close the statement under the driver, or send the next one, such as an unlock, for the server to cancel instead.
+     */
+    synchronized void cancel(Operation operation) throws SQLException {
+        if (operation instanceof Operation.Execute running && operation.equals(inFlight)) {
+            running.statement().cancel();
+        }
+    }
+
+    /** The server has answered. */
+    synchronized void landed() {
+        inFlight = null;
+    }
+
+    /** The one of these calls whose transaction the session is in. */
+    static Optional<CallState> owning(WatchedSession session, List<CallState> calls) {
+        return session.transaction()
+                .flatMap(open -> calls.stream()
+                        .filter(call -> call.transactions.contains(open))
+                        .findFirst());
+    }
+
+    boolean hasOpenTransaction(String database) {
+        return WatchedSession.transactionsIn(database).anyMatch(transactions::contains);
+    }
+
+    /** What it does next. */
+    Position position() {
+        return switch (phase) {
+            case UNSTARTED -> Position.Phase.UNSTARTED;
+            case PAUSED, FREED -> new Position.Before(requireNonNull(step).sql.shape());
+            case MOVING -> Position.Phase.WAITING;
+            case DONE -> Position.Phase.DONE;
+        };
+    }
+
+    boolean runsOn(long threadId) {
+        return Stream.of(own, acting).anyMatch(thread -> thread != null && thread.getId() == threadId);
+    }
+}

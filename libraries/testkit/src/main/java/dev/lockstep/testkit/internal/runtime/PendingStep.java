@@ -1,0 +1,66 @@
+package dev.lockstep.testkit.internal.runtime;
+
+import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.testkit.internal.operation.Operation;
+import dev.lockstep.testkit.internal.session.RowLog;
+import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.stack.CallSite;
+import dev.lockstep.testkit.internal.trace.Reply;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
+import java.util.Optional;
+
+/** An operation of a call from its arrival on. Its sender fills it in, and it becomes an event when the execution is over. */
+final class PendingStep {
+    final int call;
+    final Operation operation;
+    final SqlDescription sql;
+    final CallSite site;
+    final Footprint footprint;
+    final WatchedSession.Results results = new WatchedSession.Results(new RowLog(), new RowLog());
+
+    /** Counted from 1, once it has begun. */
+    int number;
+
+    boolean autoCommit;
+    Reply reply = Reply.Other.NOTHING;
+    Optional<TraceEvent.LockWait> waited = Optional.empty();
+    int isolation;
+    Optional<StackTraceElement> monitor = Optional.empty();
+
+    PendingStep(int call, Operation operation, CallSite site, Snapshot snapshot) {
+        this.call = call;
+        this.operation = operation;
+        this.sql = operation.sql();
+        this.site = site;
+        this.footprint =
+                operation.kind() == TraceEvent.Kind.STATEMENT ? snapshot.footprint(sql.text()) : Footprint.NONE;
+    }
+
+    TraceEvent toEvent() {
+        Reply answer = reply instanceof Reply.Failed
+                ? reply
+                : results.rows().seen().map(Reply.class::cast).orElse(reply);
+        return new TraceEvent.Sent(
+                number,
+                call,
+                operation.kind(),
+                sql,
+                operation.sent(),
+                site,
+                footprint,
+                autoCommit,
+                answer,
+                waited,
+                isolation,
+                monitor);
+    }
+
+    /** The rows in which it can have been told a new id. */
+    Optional<Reply.SeenRows> newIds() {
+        return results.keys()
+                .seen()
+                .or(() -> results.rows().seen().filter(returned -> sql.verb().equals("insert")));
+    }
+}

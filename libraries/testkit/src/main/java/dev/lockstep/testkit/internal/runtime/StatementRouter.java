@@ -1,0 +1,201 @@
+package dev.lockstep.testkit.internal.runtime;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.lockstep.core.database.Table;
+import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.StatementCache;
+import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.operation.Operation;
+import dev.lockstep.testkit.internal.operation.OperationSink;
+import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.stack.CallSite;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * While a race runs, every statement of the JVM comes here, and is found an owner: a call, the test itself, a pool, a test
+ * that runs beside it, or a background thread.
+ */
+public final class StatementRouter implements OperationSink, AutoCloseable {
+
+    /** Whether a statement is one of the application's, or housekeeping that only some plays happen to do. */
+    private enum Role {
+        APPLICATION,
+        POOL,
+        ID_GENERATOR
+    }
+
+    private final RaceDatabase database;
+    private final Notes notes;
+    private final Thread raceThread = Thread.currentThread();
+    private final CountDownLatch over = new CountDownLatch(1);
+    private final CompletableFuture<Snapshot> snapshot = new CompletableFuture<>();
+    private final StatementCache<Role> roles = new StatementCache<>();
+    private volatile Predicate<String> ignoredTables = table -> false;
+    private volatile @Nullable CallDispatcher play;
+    private volatile boolean inHook;
+    private volatile @Nullable String intrusion;
+
+    public StatementRouter(RaceDatabase database, Notes notes) {
+        this.database = database;
+        this.notes = notes;
+    }
+
+    /** From now on statements come here, and other tests' stop. Then it copies the rows. */
+    public void open() throws SQLException {
+        CURRENT.set(this);
+        // Outside a race a statement can change the level unseen.
+        WatchedSession.to(database.key).forEach(WatchedSession::forgetIsolation);
+        snapshot.complete(database.copyRows());
+    }
+
+    public void ignoreWritesTo(Predicate<String> tables) {
+        ignoredTables = tables;
+    }
+
+    void playing(@Nullable CallDispatcher dispatcher) {
+        play = dispatcher;
+    }
+
+    /** While the test's own code runs between plays, it can have other threads write for it. */
+    void inHook(boolean running) {
+        inHook = running;
+    }
+
+    public void requireUndisturbed() {
+        String message = intrusion;
+        if (message != null) {
+            throw new RaceException(message);
+        }
+    }
+
+    @Override
+    public boolean splitsBatchOn(WatchedSession session) {
+        if (play == null || !session.database.equals(database.key)) {
+            return false;
+        }
+        boolean atomic = session.autoCommits() && database.dialect.sessions().batchIsAtomic();
+        if (atomic) {
+            notes.add("A batch under auto-commit is one transaction here, and was played as one statement.");
+        }
+        return !atomic;
+    }
+
+    /** What goes through the driver's own interfaces cannot be scheduled, but it can be noticed and undone. */
+    @Override
+    public void unwrapped(WatchedSession session) {
+        if (play != null
+                && session.database.equals(database.key)
+                && snapshot.join().distrustFootprints()) {
+            notes.add("A connection was unwrapped to the driver's own. Statements sent on that are not scheduled.");
+        }
+    }
+
+    @Override
+    public @Nullable Object perform(Operation operation) throws SQLException {
+        CallDispatcher dispatcher = play;
+        CallSite site = new CallSite();
+        if (!operation.session().database.equals(database.key)) {
+            if (dispatcher != null
+                    && dispatcher.owners.isCallThread()
+                    && operation.kind() == TraceEvent.Kind.STATEMENT) {
+                dispatcher.sender.requireRestorable(
+                        operation, snapshot.join().footprint(operation.sql().text()));
+            }
+            return operation.call().proceed();
+        }
+        if (Thread.currentThread() == raceThread) {
+            snapshot.join().touch(snapshot.join().footprint(operation.sql().text()));
+            return operation.call().proceed();
+        }
+        Role role = snapshot.isDone() && operation.kind() == TraceEvent.Kind.STATEMENT
+                ? roleOf(operation.sql(), site)
+                : Role.APPLICATION;
+        if (role == Role.POOL) {
+            return operation.call().proceed();
+        }
+        CallState call = dispatcher == null ? null : dispatcher.owners.claim(operation.session(), site);
+        return call == null
+                ? fromElsewhere(operation, site)
+                : requireNonNull(dispatcher).sender.send(call, operation, site, role == Role.ID_GENERATOR);
+    }
+
+    /** By the first stack that sends each text, because resolving a stack costs as much as a statement. */
+    private Role roleOf(SqlDescription sql, CallSite site) {
+        return roles.get(sql.text(), text -> {
+            Snapshot rows = snapshot.join();
+
+            if (site.isIdGenerator() || sql.fetchesId()) {
+                rows.leaveAlone(Footprint.targets(sql, rows.store()).stream()
+                        .map(Table::name)
+                        .toList());
+                return Role.ID_GENERATOR;
+            }
+            List<Table> named = Footprint.named(sql, rows.store());
+            if (!named.isEmpty()) {
+                return named.stream().map(Table::name).allMatch(rows.leftAlone()::contains)
+                        ? Role.ID_GENERATOR
+                        : Role.APPLICATION;
+            }
+            return site.isGettingConnection() ? Role.POOL : Role.APPLICATION;
+        });
+    }
+
+    private @Nullable Object fromElsewhere(Operation operation, CallSite site) throws SQLException {
+        if (site.isTest() && operation.session().transaction().isEmpty()) {
+            try {
+                over.await();
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+                throw new SQLException("interrupted while another test's race had the database", e);
+            }
+            // The next race may have begun.
+            return OperationSink.send(operation);
+        }
+        Snapshot rows = snapshot.getNow(null);
+        if (rows == null) {
+            return operation.call().proceed();
+        }
+        Footprint footprint = rows.footprint(operation.sql().text());
+        boolean wanted = inHook && !site.isPeriodicJob();
+        Object result;
+        try {
+            result = operation.call().proceed();
+        } finally {
+            rows.touch(footprint);
+        }
+        String thread = "the thread '" + Thread.currentThread().getName() + "'";
+        boolean matters = footprint.tables().stream()
+                .anyMatch(
+                        table -> !ignoredTables.test(table) && !rows.leftAlone().contains(table));
+        if (!wanted && matters && operation.changed(result).orElse(1) > 0) {
+            intrusion = "a background thread makes the orders unrepeatable: " + thread
+                    + " is none of the calls, and wrote during the race:\n  "
+                    + operation.sql().shape()
+                    + site.userFrame()
+                            .map(frame -> "\n  " + CallSite.link(frame))
+                            .orElse("")
+                    + "\nSwitch such jobs off in this test, or leave their tables out with .ignore(table). A call may hand work to"
+                    + " another thread, but to one at a time, and it has to wait for it.";
+        } else if (!wanted && play != null) {
+            notes.add("Statements of " + thread + " belong to no call, and were not scheduled.");
+        }
+        return result;
+    }
+
+    @Override
+    public void close() {
+        CURRENT.set(null);
+        over.countDown();
+    }
+}

@@ -1,0 +1,5 @@
+/** Runs one schedule. */
+@NullMarked
+package dev.lockstep.testkit.internal.runtime;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,95 @@
+package dev.lockstep.testkit.internal.search;
+
+import dev.lockstep.core.search.HappensBefore;
+import dev.lockstep.core.search.Position;
+import dev.lockstep.core.search.Runner;
+import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.trace.Trace;
+import dev.lockstep.testkit.internal.trace.Wait;
+import java.math.BigInteger;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides whether a race may skip the orders that its statements make equivalent. Only statements can be seen, and calls
+ * can share things in Java too, so it watches the plays for any sign of that.
+ */
+final class ReductionPolicy {
+
+    /** Up to this many orders, playing them all is quick, and needs no assumption. */
+    private static final BigInteger FEW = BigInteger.valueOf(100);
+
+    /** With {@code beforeEach} the test says that there is state outside the database, which is worth more time. */
+    private static final BigInteger FEW_WITH_OUTSIDE_STATE = BigInteger.valueOf(5_000);
+
+    private static final int MOST_REMEMBERED = 100_000;
+
+    private final int calls;
+    private final Snapshot snapshot;
+    private final Map<Long, Integer> nextByHistory = new HashMap<>();
+    private int poolWaits;
+    private @Nullable String objection;
+
+    /** Whether a race whose calls do this one after the other is to skip orders at all. */
+    static boolean pays(RaceSpec spec, Trace serial) {
+        int[] lengths = new int[spec.calls().size()];
+        serial.movers().forEach(call -> lengths[call]++);
+        return !spec.everyOrder()
+                && spec.maxPreemptions() == Integer.MAX_VALUE
+                && HappensBefore.merges(lengths).compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
+                        > 0;
+    }
+
+    ReductionPolicy(int calls, Snapshot snapshot) {
+        this.calls = calls;
+        this.snapshot = snapshot;
+    }
+
+    /** Why every order has to be played after all, if it has. */
+    Optional<String> objection() {
+        return Optional.ofNullable(objection)
+                .or(() -> Optional.of("tables change in ways that the statements do not show")
+                        .filter(reason -> snapshot.distrustsFootprints()));
+    }
+
+    void watch(Runner.Execution<Trace> execution) {
+        Trace trace = execution.trace();
+        List<Wait.Kind> waits = trace.javaWaits().map(Wait::kind).toList();
+        // A pool that grows makes a few calls wait, once.
+        poolWaits += waits.contains(Wait.Kind.POOL) ? 1 : 0;
+        if (poolWaits > 2 * calls) {
+            objection = "calls wait for a connection of the pool";
+        } else if (waits.contains(Wait.Kind.JAVA_LOCK)
+                || waits.contains(Wait.Kind.SIGNAL)
+                || waits.contains(Wait.Kind.BUSY)) {
+            objection = "calls wait for each other in Java";
+        } else if (trace.chance().waitedForIds()) {
+            objection = "calls wait for a table of ids";
+        } else if (!trace.chance().pickedWhoWentOn()
+                && trace.hang().isEmpty()
+                && !followsFromRows(trace.moves(), execution.order().happensBefore())) {
+            objection = "what a call does next depends on something outside the database";
+        }
+    }
+
+    /** A call that has met the same rows as in another play has to go on in the same way. */
+    private boolean followsFromRows(List<Trace.Move> moves, HappensBefore happensBefore) {
+        if (nextByHistory.size() > MOST_REMEMBERED) {
+            nextByHistory.clear();
+        }
+        for (int move = 0; move < moves.size(); move++) {
+            Position next = move + 1 < moves.size()
+                    ? moves.get(move + 1).from().get(moves.get(move).call())
+                    : Position.Phase.DONE;
+            Integer known = nextByHistory.putIfAbsent(happensBefore.history(move), next.hashCode());
+            if (known != null && known != next.hashCode()) {
+                return false;
+            }
+        }
+        return true;
+    }
+}

@@ -1,0 +1,34 @@
+package dev.lockstep.testkit.internal.search;
+
+import dev.lockstep.core.compare.ValuePath;
+import dev.lockstep.testkit.internal.finding.RaceFinding;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * What a search came to.
+ *
+ * @param reached the fewest preemptions of an order that has not been played, where that is known
+ * @param skipped whether orders that cannot differ from a played one were left out
+ * @param whereabouts where the calls stood when the time ran out
+ * @param notUnderstood a statement that keeps orders from being skipped
+ * @param masked the places that were not compared as they stand, by how they were compared instead
+ */
+public record SearchResult(
+        Optional<RaceFinding> finding,
+        End end,
+        long played,
+        int reached,
+        boolean skipped,
+        String whereabouts,
+        Optional<String> notUnderstood,
+        boolean metDeadlock,
+        Map<String, Set<ValuePath>> masked) {
+    /** Why a search with no finding stopped. */
+    public enum End {
+        EXHAUSTED,
+        BOUND,
+        TIME
+    }
+}

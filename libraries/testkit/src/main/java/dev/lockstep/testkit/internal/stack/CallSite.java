@@ -1,0 +1,125 @@
+package dev.lockstep.testkit.internal.stack;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A stack, and what it tells of who sent a statement. It is resolved only if somebody asks. */
+public final class CallSite {
+    private static final Pattern LIBRARY =
+            Pattern.compile("(java|javax|jakarta|jdk|sun|com\\.sun|kotlin|kotlinx|scala|groovy"
+                    + "|org\\.(springframework|hibernate|jooq|jdbi|apache|jboss|eclipse|mybatis|postgresql|mariadb|junit|testng"
+                    + "|codehaus|aspectj|glassfish|jetbrains|opentest4j|assertj|spockframework|gradle)"
+                    + "|io\\.(quarkus|agroal|smallrye|vertx|netty|micrometer|opentelemetry|restassured|micronaut|github\\.resilience4j|ebean)"
+                    + "|com\\.(zaxxer|arjuna|mysql|mchange|querydsl|google|fasterxml|p6spy|github\\.benmanes|intellij)"
+                    + "|net\\.(bytebuddy|ttddyy)|reactor|worker|dev\\.failsafe|dev\\.lockstep\\.core)\\..*");
+    private static final Pattern GENERATED =
+            Pattern.compile("(\\$\\$|\\$Proxy|_Subclass|_ClientProxy|\\$HibernateProxy|\\$quarkus).*");
+    private static final Pattern KIT = Pattern.compile(
+            "dev\\.lockstep\\.testkit\\.(internal\\.([a-z]+\\.)*)?(?!\\w*(Test|Tests|IT)\\b)\\w+(\\$.*)?");
+    private static final Pattern POOL = Pattern.compile(
+            "com\\.zaxxer\\.hikari\\.pool\\.(PoolBase|HikariPool).*|io\\.agroal\\.pool\\.Connection(Factory|Pool\\$(?!Flush)).*");
+    private static final Pattern PERIODIC =
+            Pattern.compile("java\\.util\\.TimerThread|org\\.quartz\\..*|io\\.quarkus\\.scheduler\\..*"
+                    + "|org\\.springframework\\.scheduling\\.support\\.ScheduledMethodRunnable");
+    private static final Pattern TEST = Pattern.compile("org\\.(junit|testng|spockframework)\\..*");
+
+    private final Supplier<StackTraceElement[]> source;
+    private StackTraceElement @Nullable [] frames;
+
+    public CallSite() {
+        this.source = new Throwable()::getStackTrace;
+    }
+
+    public CallSite(StackTraceElement[] frames) {
+        this.source = () -> frames;
+    }
+
+    private Stream<StackTraceElement> frames() {
+        if (frames == null) {
+            frames = source.get();
+        }
+        return Arrays.stream(frames);
+    }
+
+    private boolean has(Pattern type) {
+        return frames().anyMatch(frame -> type.matcher(frame.getClassName()).matches());
+    }
+
+    /** A pool that tests or sets up a connection, or somebody waiting for one. */
+    public boolean isGettingConnection() {
+        return has(POOL) || frames().anyMatch(frame -> frame.getMethodName().equals("getConnection"));
+    }
+
+    public boolean isIdGenerator() {
+        return frames().anyMatch(frame -> frame.getClassName().startsWith("org.hibernate.id.enhanced."));
+    }
+
+    public boolean isPeriodicJob() {
+        return has(PERIODIC) || frames().anyMatch(frame -> frame.getMethodName().equals("runAndReset"));
+    }
+
+    public boolean isTest() {
+        return has(TEST);
+    }
+
+    /** The innermost frame of the user's own code. */
+    public Optional<StackTraceElement> userFrame() {
+        return frames().filter(CallSite::isUsers).findFirst();
+    }
+
+    /** The class and method of the user's outermost frame, which in a test's thread is the test. */
+    public String testName() {
+        return frames().filter(CallSite::isUsers)
+                .reduce((inner, outer) -> outer)
+                .map(frame -> frame.getClassName().replaceFirst(".*\\.", "") + "." + frame.getMethodName())
+                .orElse("race");
+    }
+
+    /**
+     * Lines that an IDE links. A transaction that a framework ends has no line of the user's but the caller's, so the
+     * method that the framework had wrapped is named too.
+     */
+    public List<String> lines() {
+        Optional<String> wrapped = frames().takeWhile(frame -> !isUsers(frame))
+                .filter(frame -> frame.getClassName().matches(".*(\\$\\$SpringCGLIB|_Subclass).*")
+                        && !LIBRARY.matcher(frame.getClassName()).matches()
+                        && !frame.getClassName().contains("function"))
+                .findFirst()
+                .map(frame -> "as "
+                        + GENERATED
+                                .matcher(frame.getClassName())
+                                .replaceFirst("")
+                                .replaceFirst(".*\\.", "") + "." + frame.getMethodName() + " ends");
+        return Stream.concat(wrapped.stream(), userFrame().map(CallSite::link).stream())
+                .toList();
+    }
+
+    public static String link(StackTraceElement frame) {
+        return "at " + frame.getClassName() + "." + frame.getMethodName() + "(" + frame.getFileName() + ":"
+                + frame.getLineNumber() + ")";
+    }
+
+    public static boolean isUsers(StackTraceElement frame) {
+        String type = frame.getClassName();
+        return frame.getLineNumber() > 0
+                && frame.getFileName() != null
+                && !GENERATED.matcher(type).find()
+                && !KIT.matcher(type).matches()
+                && (!LIBRARY.matcher(type).matches() || type.matches(".*\\.(samples?|examples?)\\..*"));
+    }
+
+    /** A trace that starts in the test says where; the kit's own frames say nothing. */
+    public static StackTraceElement[] withoutKit(StackTraceElement[] trace) {
+        return Arrays.stream(trace).filter(CallSite::isUsers).toArray(StackTraceElement[]::new);
+    }
+
+    public static <T extends Throwable> T trimmed(T thrown) {
+        thrown.setStackTrace(withoutKit(thrown.getStackTrace()));
+        return thrown;
+    }
+}

@@ -1,0 +1,186 @@
+package dev.lockstep.testkit.internal.state;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.lockstep.core.compare.GeneratedValues;
+import dev.lockstep.core.compare.Observations;
+import dev.lockstep.core.compare.Source;
+import dev.lockstep.core.compare.Value;
+import dev.lockstep.core.compare.ValuePath;
+import dev.lockstep.core.database.Table;
+import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.value.Bytes;
+import dev.lockstep.testkit.internal.value.Passwords;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns what a play returned and left into facts to compare, less what the test has asked to leave out. */
+public final class ObservationReader implements GeneratedValues.Given {
+
+    private final RaceSpec spec;
+    private final Snapshot snapshot;
+    private final Map<String, Table> tables = new LinkedHashMap<>();
+    private final Set<String> ignored;
+    private @Nullable Set<String> givenValues;
+
+    public ObservationReader(RaceSpec spec, Snapshot snapshot) {
+        this.spec = spec;
+        this.snapshot = snapshot;
+        snapshot.store().tables().forEach(table -> tables.put(table.name(), table));
+        this.ignored = spec.ignored().stream().map(ObservationReader::fold).collect(toSet());
+        spec.ignored().forEach(this::requireKnown);
+        snapshot.leaveAlone(spec.idTables().stream().map(this::table).toList());
+    }
+
+    private static String fold(String name) {
+        return name.toLowerCase(Locale.ROOT);
+    }
+
+    private String table(String name) {
+        return tables.keySet().stream()
+                .filter(name::equalsIgnoreCase)
+                .findFirst()
+                .orElseThrow(() -> new RaceException("idTable(\"" + name + "\") names no table. There are: "
+                        + String.join(", ", tables.keySet()) + "."));
+    }
+
+    private void requireKnown(String name) {
+        boolean known = name.startsWith("*.")
+                || spec.names().stream().anyMatch(call -> (fold(name) + ".").startsWith(fold(call) + "."))
+                || tables.values().stream()
+                        .flatMap(table -> Stream.concat(
+                                Stream.of(table.name()),
+                                table.columns().stream().map(column -> table.name() + "." + column.name())))
+                        .anyMatch(name::equalsIgnoreCase);
+        if (!known) {
+            throw new RaceException("ignore(\"" + name
+                    + "\") names nothing. Give a table, table.column, a call, call.property, or *.name."
+                    + " The tables are: " + String.join(", ", tables.keySet()) + ".");
+        }
+    }
+
+    public boolean ignores(String name) {
+        return ignored.contains(fold(name));
+    }
+
+    /** A place under the name that {@code Race.ignore} takes for it. */
+    public static String nameOf(ValuePath place) {
+        String path = place.path().replace("[]", "").replaceFirst("^\\.", "");
+        return place.source() + (path.isEmpty() ? "" : "." + path);
+    }
+
+    public List<Observations.Fact> facts(Map<Integer, CallOutcome> outcomes, List<Snapshot.Difference> differences) {
+        List<Observations.Fact> facts = new ArrayList<>();
+        new TreeMap<>(outcomes).forEach((call, outcome) -> {
+            String name = spec.name(call);
+            boolean threw = outcome instanceof CallOutcome.Threw;
+            Value value = !ignores(name)
+                    ? without(name, outcome.compared())
+                    : threw ? Value.of(outcome.kindOfFailure()) : Value.of(null);
+            facts.add(new Observations.Fact(new Source.Call(call, name, threw), value, false));
+        });
+        for (Snapshot.Difference difference : differences) {
+            Table table = difference.table();
+            if (!ignores(table.name())) {
+                Source source = new Source.Stored(table.name());
+                difference.added().forEach(row -> facts.add(new Observations.Fact(source, row(table, row), false)));
+                difference.removed().forEach(row -> facts.add(new Observations.Fact(source, row(table, row), true)));
+            }
+        }
+        return facts;
+    }
+
+    private boolean ignores(String stem, String name) {
+        return !ignored.isEmpty() && (ignores(stem + "." + name) || ignores("*." + name));
+    }
+
+    private Value without(String stem, Value value) {
+        if (value instanceof Value.Fields fields) {
+            Map<String, Value> kept = new LinkedHashMap<>(fields.byName());
+            kept.keySet().removeIf(name -> ignores(stem, name));
+            kept.replaceAll((name, field) -> without(stem + "." + name, field));
+            return new Value.Fields(fields.type(), kept);
+        } else if (value instanceof Value.Unordered set) {
+            return new Value.Unordered(eachWithout(stem, set.values()));
+        }
+        return value instanceof Value.Sequence list ? new Value.Sequence(eachWithout(stem, list.values())) : value;
+    }
+
+    private List<Value> eachWithout(String stem, List<Value> elements) {
+        return elements.stream().map(element -> without(stem, element)).toList();
+    }
+
+    /** With a key first, because that names the row in a report. */
+    private Value.Fields row(Table table, List<@Nullable String> values) {
+        Map<String, Value> row = new LinkedHashMap<>();
+        IntStream.range(0, values.size())
+                .boxed()
+                .sorted(Comparator.comparing(i -> table.columns().get(i).role() != Table.Role.PRIMARY_KEY))
+                .filter(i -> !ignores(table.name(), table.columns().get(i).name()))
+                .forEach(i -> row.put(
+                        table.columns().get(i).name(), value(table.columns().get(i), values.get(i))));
+        return new Value.Fields("", row);
+    }
+
+    private static Value value(Table.Column column, @Nullable String text) {
+        if (text == null) {
+            return Value.of(null);
+        }
+        return switch (column.type()) {
+            case NUMBER, FLOAT -> Value.of(text.matches("-?[\\d.]+") ? new BigDecimal(text) : text);
+            case LARGE_OBJECT -> Value.of(text.substring(text.indexOf(' ') + 1));
+            case BINARY -> Passwords.disguised(column.name(), Value.of(Bytes.ofHex(text)));
+            case TEXT, WHOLE_SECONDS ->
+                Passwords.disguised(
+                        column.name(),
+                        Value.of(text.matches("\\\\x(?:\\p{XDigit}{2})++") ? Bytes.ofHex(text.substring(2)) : text));
+        };
+    }
+
+    private Optional<Table.Column> column(ValuePath place) {
+        return place.pattern().isEmpty() && place.source() instanceof Source.Stored stored
+                ? Optional.ofNullable(tables.get(stored.table())).flatMap(known -> known.column(place.path()))
+                : Optional.empty();
+    }
+
+    @Override
+    public boolean isKey(ValuePath place) {
+        return column(place)
+                .filter(column -> column.counted()
+                        || column.role().compareTo(Table.Role.KEY) >= 0
+                        || (column.name().equalsIgnoreCase("id") && column.referent() == null))
+                .isPresent();
+    }
+
+    @Override
+    public Optional<ValuePath> referent(ValuePath place) {
+        return column(place).map(Table.Column::referent).map(key -> ValuePath.ofColumn(key.table(), key.column()));
+    }
+
+    @Override
+    public Optional<Instant> held(String value) {
+        if (givenValues == null) {
+            givenValues = tables.values().stream()
+                    .flatMap(table -> snapshot.rows(table.name()).stream()
+                            .flatMap(row -> row(table, row.values()).byName().values().stream()))
+                    .map(given -> ((Value.Scalar) given).text())
+                    .collect(toSet());
+        }
+        return givenValues.contains(value) ? Optional.of(snapshot.takenAt()) : Optional.empty();
+    }
+}

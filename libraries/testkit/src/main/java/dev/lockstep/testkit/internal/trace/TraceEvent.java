@@ -1,0 +1,80 @@
+package dev.lockstep.testkit.internal.trace;
+
+import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.jdbc.SentStatement;
+import dev.lockstep.core.locks.Lock;
+import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.testkit.internal.stack.CallSite;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One step of a trace. Steps are numbered from 1, in the order in which they began. */
+public sealed interface TraceEvent {
+    int number();
+
+    int call();
+
+    enum Kind {
+        STATEMENT,
+        /** Shown, but no point of choice: no other session can tell when it was set. */
+        SAVEPOINT,
+        COMMIT,
+        ROLLBACK,
+        CLOSE;
+
+        public boolean endsTransaction() {
+            return this == COMMIT || this == ROLLBACK || this == CLOSE;
+        }
+    }
+
+    /**
+     * What went to the server.
+     *
+     * @param statements several for a batch that went whole
+     * @param isolation its JDBC level, if that decides what it sees; known only in the replay that is reported
+     * @param monitor where the user's code had entered a monitor that it still held; known there too
+     */
+    record Sent(
+            int number,
+            int call,
+            Kind kind,
+            SqlDescription sql,
+            List<SentStatement> statements,
+            CallSite site,
+            Footprint footprint,
+            boolean autoCommit,
+            Reply reply,
+            Optional<LockWait> waited,
+            int isolation,
+            Optional<StackTraceElement> monitor)
+            implements TraceEvent {
+        public boolean endsTransaction() {
+            return autoCommit || kind.endsTransaction();
+        }
+
+        public boolean commits() {
+            return kind == Kind.COMMIT || (autoCommit && footprint.writes());
+        }
+
+        public Optional<Reply.Failed> failure() {
+            return reply instanceof Reply.Failed failed ? Optional.of(failed) : Optional.empty();
+        }
+
+        public boolean lostDeadlock() {
+            return reply instanceof Reply.Failed failed && failed.error() == SqlError.DEADLOCK;
+        }
+    }
+
+    /**
+     * The wait of a statement for a lock of the database.
+     *
+     * @param lock known only in the replay that is reported
+     */
+    record LockWait(Optional<Lock> lock, @Nullable Integer releasedBy) {}
+
+    record JavaWait(int number, int call, Wait cause) implements TraceEvent {}
+
+    record End(int number, int call) implements TraceEvent {}
+}

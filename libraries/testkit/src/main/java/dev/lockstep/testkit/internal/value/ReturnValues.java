@@ -1,0 +1,278 @@
+package dev.lockstep.testkit.internal.value;
+
+import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
+
+import dev.lockstep.core.compare.Value;
+import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.lang.reflect.InaccessibleObjectException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.math.BigDecimal;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Calendar;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Date;
+import java.util.Deque;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Copies what a call returned into plain values, so that two results compare by content whatever their {@code equals}
+ * says. It reads fields and no getters, so it loads nothing.
+ */
+public final class ReturnValues {
+    private static final int MOST_VALUES = 200_000;
+    private static final int DEEPEST = 200;
+    private static final int LONGEST_TEXT = 300;
+
+    /** For the types that stand for an HTTP response, the ways to its status and its body. */
+    private static final Map<String, List<String>> RESPONSES = Map.of(
+            "java.net.http.HttpResponse", List.of("statusCode", "body"),
+            "io.restassured.response.ResponseOptions", List.of("getStatusCode", "asString"),
+            "io.restassured.response.ValidatableResponseOptions", List.of("extract.statusCode", "extract.asString"),
+            "org.springframework.http.ResponseEntity", List.of("getStatusCode.value", "getBody"),
+            "org.springframework.test.web.servlet.MvcResult",
+                    List.of("getResponse.getStatus", "getResponse.getContentAsString"),
+            "org.springframework.test.web.servlet.ResultActions",
+                    List.of("andReturn.getResponse.getStatus", "andReturn.getResponse.getContentAsString"),
+            "org.springframework.mock.web.MockHttpServletResponse", List.of("getStatus", "getContentAsString"),
+            "org.springframework.test.web.servlet.client.EntityExchangeResult",
+                    List.of("getStatus.value", "getResponseBody"),
+            "org.springframework.test.web.reactive.server.EntityExchangeResult",
+                    List.of("getStatus.value", "getResponseBody"),
+            "jakarta.ws.rs.core.Response", List.of("getStatus", "getEntity"));
+
+    /** Their text is their content, and their fields are machinery. */
+    private static final Pattern TEXTUAL = Pattern.compile(
+            "(com\\.fasterxml|tools\\.jackson|com\\.google\\.gson|org\\.json|io\\.vertx\\.core\\.json)\\..*");
+
+    private final Notes notes;
+
+    public ReturnValues(Notes notes) {
+        this.notes = notes;
+    }
+
+    public Value copy(String call, @Nullable Object value) {
+        return new Copier(call).copy(value);
+    }
+
+    private final class Copier {
+        private final String call;
+        private final Set<Object> enclosing = Collections.newSetFromMap(new IdentityHashMap<>());
+        private int values;
+
+        Copier(String call) {
+            this.call = call;
+        }
+
+        Value copy(@Nullable Object value) {
+            if (++values > MOST_VALUES || enclosing.size() > DEEPEST) {
+                throw new RaceException(
+                        "what " + call + " returns is too large to compare. Return only the values that matter.");
+            }
+            if (value == null || value instanceof Boolean || value instanceof String) {
+                return Value.of(value);
+            }
+            if (value instanceof Number number && value.getClass().getName().startsWith("java.")) {
+                return Value.of(
+                        Double.isFinite(number.doubleValue())
+                                ? new BigDecimal(number.toString()).stripTrailingZeros()
+                                : number.toString());
+            }
+            if (!enclosing.add(value)) {
+                return new Value.Absent("cycle");
+            }
+            try {
+                return composite(value);
+            } finally {
+                enclosing.remove(value);
+            }
+        }
+
+        private Value composite(Object value) {
+            Map<String, Class<?>> types = supertypes(value.getClass());
+            if (types.containsKey("org.hibernate.proxy.HibernateProxy")) {
+                boolean lazy = ask(value, "getHibernateLazyInitializer.isUninitialized")
+                        .equals(Optional.of(true));
+                return copy(ask(
+                                value,
+                                "getHibernateLazyInitializer." + (lazy ? "getInternalIdentifier" : "getImplementation"))
+                        .orElse(null));
+            }
+            if (types.containsKey("org.hibernate.collection.spi.PersistentCollection")
+                    && ask(value, "wasInitialized").equals(Optional.of(false))) {
+                return new Value.Absent("not loaded");
+            }
+            if (types.containsKey("org.jooq.Record")) {
+                return copy(ask(value, "intoMap").orElse(null));
+            }
+            for (Map.Entry<String, List<String>> response : RESPONSES.entrySet()) {
+                if (types.containsKey(response.getKey())) {
+                    Map<String, Value> parts = new LinkedHashMap<>();
+                    parts.put(
+                            "status",
+                            copy(ask(value, response.getValue().get(0)).orElse(null)));
+                    parts.put(
+                            "body", copy(ask(value, response.getValue().get(1)).orElse(null)));
+                    return new Value.Fields("Response", parts);
+                }
+            }
+            return container(value);
+        }
+
+        private Value container(Object value) {
+            if (value instanceof Enum<?>
+                    || value instanceof CharSequence
+                    || TEXTUAL.matcher(value.getClass().getName()).matches()) {
+                return Value.of(value instanceof Enum<?> constant ? constant.name() : value.toString());
+            } else if (value instanceof Optional<?> optional) {
+                return copy(optional.orElse(null));
+            } else if (value instanceof AtomicReference<?> reference) {
+                return copy(reference.get());
+            } else if (value instanceof Date date
+                    && !(value instanceof java.sql.Date || value instanceof java.sql.Time)) {
+                return Value.of(date.toInstant().toString());
+            } else if (value instanceof Calendar calendar) {
+                return Value.of(calendar.toInstant().toString());
+            } else if (value instanceof byte[] bytes) {
+                return Value.of(Bytes.text(bytes));
+            } else if (value.getClass().isArray()) {
+                return new Value.Sequence(
+                        all(IntStream.range(0, Array.getLength(value)).mapToObj(i -> Array.get(value, i))));
+            } else if (value instanceof Map.Entry<?, ?> entry) {
+                return new Value.Sequence(all(Stream.of(entry.getKey(), entry.getValue())));
+            } else if (value instanceof Map<?, ?> map) {
+                return map(map);
+            } else if (value instanceof Collection<?> collection) {
+                List<Value> elements = all(collection.stream());
+                return value instanceof List<?> || value instanceof Deque<?>
+                        ? new Value.Sequence(elements)
+                        : new Value.Unordered(elements);
+            }
+            return value.getClass()
+                                    .getModule()
+                                    .isOpen(value.getClass().getPackageName(), ReturnValues.class.getModule())
+                            && !value.getClass().getName().startsWith("java.")
+                    ? fields(value)
+                    : closed(value);
+        }
+
+        private List<Value> all(Stream<?> elements) {
+            List<Value> copies = new ArrayList<>();
+            elements.forEach(element -> copies.add(copy(element)));
+            return copies;
+        }
+
+        /** Keys that are names become properties. Others can be generated ids, and are values. */
+        private Value map(Map<?, ?> map) {
+            if (!map.keySet().stream()
+                    .allMatch(key -> key instanceof String name && name.matches("\\p{L}[\\p{L}_ ]*\\d?"))) {
+                return new Value.Unordered(all(map.entrySet().stream()));
+            }
+            Map<String, Value> properties = new LinkedHashMap<>();
+            map.forEach((key, value) -> properties.put((String) key, Passwords.disguised((String) key, copy(value))));
+            return new Value.Fields("", properties);
+        }
+
+        private Value fields(Object value) {
+            Map<String, Value> fields = new LinkedHashMap<>();
+            for (Class<?> type = value.getClass(); type != null && type != Object.class; type = type.getSuperclass()) {
+                for (Field field : type.getDeclaredFields()) {
+                    if (Modifier.isStatic(field.getModifiers())
+                            || field.isSynthetic()
+                            || field.getName().startsWith("$$_")) {
+                        continue;
+                    }
+                    try {
+                        field.setAccessible(true);
+                        fields.putIfAbsent(
+                                field.getName(), Passwords.disguised(field.getName(), copy(field.get(value))));
+                    } catch (InaccessibleObjectException | IllegalAccessException ofTheJdk) {
+                        fields.putIfAbsent("(text)", closed(value));
+                    }
+                }
+            }
+            return new Value.Fields(
+                    value.getClass().isHidden() ? "lambda" : value.getClass().getSimpleName(), fields);
+        }
+
+        /** An object that lets nobody read its fields, as those of the JDK do. */
+        private Value closed(Object value) {
+            String text = value.toString();
+            if (text.equals(value.getClass().getName() + "@" + Integer.toHexString(value.hashCode()))) {
+                notes.add("The " + value.getClass().getName() + " that " + call
+                        + " returns cannot be looked into, so only its class is compared.");
+                return Value.of(value.getClass().getName());
+            }
+            return Value.of(text);
+        }
+    }
+
+    private static Map<String, Class<?>> supertypes(Class<?> type) {
+        Map<String, Class<?>> types = new LinkedHashMap<>();
+        for (Deque<Class<?>> open = new ArrayDeque<>(List.of(type)); !open.isEmpty(); ) {
+            Class<?> next = open.remove();
+            if (types.putIfAbsent(next.getName(), next) == null) {
+                open.addAll(List.of(next.getInterfaces()));
+                Optional.ofNullable(next.getSuperclass()).ifPresent(open::add);
+            }
+        }
+        return types;
+    }
+
+    /** Calls methods with no parameters, one on the result of the other, on objects of libraries that the kit does not link to. */
+    public static Optional<Object> ask(Object target, String path) {
+        Optional<Object> result = Optional.of(target);
+        for (String name : path.split("\\.", -1)) {
+            result = result.flatMap(receiver -> supertypes(receiver.getClass()).values().stream()
+                    .filter(type -> Modifier.isPublic(type.getModifiers())
+                            && type.getModule().isExported(type.getPackageName()))
+                    .flatMap(type -> Arrays.stream(type.getMethods()))
+                    .filter(method -> method.getName().equals(name) && method.getParameterCount() == 0)
+                    .findFirst()
+                    .flatMap(method -> invoke(method, receiver)));
+        }
+        return result;
+    }
+
+    private static Optional<Object> invoke(Method method, Object receiver) {
+        try {
+            method.trySetAccessible();
+            return Optional.ofNullable(method.invoke(receiver));
+        } catch (ReflectiveOperationException e) {
+            throw new RaceException("cannot read " + method + ": " + requireNonNullElse(e.getCause(), e));
+        }
+    }
+
+    /** A copy in words, with objects as a record would print them. */
+    public static String text(Value value) {
+        String text;
+        if (value instanceof Value.Fields fields) {
+            boolean object = !fields.type().isEmpty();
+            text = fields.byName().entrySet().stream()
+                    .map(entry -> entry.getKey() + "=" + text(entry.getValue()))
+                    .collect(joining(", ", object ? fields.type() + "[" : "{", object ? "]" : "}"));
+        } else if (value instanceof Value.Sequence list) {
+            text = list.values().stream().map(ReturnValues::text).collect(joining(", ", "[", "]"));
+        } else {
+            text = value instanceof Value.Unordered set ? text(new Value.Sequence(set.values())) : value.toString();
+        }
+        return text.length() > LONGEST_TEXT ? text.substring(0, LONGEST_TEXT) + "…" : text;
+    }
+}

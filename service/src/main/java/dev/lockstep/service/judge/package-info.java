@@ -1,4 +1,0 @@
-@NullMarked
-package dev.lockstep.service.judge;
-
-import org.jspecify.annotations.NullMarked;
