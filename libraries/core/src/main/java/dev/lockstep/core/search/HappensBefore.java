@@ -80,7 +80,7 @@ public final class HappensBefore {
             }
             // It must not depend on how many workers join the execution later.
             if (clock[other] > 0) {
-                history = (history + histories[position(other, clock[other])]) * SCATTER;
+                history = (history * SCATTER + histories[position(other, clock[other])]) * SCATTER;
                 history ^= history >>> 29;
             }
         }
@@ -105,7 +105,7 @@ public final class HappensBefore {
     }
 
     /** Whether a later move of another worker conflicts with this one, and with nothing between them. */
-    boolean isRaced(int position) {
+    public boolean isRaced(int position) {
         return raced.get(position);
     }
 

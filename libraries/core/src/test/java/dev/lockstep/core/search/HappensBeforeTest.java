@@ -2,6 +2,8 @@ package dev.lockstep.core.search;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.core.conflict.Effect;
+import dev.lockstep.core.conflict.EffectLog;
 import java.math.BigInteger;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -49,5 +51,23 @@ class HappensBeforeTest {
         assertThat(order(program, 0, 1, 0, 1).happensBefore().history(1))
                 .isEqualTo(order(program, 1, 1, 0, 0).happensBefore().history(0))
                 .isNotEqualTo(order(program, 0, 0, 1, 1).happensBefore().history(2));
+    }
+
+    @Test
+    void theMovesOfTwoWorkersNeverShareAHistory() {
+        Effect alone = new Effect();
+        Effect unknown = unknownEffect();
+        HappensBefore one =
+                new HappensBefore(List.of(Choice.of(0), Choice.of(0), Choice.of(1)), List.of(alone, unknown, alone));
+        HappensBefore other =
+                new HappensBefore(List.of(Choice.of(1), Choice.of(0), Choice.of(0)), List.of(alone, alone, unknown));
+
+        assertThat(one.history(2)).isNotEqualTo(other.history(2));
+    }
+
+    private static Effect unknownEffect() {
+        EffectLog log = new EffectLog(MemoryExecution.assumptions());
+        log.unknown();
+        return log.end();
     }
 }
