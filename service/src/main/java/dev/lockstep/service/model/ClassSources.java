@@ -41,8 +41,8 @@ final class ClassSources {
     /** Where Spring Boot jars and wars keep the application's own classes. */
     private static final Pattern NESTING = Pattern.compile("^(BOOT-INF|WEB-INF)/classes/");
 
-    /** Libraries that are known to have no entities, and are most of any class path. */
-    private static final Pattern WITHOUT_ENTITIES = Pattern.compile(
+    /** These are most of a jar that bundles its libraries. They are searched like any class, but not kept in memory. */
+    private static final Pattern BULKY = Pattern.compile(
             "(jakarta|javax|kotlinx?|scala|groovy|reactor|okhttp3|liquibase"
                     + "|net/bytebuddy|tools/jackson|software/amazon|ch/qos|oracle|com/(fasterxml|google|mysql|microsoft|zaxxer|sun|amazonaws|nimbusds)"
                     + "|io/(netty|vertx|smallrye|micrometer|opentelemetry|swagger|grpc|lettuce|quarkus(?!/sample|/workshop))"
@@ -125,8 +125,7 @@ final class ClassSources {
                 if (file.endsWith(".jar")) {
                     addNested(jar, entry);
                 } else if (file.endsWith(".class")
-                        && (NESTING.matcher(file).find()
-                                || !WITHOUT_ENTITIES.matcher(file).matches())
+                        && (NESTING.matcher(file).find() || !BULKY.matcher(file).matches())
                         && !file.startsWith("META-INF/")) {
                     addOwn(name + "!" + file, read(jar, entry));
                 } else if (file.endsWith(".xml")) {
@@ -201,8 +200,8 @@ final class ClassSources {
                 .flatMap(jar -> jar.stream()
                         .filter(entry -> entry.getName().endsWith(".class")
                                 && !entry.getName().contains("-INF/")
-                                && !WITHOUT_ENTITIES.matcher(entry.getName()).matches()
                                 && !own.containsKey(classOf(entry))
+                                && !ModelLoader.isProvided(classOf(entry))
                                 && has(read(jar, entry), texts))
                         .map(ClassSources::classOf));
         SortedSet<String> found = new TreeSet<>(inLibraries.toList());
