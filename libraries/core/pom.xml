@@ -18,7 +18,7 @@
       <artifactId>jspecify</artifactId>
       <optional>true</optional>
     </dependency>
-    <!-- Relocated into the jar. A module that runs from target/classes has to name these four itself. -->
+    <!-- Relocated into the jar. A module that runs from target/classes has to name these five itself. -->
     <dependency>
       <groupId>dev.failsafe</groupId>
       <artifactId>failsafe</artifactId>
@@ -32,6 +32,11 @@
     <dependency>
       <groupId>com.github.jsqlparser</groupId>
       <artifactId>jsqlparser</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>com.grack</groupId>
+      <artifactId>nanojson</artifactId>
       <optional>true</optional>
     </dependency>
     <dependency>
@@ -96,6 +101,10 @@
                 <relocation>
                   <pattern>net.sf.jsqlparser</pattern>
                   <shadedPattern>dev.lockstep.shaded.jsqlparser</shadedPattern>
+                </relocation>
+                <relocation>
+                  <pattern>com.grack.nanojson</pattern>
+                  <shadedPattern>dev.lockstep.shaded.nanojson</shadedPattern>
                 </relocation>
                 <relocation>
                   <pattern>org.tukaani.xz</pattern>

@@ -49,6 +49,17 @@
           <name>!quick</name>
         </property>
       </activation>
+      <dependencyManagement>
+        <dependencies>
+          <dependency>
+            <groupId>org.springframework</groupId>
+            <artifactId>spring-framework-bom</artifactId>
+            <version>7.0.11</version>
+            <type>pom</type>
+            <scope>import</scope>
+          </dependency>
+        </dependencies>
+      </dependencyManagement>
       <dependencies>
         <dependency>
           <groupId>dev.lockstep</groupId>
@@ -73,6 +84,11 @@
         <dependency>
           <groupId>org.apache.commons</groupId>
           <artifactId>commons-compress</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>com.grack</groupId>
+          <artifactId>nanojson</artifactId>
           <scope>test</scope>
         </dependency>
         <dependency>
@@ -115,7 +131,35 @@
         <dependency>
           <groupId>org.springframework</groupId>
           <artifactId>spring-jdbc</artifactId>
-          <version>7.0.11</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework</groupId>
+          <artifactId>spring-web</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.security</groupId>
+          <artifactId>spring-security-core</artifactId>
+          <version>6.5.11</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.integration</groupId>
+          <artifactId>spring-integration-jdbc</artifactId>
+          <version>7.0.8</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.session</groupId>
+          <artifactId>spring-session-jdbc</artifactId>
+          <version>4.0.6</version>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <groupId>net.javacrumbs.shedlock</groupId>
+          <artifactId>shedlock-provider-jdbc-template</artifactId>
+          <version>7.10.1</version>
           <scope>test</scope>
         </dependency>
         <dependency>
@@ -154,6 +198,29 @@
           <plugin>
             <artifactId>maven-dependency-plugin</artifactId>
             <executions>
+              <!-- Releases from before a fix, which ReleasedLibrariesTest loads beside the later ones. -->
+              <execution>
+                <id>earlier-releases</id>
+                <phase>process-test-resources</phase>
+                <goals>
+                  <goal>copy</goal>
+                </goals>
+                <configuration>
+                  <outputDirectory>${project.build.directory}/earlier-releases</outputDirectory>
+                  <artifactItems>
+                    <artifactItem>
+                      <groupId>org.springframework.security</groupId>
+                      <artifactId>spring-security-core</artifactId>
+                      <version>6.5.9</version>
+                    </artifactItem>
+                    <artifactItem>
+                      <groupId>org.springframework.integration</groupId>
+                      <artifactId>spring-integration-jdbc</artifactId>
+                      <version>7.0.3</version>
+                    </artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
               <execution>
                 <phase>pre-integration-test</phase>
                 <goals>

@@ -1,5 +1,7 @@
 package dev.lockstep.testkit;
 
+import dev.lockstep.testkit.internal.report.ReportText;
+
 /** An order that goes wrong. */
 public final class Finding {
     /** What goes wrong. Where several apply to an order, it is the first of these. */
@@ -15,11 +17,17 @@ public final class Finding {
     }
 
     private final Kind kind;
+    private final Harm harm;
     private final String text;
 
-    Finding(Kind kind, String text) {
-        this.kind = kind;
-        this.text = text;
+    Finding(ReportText.Found found) {
+        this.kind = Kind.valueOf(found.kind().name());
+        this.harm = Harm.valueOf(found.harm().name());
+        this.text = found.text();
+    }
+
+    public Harm harm() {
+        return harm;
     }
 
     public Kind kind() {

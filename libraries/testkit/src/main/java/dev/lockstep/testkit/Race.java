@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -41,12 +42,14 @@ public final class Race {
     private final List<Callable<?>> beforeEach = new ArrayList<>();
     private final List<RaceSpec.Invariant> invariants = new ArrayList<>();
     private final List<Class<? extends Throwable>> tolerated = new ArrayList<>();
+    private final List<Predicate<@Nullable Object>> toleratedResults = new ArrayList<>();
     private final List<String> ignored = new ArrayList<>();
     private final List<String> idTables = new ArrayList<>();
     private Duration timeLimit = Duration.ofSeconds(60);
     private int maxPreemptions = Integer.MAX_VALUE;
     private long maxOrders = Long.MAX_VALUE;
     private boolean everyOrder;
+    private boolean once;
     private @Nullable String only;
     private RaceSpec.@Nullable Account observer;
 
@@ -114,6 +117,22 @@ public final class Race {
     }
 
     /**
+     * A call may return a value that this accepts, such as "busy" or a response with status 409. It must then have left nothing
+     * behind. A value of another type than the predicate takes is not accepted.
+     */
+    @SuppressWarnings("unchecked") // A wrong type ends in a ClassCastException, which counts as a no.
+    public <T> Race tolerateResult(Predicate<T> accepted) {
+        toleratedResults.add((Predicate<@Nullable Object>) requireNonNull(accepted, "the predicate is null"));
+        return this;
+    }
+
+    /** The calls are copies of one request, as after a double click: together they must leave the rows that one of them leaves alone. */
+    public Race once() {
+        once = true;
+        return this;
+    }
+
+    /**
      * Leaves values out of the comparison. A name is a table, {@code table.column}, a call, {@code call.property}, or
      * {@code *.name} for a column or property wherever it is. Ignored tables are still put back.
      */
@@ -175,7 +194,7 @@ public final class Race {
     }
 
     /**
-     * Searches until it has a finding, has covered every order, or meets a bound or the time limit.
+     * Searches until it has a finding that harms data, has covered every order, or meets a bound or the time limit.
      *
      * @throws IllegalStateException if the race can prove nothing; the message says why, and what to do
      */
@@ -189,6 +208,8 @@ public final class Race {
                 List.copyOf(beforeEach),
                 List.copyOf(invariants),
                 List.copyOf(tolerated),
+                List.copyOf(toleratedResults),
+                once,
                 List.copyOf(ignored),
                 List.copyOf(idTables),
                 timeLimit,

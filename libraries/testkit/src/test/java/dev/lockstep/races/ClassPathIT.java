@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lockstep.core.schedule.Scheduler;
 import dev.lockstep.testkit.Finding;
+import dev.lockstep.testkit.Harm;
 import dev.lockstep.testkit.LockstepDriver;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
@@ -65,7 +66,7 @@ class ClassPathIT {
     }
 
     @Test
-    void itsPublicSurfaceIsFiveClassesThatExposeNothingInternal() throws Exception {
+    void itsPublicSurfaceIsSixClassesThatExposeNothingInternal() throws Exception {
         List<Class<?>> surface = new ArrayList<>();
         for (String entry : entries(jarOf(Race.class))) {
             if (entry.matches("dev/lockstep/testkit/\\w+\\.class")) {
@@ -75,7 +76,12 @@ class ClassPathIT {
         surface.removeIf(type -> !Modifier.isPublic(type.getModifiers()));
         assertThat(surface)
                 .containsExactlyInAnyOrder(
-                        Race.class, Report.class, Finding.class, LockstepDriver.class, WatchingDriver.class);
+                        Race.class,
+                        Report.class,
+                        Finding.class,
+                        Harm.class,
+                        LockstepDriver.class,
+                        WatchingDriver.class);
         assertThat(surface.stream()
                         .flatMap(type -> Stream.concat(Stream.of(type), Stream.of(type.getClasses())))
                         .flatMap(type -> Stream.of(

@@ -36,7 +36,7 @@ class DriverTest {
                     .update("update product set stock = 0 where stock > 0");
             assertThat(Races.passes(Race.on(pool).call("first", sell).call("second", sell))
                             .played())
-                    .isEqualTo(6);
+                    .isEqualTo(14);
         }
     }
 

@@ -260,7 +260,7 @@ class LibrariesTest {
                             .build(),
                     HttpResponse.BodyHandlers.ofString()));
             assertThat(finds(ANOMALY, race.apply("/buy")))
-                    .contains("both calls returned Response[status=201", "one returns Response[status=409");
+                    .contains("both answered 201; run one after the other, one answers 409.");
             Stream.of("/row", "/monitor", "/lock")
                     .forEach(path ->
                             assertThat(oneLine(passes(race.apply(path)))).doesNotContain("not scheduled"));

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
+import java.util.regex.Pattern;
 
 /** What the tests expect of races. */
 final class Races {
@@ -36,5 +37,15 @@ final class Races {
 
     static String oneLine(Object report) {
         return report.toString().replaceAll("\\s+", " ");
+    }
+
+    /** What a report gives to {@code only}. */
+    static String orderOf(Object report) {
+        return Pattern.compile("\\.only\\(\"(.*?)\"\\)")
+                .matcher(report.toString())
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1);
     }
 }

@@ -33,8 +33,8 @@ class VerdictTest {
             assertThat(finds(ANOMALY, db.twice(db::buy)))
                     .startsWith("ANOMALY: both calls returned true; run one after the other, one returns false.");
             passes(db.twice(db::buyWithLock));
-            // Each call is a start and one statement.
-            assertThat(passes(db.twice(db::buyInOneStatement)).played()).isEqualTo(6);
+            // Each call is a start, one statement, and its commit if it has changed a row.
+            assertThat(passes(db.twice(db::buyInOneStatement)).played()).isEqualTo(14);
             assertThat(db.stock()).isOne();
         }
     }

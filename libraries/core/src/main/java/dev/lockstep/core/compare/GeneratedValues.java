@@ -1,5 +1,6 @@
 package dev.lockstep.core.compare;
 
+import dev.lockstep.core.compare.RuleFinder.Change;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -11,13 +12,10 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.BinaryOperator;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
+import java.util.function.BiPredicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,6 +38,14 @@ public final class GeneratedValues {
             return Optional.empty();
         }
 
+        /**
+         * Whether an execution that looks wrong is replayed, with its serial orders, before it is reported. Only then can
+         * what has merely stayed the same so far be held against it.
+         */
+        default boolean isConfirmedByReplay() {
+            return false;
+        }
+
         /** When the rows were read, if one of them holds this value. */
         default Optional<Instant> held(String value) {
             return Optional.empty();
@@ -50,10 +56,11 @@ public final class GeneratedValues {
     public record Unexplained(
             ValuePath place,
             @Nullable String first,
-            @Nullable String second) {}
-
-    /** The values that one execution had at a place, and the other did not. Null is among them as itself. */
-    private record Change(List<String> first, List<String> second) {}
+            @Nullable String second) {
+        public boolean isNumber() {
+            return first != null && second != null && ValueText.isNumber(first) && ValueText.isNumber(second);
+        }
+    }
 
     private final Given given;
     private final Map<ValuePath, MaskRule> rules = new LinkedHashMap<>();
@@ -63,6 +70,11 @@ public final class GeneratedValues {
 
     /** Those that only one play of a pair had. Another pair can have had them in common by chance. */
     private final Map<ValuePath, Set<String>> varied = new HashMap<>();
+
+    private final Map<ValuePath, TokenShape> shapes = new HashMap<>();
+
+    /** The places whose random values have stood in other places as well by chance. */
+    private final Set<ValuePath> recurringByChance = new HashSet<>();
 
     private final Set<ValuePath> texts = new HashSet<>();
     private final Set<ValuePath> ordered = new HashSet<>();
@@ -84,32 +96,92 @@ public final class GeneratedValues {
             if (place.holdsNewIds()) {
                 return;
             }
-            Optional<MaskRule> rule = ruleFor(
-                    place,
-                    change,
-                    changes,
-                    Duration.between(first.start(), second.start())
-                            .abs()
-                            .plus(Duration.between(first.start(), first.end()))
-                            .plus(Duration.between(second.start(), second.end())));
+            Optional<MaskRule> rule = new RuleFinder(given, rules, texts)
+                    .ruleFor(
+                            place,
+                            change,
+                            changes,
+                            Duration.between(first.start(), second.start())
+                                    .abs()
+                                    .plus(Duration.between(first.start(), first.end()))
+                                    .plus(Duration.between(second.start(), second.end())));
             if (rule.isPresent()) {
-                rules.merge(place, rule.get(), GeneratedValues::narrower);
+                rules.merge(place, rule.get(), RuleFinder::narrower);
+                learnShape(place, change);
+            } else if (place.source() instanceof Source.Call call && call.failed()) {
+                // An error's text can hold anything, such as a running number.
+                rules.putIfAbsent(
+                        change.first().size() == change.second().size() ? place : place.whole(), new MaskRule.Any());
             } else if (!rules.containsKey(place) && !rules.containsKey(place.whole())) {
                 unexplained.putIfAbsent(
-                        place.whole(), new Unexplained(place.whole(), head(change.first), head(change.second)));
+                        place.whole(), new Unexplained(place.whole(), head(change.first()), head(change.second())));
             }
         });
         // A time can be random altogether, and a value made from the clock recurs by chance.
-        for (Class<? extends MaskRule> kind : List.of(MaskRule.Time.class, MaskRule.Token.class)) {
-            if (unexplained.isEmpty()) {
-                Set<Source> sources = compare(first, second).differing();
-                rules.replaceAll((place, rule) ->
-                        kind.isInstance(rule) && changes.containsKey(place) && sources.contains(place.source())
-                                ? new MaskRule.Any()
-                                : rule);
-            }
+        for (ValuePath place : unexplained.isEmpty() ? stillDiffering(first, second, changes) : List.<ValuePath>of()) {
+            rules.computeIfPresent(place, (key, rule) -> rule instanceof MaskRule.Time ? new MaskRule.Any() : rule);
+        }
+        recurringByChance.addAll(unexplained.isEmpty() ? stillDiffering(first, second, changes) : List.of());
+        for (ValuePath place : unexplained.isEmpty() ? stillDiffering(first, second, changes) : List.<ValuePath>of()) {
+            rules.computeIfPresent(
+                    place,
+                    (key, rule) ->
+                            rule instanceof MaskRule.Token && !given.isConfirmedByReplay() ? new MaskRule.Any() : rule);
         }
         return List.copyOf(unexplained.values());
+    }
+
+    private List<ValuePath> stillDiffering(Observations first, Observations second, Map<ValuePath, Change> changes) {
+        Set<Source> sources = compare(first, second).differing();
+        return changes.keySet().stream()
+                .filter(place -> sources.contains(place.source()))
+                .toList();
+    }
+
+    private void learnShape(ValuePath place, Change change) {
+        if (given.isConfirmedByReplay() && rules.get(place) instanceof MaskRule.Token) {
+            shapes.computeIfAbsent(place, key -> new TokenShape()).learn(change.first(), change.second());
+        }
+    }
+
+    /**
+     * Learns which numbers measure time, from executions of one order at different paces.
+     *
+     * @param executions the second was held up by the delay before each operation, and a pause followed it
+     */
+    public synchronized void learnPace(List<Observations> executions, Duration delay) {
+        ElapsedTimes.among(executions, execution -> tally(execution.only(fact -> !fact.removed())), delay)
+                .forEach(rules::putIfAbsent);
+    }
+
+    /** Whether more executions of this one's order would tell what counts of its random values. */
+    public synchronized boolean isUnsureOf(Observations execution) {
+        return anyToken(execution, TokenShape::isUnsureOf);
+    }
+
+    /** Whether characters of its random values count, which can have stayed the same by chance. */
+    public synchronized boolean comparesCharactersOf(Observations execution) {
+        return anyToken(execution, TokenShape::hasPositions);
+    }
+
+    private boolean anyToken(Observations execution, BiPredicate<TokenShape, String> wanted) {
+        return !shapes.isEmpty()
+                && tally(execution).entrySet().stream()
+                        .anyMatch(words -> shapes.containsKey(words.getKey())
+                                && words.getValue().entrySet().stream()
+                                        .anyMatch(word -> word.getValue() > 0
+                                                && word.getKey() != null
+                                                && knownSince(words.getKey(), word.getKey())
+                                                        .isEmpty()
+                                                && wanted.test(shapes.get(words.getKey()), word.getKey())));
+    }
+
+    Optional<TokenShape> shapeAt(ValuePath place) {
+        return Optional.ofNullable(shapes.get(place));
+    }
+
+    boolean recursByChance(ValuePath place) {
+        return recurringByChance.contains(place);
     }
 
     /** From now on, any value there is as good as another, unless it is null or has been steady. */
@@ -179,10 +251,10 @@ public final class GeneratedValues {
             });
             Change change = new Change(new ArrayList<>(), new ArrayList<>());
             surplus.forEach((value, count) ->
-                    (count > 0 ? change.first : change.second).addAll(Collections.nCopies(Math.abs(count), value)));
-            varied.computeIfAbsent(place, key -> new HashSet<>()).addAll(change.first);
-            varied.computeIfAbsent(place, key -> new HashSet<>()).addAll(change.second);
-            if (!change.first.isEmpty() || !change.second.isEmpty()) {
+                    (count > 0 ? change.first() : change.second()).addAll(Collections.nCopies(Math.abs(count), value)));
+            varied.computeIfAbsent(place, key -> new HashSet<>()).addAll(change.first());
+            varied.computeIfAbsent(place, key -> new HashSet<>()).addAll(change.second());
+            if (!change.first().isEmpty() || !change.second().isEmpty()) {
                 changes.put(place, change);
             }
         }
@@ -204,80 +276,6 @@ public final class GeneratedValues {
             });
         }
         return tally;
-    }
-
-    private Optional<MaskRule> ruleFor(
-            ValuePath place, Change change, Map<ValuePath, Change> changes, Duration between) {
-        List<String> values =
-                Stream.concat(change.first.stream(), change.second.stream()).toList();
-        if (change.first.size() != change.second.size() || values.stream().anyMatch(Objects::isNull)) {
-            return Optional.empty();
-        }
-        if (values.stream().allMatch(ValueText::isNumber)) {
-            Optional<MaskRule> id = idRule(place, change, changes);
-            if (id.isPresent()) {
-                return id;
-            }
-        }
-        if (values.stream().allMatch(value -> ValueText.time(value).isPresent())) {
-            return Optional.of(new MaskRule.Time(new ClockOffsets(scatter(change, between))));
-        }
-        boolean random = IntStream.range(0, change.first.size())
-                .anyMatch(i -> ValueText.lookRandom(change.first.get(i), change.second.get(i), texts.contains(place)));
-        return random ? Optional.of(MaskRule.Token.of(change.first, change.second)) : Optional.empty();
-    }
-
-    /** By how much more the times differ than the clock has moved. */
-    private static Duration scatter(Change change, Duration clock) {
-        return IntStream.range(0, change.first.size())
-                .mapToObj(i -> Duration.between(
-                                ValueText.time(change.first.get(i)).orElseThrow(),
-                                ValueText.time(change.second.get(i)).orElseThrow())
-                        .abs()
-                        .minus(clock))
-                .reduce(Duration.ZERO, BinaryOperator.maxBy(Comparator.naturalOrder()));
-    }
-
-    /** The keys that took these same numbers in both plays: the one that a foreign key names, if one does. */
-    private Optional<MaskRule> idRule(ValuePath place, Change change, Map<ValuePath, Change> changes) {
-        ValuePath root = place;
-        Set<ValuePath> followed = new HashSet<>();
-        while (followed.add(root)) {
-            root = given.referent(root).filter(changes::containsKey).orElse(root);
-        }
-        if (given.isKey(root)) {
-            return Optional.of(new MaskRule.Id(List.of(root)));
-        }
-        List<ValuePath> keys = changes.entrySet().stream()
-                .filter(key -> key.getKey().holdsNewIds()
-                        || (given.isKey(key.getKey())
-                                && given.referent(key.getKey()).isEmpty()))
-                .filter(key -> Set.copyOf(key.getValue().first).containsAll(change.first)
-                        && Set.copyOf(key.getValue().second).containsAll(change.second))
-                .map(Map.Entry::getKey)
-                .toList();
-        // A number that names a row is compared by that row; having been drawn says less.
-        List<ValuePath> rows =
-                keys.stream().filter(key -> !key.equals(ValuePath.DRAWN)).toList();
-        return keys.isEmpty() ? Optional.empty() : Optional.of(new MaskRule.Id(rows.isEmpty() ? keys : rows));
-    }
-
-    private static MaskRule narrower(MaskRule known, MaskRule next) {
-        if (known instanceof MaskRule.Id before && next instanceof MaskRule.Id now) {
-            List<ValuePath> both =
-                    before.keys().stream().filter(now.keys()::contains).toList();
-            return both.isEmpty() ? new MaskRule.Any() : new MaskRule.Id(both);
-        }
-        if (known instanceof MaskRule.Token before && next instanceof MaskRule.Token now) {
-            return new MaskRule.Token(
-                    before.length(),
-                    Math.min(before.leading(), now.leading()),
-                    Math.min(before.trailing(), now.trailing()));
-        }
-        if (known instanceof MaskRule.Time before && next instanceof MaskRule.Time now) {
-            return now.offsets().isLooserThan(before.offsets()) ? now : before;
-        }
-        return known;
     }
 
     private static @Nullable String head(List<String> values) {

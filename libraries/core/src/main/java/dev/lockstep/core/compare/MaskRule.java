@@ -2,10 +2,13 @@ package dev.lockstep.core.compare;
 
 import static java.util.stream.Collectors.joining;
 
+import java.math.BigDecimal;
+import java.time.Instant;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** How the values at a place are compared, where they differ between two plays of one order. */
 sealed interface MaskRule {
@@ -65,6 +68,53 @@ sealed interface MaskRule {
         @Override
         public String describe(boolean ordered) {
             return "random values, compared by where they recur";
+        }
+    }
+
+    /** A number whose last digits vary: by where else it stands, and by its size. */
+    record Amount(Sizes sizes) implements MaskRule {
+        /** Two samples say little about how far a number can scatter. */
+        private static final BigDecimal MARGIN = BigDecimal.valueOf(100);
+
+        static Amount of(List<String> first, List<String> second, Sizes sizes) {
+            List<BigDecimal> ours = first.stream().map(BigDecimal::new).sorted().toList();
+            List<BigDecimal> theirs =
+                    second.stream().map(BigDecimal::new).sorted().toList();
+            IntStream.range(0, ours.size())
+                    .forEach(i -> sizes.widenTo(
+                            ours.get(i).subtract(theirs.get(i)).abs().multiply(MARGIN)));
+            return new Amount(sizes);
+        }
+
+        @Override
+        public String describe(boolean ordered) {
+            return "numbers that scatter, compared to " + MARGIN + " times the scatter seen";
+        }
+    }
+
+    /**
+     * A measure of time: as good as any other that fits into its execution, or, with offsets, by the moment that it counts from.
+     *
+     * @param unit in nanoseconds
+     */
+    record Elapsed(double unit, @Nullable ClockOffsets offsets) implements MaskRule {
+        /** A value that the place was given is no measure of this execution. */
+        Mask.Piece piece(String word, boolean given, Observations execution) {
+            double value = Double.parseDouble(word);
+            if (offsets == null) {
+                return given || ElapsedTimes.fitsInto(execution, value, unit)
+                        ? new Mask.Time(-1)
+                        : new Mask.Literal(word);
+            }
+            return given
+                    ? new Mask.Literal(word)
+                    : new Mask.Time(offsets.classOf(
+                            Instant.EPOCH.plusMillis((long) (value * unit / 1e6)), execution.start(), execution.end()));
+        }
+
+        @Override
+        public String describe(boolean ordered) {
+            return "elapsed times, which follow the clock";
         }
     }
 

@@ -110,9 +110,17 @@ final class Masking {
         }
         List<Mask.Piece> pieces = new ArrayList<>();
         words.forEach((place, word) -> {
-            pieces.add(piece(place, word));
-            if (generated.rules().get(place) instanceof MaskRule.Token token) {
+            Mask.Piece piece = piece(place, word);
+            MaskRule rule = generated.rules().get(place);
+            boolean random = piece instanceof Mask.Symbol symbol && symbol.key() == null;
+            pieces.add(random && generated.recursByChance(place) ? new Mask.Any() : piece);
+            if (rule instanceof MaskRule.Token token) {
                 pieces.add(new Mask.Literal(token.steadyPart(word)));
+            }
+            if (random && rule instanceof MaskRule.Amount amount) {
+                pieces.add(new Mask.Literal(String.valueOf(amount.sizes().classOf(new BigDecimal(word)))));
+            } else if (random) {
+                generated.shapeAt(place).ifPresent(shape -> pieces.add(new Mask.Literal(shape.of(word))));
             }
         });
         return masked(scalar, words.keySet().iterator().next().pattern(), pieces);
@@ -139,6 +147,10 @@ final class Masking {
             if (isNew(place, word) && (ValueText.hasDigit(word) || word.length() * 4 >= token.length() * 3)) {
                 return new Mask.Symbol(null, word);
             }
+        } else if (rule instanceof MaskRule.Amount && ValueText.isNumber(word) && isNew(place, word)) {
+            return new Mask.Symbol(null, word);
+        } else if (rule instanceof MaskRule.Elapsed elapsed && ValueText.isNumber(word)) {
+            return elapsed.piece(word, wasGiven(place, word), play);
         } else if (rule instanceof MaskRule.Time time && ValueText.time(word).isPresent()) {
             // With a fraction, a known time cannot have been read from the clock again by chance.
             if (word.contains(".") && !isNew(place, word)) {
@@ -150,6 +162,20 @@ final class Masking {
             return new Mask.Any();
         }
         return new Mask.Literal(word);
+    }
+
+    private boolean wasGiven(ValuePath place, String word) {
+        List<Value> found = new ArrayList<>();
+        play.only(fact -> fact.removed() && fact.source().equals(place.source()))
+                .facts()
+                .forEach(fact -> fact.map((whole, value) -> {
+                    if (value instanceof Value.Scalar scalar
+                            && word.equals(whole.words(scalar).get(place))) {
+                        found.add(value);
+                    }
+                    return value;
+                }));
+        return !found.isEmpty();
     }
 
     private boolean isNew(ValuePath place, String word) {

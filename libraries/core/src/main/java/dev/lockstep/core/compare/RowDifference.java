@@ -1,5 +1,7 @@
 package dev.lockstep.core.compare;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.lockstep.core.text.Rows;
 import dev.lockstep.core.text.Text;
 import java.util.HashMap;
@@ -15,6 +17,8 @@ import java.util.Optional;
  * @param row which row that is, as in " for id 7", or nothing
  */
 public record RowDifference(String ours, String theirs, String row) {
+    private static final int MOST_COLUMNS = 4;
+
     /**
      * The order of rows does not count.
      *
@@ -35,7 +39,7 @@ public record RowDifference(String ours, String theirs, String row) {
         }
         Map<String, Value> mine = onlyOurs.get(0);
         Map<String, Value> other = onlyTheirs.get(0);
-        String key = mine.keySet().iterator().next();
+        String key = mine.isEmpty() ? "" : mine.keySet().iterator().next();
         boolean sameRow = mine.size() > 1 && Objects.equals(mine.get(key), other.get(key));
         String place =
                 sameRow && (nameTheRow || ours.size() > 1) ? " for " + key + " " + Rows.value(mine.get(key)) : "";
@@ -54,7 +58,12 @@ public record RowDifference(String ours, String theirs, String row) {
     private static String differing(Map<String, Value> row, Map<String, Value> other) {
         Map<String, Value> columns = new LinkedHashMap<>(row);
         columns.entrySet().removeAll(other.entrySet());
-        return Rows.row(columns.isEmpty() ? row : columns);
+        return columns.isEmpty()
+                ? Rows.row(row)
+                : columns.entrySet().stream()
+                        .limit(MOST_COLUMNS)
+                        .map(column -> Contrast.of(column.getKey(), column.getValue(), other.get(column.getKey())))
+                        .collect(joining(", ", "", columns.size() > MOST_COLUMNS ? ", …" : ""));
     }
 
     private static String summary(List<Map<String, Value>> rows) {

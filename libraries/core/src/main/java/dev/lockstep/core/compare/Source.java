@@ -26,8 +26,8 @@ public sealed interface Source {
     /** What the step at this position of a scenario saw. */
     record Seen(int step) implements Source {}
 
-    /** What a call returned, or else what it threw. */
-    record Call(int index, String name, boolean threw) implements Source {
+    /** What a call gave. It has failed if it threw, or if it answered with an HTTP error. */
+    record Call(int index, String name, boolean failed) implements Source {
         @Override
         public String toString() {
             return name;

@@ -27,15 +27,23 @@ public sealed interface Value {
     @Nullable
     Object plain();
 
-    /** Null, a truth value, a number or text, as JSON has them. */
-    record Scalar(@Nullable Object plain) implements Value {
+    /**
+     * Null, a truth value, a number or text, as JSON has them.
+     *
+     * @param secret whether it is compared, but never shown
+     */
+    record Scalar(@Nullable Object plain, boolean secret) implements Value {
+        public Scalar(@Nullable Object plain) {
+            this(plain, false);
+        }
+
         public String text() {
             return plain instanceof BigDecimal decimal ? decimal.toPlainString() : String.valueOf(plain);
         }
 
         @Override
         public String toString() {
-            return Rows.value(plain);
+            return Rows.value(secret ? "***" : plain);
         }
     }
 

@@ -62,7 +62,7 @@ public record ValuePath(Source source, String path, String pattern, int word) {
     /** The words of a value that stands here, each at its own path. A JSON text can hold an id beside a balance. */
     Map<ValuePath, String> words(Value.Scalar value) {
         String text = value.text();
-        String between = value.plain() instanceof String ? ValueText.pattern(text) : ValueText.ONE;
+        String between = value.plain() instanceof String && !value.secret() ? ValueText.pattern(text) : ValueText.ONE;
         if (between.equals(ValueText.ONE) || text.isEmpty()) {
             return Map.of(this, text);
         }

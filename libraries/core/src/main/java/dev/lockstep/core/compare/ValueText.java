@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Splits text into words, and tells what kind of value a word looks like. */
 final class ValueText {
@@ -23,26 +24,50 @@ final class ValueText {
     private static final Pattern TIME = Pattern.compile(
             "(\\d{4}-\\d\\d-\\d\\d)(?:[T ](\\d\\d:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?)(?:Z|[+-]\\d\\d(?::?\\d\\d)?)?)?"
                     + "|(\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,9})?)");
-    private static final Pattern WORD =
-            Pattern.compile("(?:" + TIME.pattern() + ")(?![\\w-])|[^\\s,;:=#{}\\[\\]()<>\"']++");
-    private static final Pattern PIECE = Pattern.compile(
-            "\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}|\\d+\\.\\d+(?:[eE]-?\\d+)?$|[^-/_.@|]+");
+    private static final String UUID = "\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12}";
+
+    /** A UUID is a word wherever it stands, and what joins it to its neighbours is none. */
+    private static final Pattern WORD = Pattern.compile("[-_./+]?(" + UUID + ")[-_./+]?|(?:" + TIME.pattern()
+            + ")(?![\\w-])|(?:(?![-_./+]?" + UUID + ")[^\\s,;:=#{}\\[\\]()<>\"'|&])++");
+
+    private static final Pattern REGULAR_PIECE = Pattern.compile("\\p{XDigit}{8,}+|[a-z]*+\\d*+|[A-Z]++\\d*+");
+
+    private static final Pattern PIECE = Pattern.compile(UUID + "|\\d+\\.\\d+(?:[eE]-?\\d+)?$|[^-/_.@|]+");
     private static final Pattern NUMBER = Pattern.compile("-?\\d{1,60}(\\.\\d{1,60})?([eE][+-]?\\d{1,3})?");
     private static final Duration NEAR = Duration.ofDays(3_660);
 
     private ValueText() {}
 
     static List<String> of(String text) {
-        return WORD.matcher(text).results().map(MatchResult::group).toList();
+        return WORD.matcher(text).results().map(ValueText::word).toList();
+    }
+
+    private static String word(MatchResult match) {
+        return requireNonNullElse(match.group(1), match.group());
     }
 
     static String pattern(String text) {
-        return WORD.matcher(text).replaceAll(ONE);
+        return WORD.matcher(text).replaceAll(match -> match.group().replace(word(match), ONE));
     }
 
     /** The pieces between dashes, dots and the like. A UUID is one, though its first digits can come from the clock. */
     static List<String> pieces(String word) {
         return PIECE.matcher(word).results().map(MatchResult::group).toList();
+    }
+
+    /** How many things a word joins, as {@code 17-18} does. The signs within a random text join nothing. */
+    static int joined(String word) {
+        String[] pieces = word.split("[^\\p{L}\\p{N}]", -1);
+        return Stream.of(pieces).allMatch(piece -> REGULAR_PIECE.matcher(piece).matches()) ? pieces.length : 1;
+    }
+
+    static boolean isUuid(String word) {
+        return word.length() == 36 && word.matches(UUID);
+    }
+
+    /** Digits in a text, which have no size. */
+    static boolean isCode(String word, boolean typedAsText) {
+        return typedAsText && word.matches("\\d{6,}");
     }
 
     static boolean isNumber(String word) {
@@ -78,7 +103,7 @@ final class ValueText {
         if (isNumber(one) && isNumber(other)) {
             BigDecimal first = new BigDecimal(one);
             BigDecimal second = new BigDecimal(other);
-            boolean code = typedAsText && one.length() >= 6 && one.length() == other.length();
+            boolean code = isCode(one, typedAsText) && one.length() == other.length();
             boolean fraction = Math.max(
                             first.stripTrailingZeros().scale(),
                             second.stripTrailingZeros().scale())

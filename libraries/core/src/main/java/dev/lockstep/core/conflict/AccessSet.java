@@ -33,16 +33,24 @@ record AccessSet(Kind kind, List<Use> uses, List<Access> counters, boolean rowsP
         CHANGE
     }
 
+    /** What becomes of the rows of a use. */
+    enum Presence {
+        STAYS,
+        /** One new row, or else the statement fails. */
+        ADDED,
+        REMOVED
+    }
+
     /**
      * A table in a statement.
      *
      * @param row the one row that is meant, if it is one
      * @param locksRowOnly whether the server finds that row by its key, and locks nothing else on the way
      */
-    record Use(String table, Mode mode, @Nullable RowKey row, boolean locksRowOnly) {
+    record Use(String table, Mode mode, @Nullable RowKey row, boolean locksRowOnly, Presence presence) {
 
         static Use whole(String table, Mode mode) {
-            return new Use(table, mode, null, false);
+            return new Use(table, mode, null, false, Presence.STAYS);
         }
     }
 

@@ -21,6 +21,16 @@ public final class Assumptions {
         /** PostgreSQL numbers a transaction when it first locks something, and waits for those that share a lock by their numbers. */
         static final Order TRANSACTION_IDS = new Order(Access.Space.TRANSACTION_IDS, null);
 
+        /** In PostgreSQL the order of the writes to a table is that of a later scan. */
+        static Order ofPlaces(String table) {
+            return new Order(Access.Space.PLACES, table);
+        }
+
+        /** Inserts can wait for each other, or for a gap, where keys clash or rows go away. */
+        static Order ofInserts(String table) {
+            return new Order(Access.Space.LOCKS, table);
+        }
+
         /** A statement waits for one holder of a shared lock at a time, and that decides when a deadlock is found. */
         static Order ofSharers(@Nullable String table) {
             return new Order(Access.Space.SHARERS, table);
@@ -44,6 +54,7 @@ public final class Assumptions {
 
     void learn(Order order) {
         if (order.space == Access.Space.SHARERS
+                || order.space == Access.Space.LOCKS
                 || statements.schemaModel().engine().stampsTransactions()) {
             learnt.add(order);
         }

@@ -1,5 +1,7 @@
 package dev.lockstep.core.conflict;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.jdbc.SentStatement;
@@ -14,7 +16,6 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +27,7 @@ public final class EffectLog {
 
     private final Assumptions assumptions;
     private final SchemaModel.Engine engine;
+    private final RowNames rows;
     private final Map<Object, OpenTransaction> open = new HashMap<>();
     private final Map<Object, Pending> pending = new HashMap<>();
     private final Set<String> written = new HashSet<>();
@@ -39,6 +41,7 @@ public final class EffectLog {
 
     public EffectLog(Assumptions assumptions) {
         this.assumptions = assumptions;
+        this.rows = new RowNames(assumptions);
         this.engine = assumptions.statements.schemaModel().engine();
     }
 
@@ -53,8 +56,8 @@ public final class EffectLog {
     /** The move has settled. */
     public synchronized Effect end() {
         boolean anyWait = pending.values().stream().anyMatch(statement -> !waiting.contains(statement));
-        // A waiter that is freed can go on unseen to its next wait, so it takes part in each move that touches its
-        // rows.
+        pending.values().forEach(waiter -> rows.disturb(waiter.accesses));
+        // A freed waiter can go on unseen to its next wait, so it takes part in each move that touches its rows.
         List<Pending> untouched = new ArrayList<>(waiting);
         for (int round = 0; round < waiting.size(); round++) {
             for (Pending waiter : List.copyOf(untouched)) {
@@ -98,6 +101,7 @@ public final class EffectLog {
         Set<Access> accesses = new HashSet<>();
         boolean unknown = isolation == Connection.TRANSACTION_NONE || transaction.worker != worker;
         boolean rowsProveRead = false;
+        rows.sends(worker);
         for (SentStatement statement : sent) {
             AccessSet accessSet = assumptions.statements.read(statement.sql());
             rowsProveRead = accessSet.rowsProveRead();
@@ -111,6 +115,7 @@ public final class EffectLog {
                 // MariaDB commits what is open.
                 case BEGIN -> rulesUnknown |= wasOpen;
                 case BACK_TO_SAVEPOINT -> {
+                    rows.disturb(transaction.changes());
                     transaction.release(effect, false);
                     transaction.mayHaveEnded();
                 }
@@ -123,6 +128,9 @@ public final class EffectLog {
         if (unknown) {
             transaction.doesUnknown();
             anyUnknown = true;
+        }
+        if (unknown || rulesUnknown) {
+            rows.unknown();
         }
         orderLocks(transaction, accesses, unknown);
         Pending statement = new Pending(transaction, accesses, unknown, rowsProveRead);
@@ -139,11 +147,13 @@ public final class EffectLog {
         }
         boolean dependsOnOthers = !transaction.hasBegun();
         for (AccessSet.Use use : accessSet.uses()) {
-            String row = Optional.ofNullable(use.row())
-                    .flatMap(key -> key.with(statement.values()))
-                    .filter(key -> assumptions.given.has(use.table(), key))
-                    .orElse(null);
-            transaction.use(use, row, accesses);
+            transaction.use(
+                    use,
+                    rows.name(transaction.worker, use, statement.values(), transaction.tracksDependencies()),
+                    accesses);
+            if (use.mode() == AccessSet.Mode.CHANGE && assumptions.matters(Assumptions.Order.ofPlaces(use.table()))) {
+                accesses.add(new Access(Access.Space.PLACES, use.table(), null, true));
+            }
             dependsOnOthers |= use.mode() != AccessSet.Mode.READ || anyUnknown || written.contains(use.table());
             if (use.mode() == AccessSet.Mode.CHANGE && transaction.tracksDependencies()) {
                 written.add(use.table());
@@ -219,15 +229,26 @@ public final class EffectLog {
         OpenTransaction transaction = statement.transaction;
         anyFailed |= failed;
         if (failed) {
+            rows.disturb(transaction.changes());
             // PostgreSQL lets go of its locks at any error, and InnoDB at some.
             transaction.release(effect, false);
             transaction.mayHaveEnded();
         } else if (statement.accesses.stream().anyMatch(access -> access.space() == Access.Space.COMMITTED)) {
             transaction.succeeded(withRows && statement.rowsProveRead);
         }
-        if (transaction.autoCommits()) {
+        if (transaction.autoCommits() && !transaction.commitHeld) {
             ends(session, !failed);
         }
+    }
+
+    /** The statement that has gone out under auto-commit does not end its transaction: {@link #ends} does. */
+    public synchronized void holdsCommit(Object session) {
+        requireNonNull(open.get(session)).commitHeld = true;
+    }
+
+    /** The worker has read these of the row that its last statement inserted, by their columns. */
+    public synchronized void inserted(int worker, Map<String, String> values) {
+        rows.told(worker, values);
     }
 
     /** A commit or a rollback goes out. A commit can turn into a rollback. */
@@ -235,6 +256,7 @@ public final class EffectLog {
         OpenTransaction transaction = open.remove(session);
         if (transaction != null) {
             effect.involve(transaction.worker);
+            rows.disturb(commits ? Set.of() : transaction.changes());
             transaction.release(effect, false);
             transaction.release(effect, commits);
         }

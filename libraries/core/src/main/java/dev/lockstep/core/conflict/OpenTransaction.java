@@ -20,6 +20,9 @@ final class OpenTransaction {
     private boolean begun;
     private boolean hasSnapshot;
 
+    /** Under auto-commit, whether its commit is a move of its own. */
+    boolean commitHeld;
+
     /** The level is one of JDBC's. */
     OpenTransaction(int worker, SchemaModel.Engine engine, int isolation, boolean autoCommit) {
         this.worker = worker;
@@ -34,6 +37,10 @@ final class OpenTransaction {
 
     boolean hasBegun() {
         return begun;
+    }
+
+    Set<Access> changes() {
+        return changes;
     }
 
     boolean hasChanges() {
@@ -51,7 +58,7 @@ final class OpenTransaction {
             Access lock = new Access(
                     Access.Space.LOCKS,
                     use.table(),
-                    use.locksRowOnly() ? row : null,
+                    use.locksRowOnly() || use.presence() == AccessSet.Presence.ADDED ? row : null,
                     use.mode() == AccessSet.Mode.EXCLUSIVE_LOCK || use.mode() == AccessSet.Mode.CHANGE);
             locks.add(lock);
             accesses.add(lock);
@@ -69,9 +76,6 @@ final class OpenTransaction {
             Access change = new Access(Access.Space.NEWEST, use.table(), row, true);
             changes.add(change);
             accesses.add(change);
-            if (!engine.updatesInPlace()) {
-                accesses.add(new Access(Access.Space.PLACES, use.table(), null, true));
-            }
         }
     }
 

@@ -8,8 +8,11 @@ import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.sql.Token;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import net.sf.jsqlparser.expression.Expression;
+import net.sf.jsqlparser.expression.operators.relational.ParenthesedExpressionList;
 import net.sf.jsqlparser.schema.Table;
 import net.sf.jsqlparser.statement.Statement;
 import net.sf.jsqlparser.statement.delete.Delete;
@@ -18,6 +21,7 @@ import net.sf.jsqlparser.statement.select.FromItem;
 import net.sf.jsqlparser.statement.select.Join;
 import net.sf.jsqlparser.statement.select.PlainSelect;
 import net.sf.jsqlparser.statement.select.Select;
+import net.sf.jsqlparser.statement.select.Values;
 import net.sf.jsqlparser.statement.update.Update;
 import net.sf.jsqlparser.util.TablesNamesFinder;
 import org.jspecify.annotations.Nullable;
@@ -107,8 +111,12 @@ final class ParsedStatement {
                     row = rowOf(named, where, sources.size() == 1);
                 }
             }
-            write.uses.add(
-                    new AccessSet.Use(table.name(), mode, row, row != null && row.onlyIndex() && tables.size() == 1));
+            write.uses.add(new AccessSet.Use(
+                    table.name(),
+                    mode,
+                    row,
+                    row != null && row.onlyIndex() && tables.size() == 1,
+                    AccessSet.Presence.STAYS));
         }
     }
 
@@ -117,7 +125,15 @@ final class ParsedStatement {
         Table target;
         if (parsed instanceof Insert insert) {
             target = insert.getTable();
-            write.insert(resolve(target));
+            Optional<List<? extends Expression>> row = onlyRowOf(insert);
+            if (row.isPresent()) {
+                write.insertOne(
+                        resolve(target),
+                        RowKey.among(insert.getColumns(), row.get(), resolve(target))
+                                .orElse(null));
+            } else {
+                write.insert(resolve(target));
+            }
         } else if (parsed instanceof Update update && isEmpty(update.getStartJoins())) {
             target = update.getTable();
             if (sql.words().contains("default")) {
@@ -146,6 +162,16 @@ final class ParsedStatement {
                 .forEach(table -> write.uses.add(AccessSet.Use.whole(
                         table.name(), lock == AccessSet.Mode.READ ? AccessSet.Mode.SHARED_LOCK : lock)));
         return true;
+    }
+
+    /** The values of an insert that adds one row or fails, and reads nothing. */
+    private Optional<List<? extends Expression>> onlyRowOf(Insert insert) {
+        boolean plain = !sql.hasAny(Set.of("select", "ignore", "conflict", "duplicate", "with")) && tables.size() == 1;
+        return plain
+                        && insert.getSelect() instanceof Values values
+                        && values.getExpressions() instanceof ParenthesedExpressionList<?> row
+                ? Optional.of(row)
+                : Optional.empty();
     }
 
     private static boolean isSingle(Delete delete) {

@@ -29,6 +29,8 @@ final class Relations {
 
     private static final Pattern SEQUENCE = Pattern.compile("(?i)\\bnextval\\s*\\(([^)]*)");
 
+    private static final Pattern COUNTER = Pattern.compile("(?i)auto_increment|identity|nextval");
+
     private final SchemaModel schemaModel;
     private final Map<String, List<SchemaModel.Relation>> byName;
 
@@ -57,7 +59,14 @@ final class Relations {
         private final Set<String> cascaded = new HashSet<>();
 
         void insert(SchemaModel.Relation table) {
-            change(table, null, false);
+            change(table, null, false, AccessSet.Presence.STAYS);
+            takeDefaults(table);
+        }
+
+        /** InnoDB keeps the rows of a table with no key in the order in which they came. */
+        void insertOne(SchemaModel.Relation table, @Nullable RowKey key) {
+            boolean apart = !table.key().isEmpty() || !schemaModel.engine().updatesInPlace();
+            change(table, key, false, apart ? AccessSet.Presence.ADDED : AccessSet.Presence.STAYS);
             takeDefaults(table);
         }
 
@@ -68,7 +77,9 @@ final class Relations {
                     .map(sequence -> sequence.group(1).replaceAll("::.*|.*\\.|['\"`]", ""))
                     .toList();
             Stream.of(
-                            Stream.of(table.name()),
+                            Stream.of(table.name())
+                                    .filter(own ->
+                                            COUNTER.matcher(table.expressions()).find()),
                             sequences.stream(),
                             byName.keySet().stream()
                                     .filter(owner -> sequences.stream().anyMatch(name -> name.startsWith(owner + "_"))))
@@ -88,19 +99,21 @@ final class Relations {
             change(
                     table,
                     movesRow ? null : row,
-                    !oddNames && table.indexed().stream().noneMatch(assigned));
+                    !oddNames && table.indexed().stream().noneMatch(assigned),
+                    AccessSet.Presence.STAYS);
             table.children().stream()
                     .filter(child -> child.columns().stream().anyMatch(assigned))
                     .forEach(this::follow);
         }
 
         void delete(SchemaModel.Relation table, @Nullable RowKey row) {
-            change(table, row, false);
+            change(table, row, !schemaModel.engine().updatesInPlace(), AccessSet.Presence.REMOVED);
             table.children().forEach(this::follow);
         }
 
         /** A change to an index can wait for any other row of the table: for a gap, or for a duplicate. */
-        private void change(SchemaModel.Relation table, @Nullable RowKey row, boolean leavesIndexes) {
+        private void change(
+                SchemaModel.Relation table, @Nullable RowKey row, boolean leavesIndexes, AccessSet.Presence presence) {
             SqlDescription expressions = SqlDescription.of(table.expressions());
             if (table.triggers()
                     || expressions.hasAny(schemaModel.routines())
@@ -111,7 +124,11 @@ final class Relations {
                 counters.add(Access.toAll(Access.Space.CLOCK, true));
             }
             uses.add(new AccessSet.Use(
-                    table.name(), AccessSet.Mode.CHANGE, row, leavesIndexes && row != null && row.onlyIndex()));
+                    table.name(),
+                    AccessSet.Mode.CHANGE,
+                    row,
+                    leavesIndexes && row != null && row.onlyIndex(),
+                    presence));
             // Even for a key that it leaves alone: PostgreSQL checks that again in a row that the transaction has
             // written.
             schemaModel.relations().stream()

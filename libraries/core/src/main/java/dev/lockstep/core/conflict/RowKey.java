@@ -76,6 +76,26 @@ record RowKey(List<Term> terms, boolean onlyIndex) {
                                         SqlDescription.of(other.toString()).hasAny(table.indexed()))));
     }
 
+    /** The key among the values of an insert. With no columns, these are all of the table's. */
+    static Optional<RowKey> among(
+            @Nullable List<Column> columns, List<? extends Expression> values, SchemaModel.Relation table) {
+        List<Term> terms = new ArrayList<>();
+        for (SchemaModel.KeyColumn key : table.key()) {
+            int position = columns == null
+                    ? key.position()
+                    : columns.stream()
+                            .map(column -> Token.plain(column.getColumnName()))
+                            .toList()
+                            .indexOf(key.name());
+            if (position >= 0 && position < values.size()) {
+                term(values.get(position), key.type()).ifPresent(terms::add);
+            }
+        }
+        return terms.isEmpty() || terms.size() < table.key().size()
+                ? Optional.empty()
+                : Optional.of(new RowKey(terms, true));
+    }
+
     private static void split(@Nullable Expression condition, List<Expression> parts) {
         if (condition instanceof AndExpression both) {
             split(both.getLeftExpression(), parts);
@@ -92,6 +112,10 @@ record RowKey(List<Term> terms, boolean onlyIndex) {
         Expression value = isKey.test(equal.getLeftExpression())
                 ? equal.getRightExpression()
                 : isKey.test(equal.getRightExpression()) ? equal.getLeftExpression() : null;
+        return term(value, type);
+    }
+
+    private static Optional<Term> term(@Nullable Expression value, SchemaModel.KeyType type) {
         if (value instanceof JdbcParameter parameter && !parameter.isUseFixedIndex()) {
             return Optional.of(new Term(null, parameter.getIndex() - 1, type));
         }

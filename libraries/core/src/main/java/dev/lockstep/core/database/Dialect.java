@@ -98,6 +98,11 @@ public interface Dialect {
         /** Has the session wait for locks for as long as a breakpoint may last, unless it has set a limit of its own. */
         void waitWithoutLimit(Connection connection) throws SQLException;
 
+        /** Under auto-commit: keeps the next statement from committing until {@link #endHeld}. */
+        void holdCommit(Connection connection) throws SQLException;
+
+        void endHeld(Connection connection, boolean commit) throws SQLException;
+
         /** Whether a batch under auto-commit is one transaction, and not one for each entry. */
         boolean batchIsAtomic();
 

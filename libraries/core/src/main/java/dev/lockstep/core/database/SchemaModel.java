@@ -47,8 +47,12 @@ public record SchemaModel(Engine engine, List<Relation> relations, Set<String> r
         OTHER
     }
 
-    /** A column of a primary key. */
-    public record KeyColumn(String name, String quoted, KeyType type) {}
+    /**
+     * A column of a primary key.
+     *
+     * @param position which value it takes in an insert that names no columns, or -1 if that is not known
+     */
+    public record KeyColumn(String name, String quoted, KeyType type, int position) {}
 
     /**
      * A foreign key to a table, from the side of that table.
@@ -63,7 +67,7 @@ public record SchemaModel(Engine engine, List<Relation> relations, Set<String> r
      *
      * @param plain false if a read of it can read something else, as with a view, or if it has no transactions
      * @param triggers whether a write to it runs code, or puts a check off until the commit
-     * @param indexed the words of its indexes, among which are their columns
+     * @param indexed the words of the indexes in which a write can wait for another row, among which are their columns
      * @param derives whether an update can change a column that it does not assign
      * @param expressions the text of its defaults, generated columns, checks and indexes
      */

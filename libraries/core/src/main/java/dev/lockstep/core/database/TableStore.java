@@ -1,5 +1,6 @@
 package dev.lockstep.core.database;
 
+import dev.lockstep.core.sql.WriteTargets;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collection;
@@ -11,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The tables of the database that an application works in: what they are, and how to read and rewrite their rows. */
 public interface TableStore {
+    String UNREADABLE =
+            "which this account cannot read, so Lockstep could neither compare it nor put it back. Grant SELECT on it";
+
     /**
      * A row as text.
      *
@@ -45,8 +49,14 @@ public interface TableStore {
     /** Why the rows of this table could not be put back, if they could not. */
     Optional<String> objectionTo(Table table);
 
-    /** The other database that a statement writes to on this connection, if it writes to another. */
-    Optional<String> elsewhere(Connection sender, String sql) throws SQLException;
+    /** Asks the server, so keep the answer. It can be empty where none of it could lead out of sight. */
+    List<ServerCode> serverCode() throws SQLException;
+
+    /** What keeps a table of this name from being among {@link #tables}, in words after the name, if anything is known to. */
+    Optional<String> outOfSight(WriteTargets.Name table);
+
+    /** The database in which a session's unqualified names now are, if it is another. */
+    Optional<String> otherDatabaseOf(Connection session) throws SQLException;
 
     /** The rows of some tables by their names, in the order of a scan, and no more than the limit in all. */
     Map<String, List<Row>> read(Collection<Table> tables, int limit) throws SQLException;

@@ -22,9 +22,13 @@ public final class InterceptedConnection {
             return true;
         }
 
-        /** Whether each entry of a batch is to be an execution of its own. */
-        default boolean splitsBatches() {
-            return false;
+        /**
+         * Whether each entry of a batch is to be an execution of its own.
+         *
+         * @param repeatable whether its values can be bound once more, and are what they were
+         */
+        default BatchForm formOf(Statement target, List<SentStatement> entries, boolean repeatable) {
+            return BatchForm.WHOLE;
         }
 
         /**

@@ -82,14 +82,14 @@ final class InterceptedStatement implements Proxies.Handler {
                     ? call.proceed()
                     : listener.execute(target, name, List.of(new SentStatement(prepared, List.of())), call);
         }
-        if (entries.size() == 1
-                || !sawAll
-                || !entries.stream().allMatch(SplitBatch.Entry::repeatable)
-                || !listener.splitsBatches()) {
-            return listener.execute(
-                    target, name, entries.stream().map(SplitBatch.Entry::sent).toList(), call);
+        List<SentStatement> sent = entries.stream().map(SplitBatch.Entry::sent).toList();
+        BatchForm form = entries.size() == 1
+                ? BatchForm.WHOLE
+                : listener.formOf(target, sent, sawAll && entries.stream().allMatch(SplitBatch.Entry::repeatable));
+        if (form == BatchForm.WHOLE) {
+            return listener.execute(target, name, sent, call);
         }
-        split = new SplitBatch();
+        split = new SplitBatch(form);
         long[] counts = split.send(target, entries, maker, listener);
         return name.contains("Large")
                 ? counts
@@ -99,15 +99,15 @@ final class InterceptedStatement implements Proxies.Handler {
     private @Nullable Object note(Method method, @Nullable Object[] arguments, @Nullable Object result) {
         String name = method.getName();
         if (name.startsWith("set") && arguments.length >= 2) {
-            setters.put(requireNonNull(arguments[0]), new SplitBatch.Setter(method, Arrays.asList(arguments)));
+            setters.put(requireNonNull(arguments[0]), SplitBatch.Setter.of(method, arguments));
             if (arguments[0] instanceof Integer index) {
                 while (values.size() < index) {
                     values.add(null);
                 }
                 // With no calendar, a timestamp goes to the server in the JVM's zone, as its text shows it.
                 boolean local = arguments.length == 2 && arguments[1] instanceof Timestamp;
-                values.set(
-                        index - 1, name.equals("setNull") ? null : local ? String.valueOf(arguments[1]) : arguments[1]);
+                Object value = arguments[1] instanceof byte[] bytes ? bytes.clone() : arguments[1];
+                values.set(index - 1, name.equals("setNull") ? null : local ? String.valueOf(value) : value);
             }
         } else if (name.equals("addBatch")) {
             batch.add(new SplitBatch.Entry(sent(arguments), List.copyOf(setters.values())));

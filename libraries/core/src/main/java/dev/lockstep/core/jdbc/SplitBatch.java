@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.io.InputStream;
 import java.io.Reader;
 import java.lang.reflect.Method;
+import java.nio.ByteBuffer;
 import java.sql.BatchUpdateException;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -13,8 +14,10 @@ import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Date;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,25 +25,52 @@ import org.jspecify.annotations.Nullable;
  * which is how two batches deadlock.
  */
 final class SplitBatch {
-    /** A call that set a parameter. */
-    record Setter(Method method, List<@Nullable Object> arguments) {}
+    /** A call that set a parameter, with what its value held then, if that can be told. */
+    record Setter(Method method, List<@Nullable Object> arguments, Optional<Object> content) {
+        static Setter of(Method method, @Nullable Object[] arguments) {
+            return new Setter(method, Arrays.asList(arguments), contentOf(arguments[1]));
+        }
+
+        /** One driver copies a value when it is set, and another when it is sent. That makes no difference while it stays the same. */
+        boolean repeatable() {
+            return content.isPresent() && content.equals(contentOf(arguments.get(1)));
+        }
+
+        private static Optional<Object> contentOf(@Nullable Object value) {
+            if (value == null || value instanceof String || value instanceof Boolean) {
+                return Optional.of(String.valueOf(value));
+            } else if (value instanceof byte[] bytes) {
+                return Optional.of(ByteBuffer.wrap(bytes.clone()));
+            } else if (value instanceof InputStream || value instanceof Reader) {
+                return Optional.empty();
+            }
+            String text = Arrays.deepToString(new Object[] {value}) + (value instanceof Date date ? millis(date) : "");
+            return text.contains(value.getClass().getName() + "@") ? Optional.empty() : Optional.of(text);
+        }
+    }
+
+    @SuppressWarnings("JavaUtilDate") // It is the application's.
+    private static String millis(Date date) {
+        return " " + date.getTime();
+    }
 
     /** One entry, with what it takes to bind its values again. */
     record Entry(SentStatement sent, List<Setter> setters) {
-        /** A stream can be read only once. */
         boolean repeatable() {
-            return sent.values().stream().noneMatch(value -> value instanceof InputStream || value instanceof Reader);
+            return setters.stream().allMatch(Setter::repeatable);
         }
     }
 
     /** A statement for each entry, because its generated keys last only as long as it is not run again. */
     private final List<Statement> parts = new ArrayList<>();
 
-    /**
-     * Stops at the first entry that fails.
-     *
-     * @param another makes a statement like the one that holds the batch
-     */
+    private final BatchForm form;
+
+    SplitBatch(BatchForm form) {
+        this.form = form;
+    }
+
+    /** The call makes another statement like the one that holds the batch. */
     long[] send(
             Statement whole,
             List<Entry> entries,
@@ -49,6 +79,7 @@ final class SplitBatch {
             throws SQLException {
         whole.clearBatch();
         long[] counts = new long[entries.size()];
+        BatchUpdateException failure = null;
         for (int i = 0; i < counts.length; i++) {
             Entry entry = entries.get(i);
             Statement part = (Statement) requireNonNull(another.proceed());
@@ -67,13 +98,42 @@ final class SplitBatch {
                                 listener.execute(part, "executeBatch", List.of(entry.sent), part::executeBatch)))
                         [0];
             } catch (BatchUpdateException e) {
-                var failed = new BatchUpdateException(
-                        e.getMessage(), e.getSQLState(), e.getErrorCode(), Arrays.copyOf(counts, i), e.getCause());
-                failed.setNextException(e.getNextException());
-                throw failed;
+                counts[i] = Statement.EXECUTE_FAILED;
+                if (form == BatchForm.FAILS_ALL || form == BatchForm.UNCOUNTED) {
+                    Arrays.fill(counts, Statement.EXECUTE_FAILED);
+                    throw failure(e, i, counts);
+                } else if (form == BatchForm.STOPS || (form == BatchForm.GOES_ON_IN_TRANSACTION && endsBatch(e))) {
+                    throw failure(e, i, Arrays.copyOf(counts, i));
+                }
+                // MariaDB's driver tells of the first failure, and MySQL's of the last.
+                failure = failure == null || form == BatchForm.GOES_ON_IN_TRANSACTION ? e : failure;
             }
         }
+        if (failure != null) {
+            if (form == BatchForm.GOES_ON_AND_FAILS_ALL) {
+                Arrays.fill(counts, Statement.EXECUTE_FAILED);
+            }
+            throw failure(failure, 0, counts);
+        }
+        if (form == BatchForm.UNCOUNTED) {
+            Arrays.fill(counts, Statement.SUCCESS_NO_INFO);
+        }
         return counts;
+    }
+
+    /** MySQL's driver gives no count for the entry with which it gives up. */
+    private static boolean endsBatch(BatchUpdateException e) {
+        return e.getLargeUpdateCounts().length == 0;
+    }
+
+    private static BatchUpdateException failure(BatchUpdateException ofPart, int entry, long[] counts) {
+        String message = ofPart.getMessage() == null
+                ? null
+                : ofPart.getMessage().replaceFirst("^Batch entry 0 ", "Batch entry " + entry + " ");
+        var failure = new BatchUpdateException(
+                message, ofPart.getSQLState(), ofPart.getErrorCode(), counts, ofPart.getCause());
+        failure.setNextException(ofPart.getNextException());
+        return failure;
     }
 
     /** The keys of all entries, as one result. */

@@ -6,7 +6,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -15,8 +14,7 @@ import java.util.stream.Stream;
 public final class Clauses {
     private static final Set<String> BEFORE_TABLE =
             Set.of("from", "join", "into", "update", "table", "truncate", "references", "using");
-    private static final Set<String> WRITING = Set.of("insert", "replace", "update", "delete", "truncate");
-    private static final Set<String> BEFORE_TARGET = Set.of("ignore", "into", "from", "table");
+
     private static final Set<String> AFTER_WHERE = Set.of("for", "lock", "order", "group", "limit", "returning", ";");
     private static final Set<String> BY_ORDER = Set.of("<", "<=", ">", ">=");
     private static final Token NOTHING = new Token(Token.Kind.SIGN, "", 0);
@@ -111,19 +109,6 @@ public final class Clauses {
             }
         }
         return tables;
-    }
-
-    /** What stands before the name of the table that a plain write begins with, in its own case. */
-    public Optional<String> targetSchema() {
-        int target = 1;
-        while (BEFORE_TARGET.contains(keyword(target))) {
-            target++;
-        }
-        return WRITING.contains(keyword(0))
-                        && at(target).isName()
-                        && at(target + 1).is(".")
-                ? Optional.of(at(target).text().replaceAll("^[`\"]|[`\"]$", ""))
-                : Optional.empty();
     }
 
     /** The columns before an equals sign in the SET of an update, or after the UPDATE of an upsert. */

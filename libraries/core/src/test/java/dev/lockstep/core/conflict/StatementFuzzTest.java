@@ -6,6 +6,7 @@ import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.sql.Clauses;
 import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.sql.Token;
+import dev.lockstep.core.sql.WriteTargets;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
@@ -65,7 +66,8 @@ class StatementFuzzTest {
                             sql.locking(),
                             sql.mayBeSeveral(),
                             clauses.assigned(),
-                            clauses.targetSchema()))
+                            WriteTargets.in(sql),
+                            WriteTargets.calledIn(sql)))
                     .doesNotContainNull();
             AccessSet access = analyzer.read(text);
             boolean known = !access.equals(AccessSet.UNKNOWN) && !access.equals(AccessSet.ANYTHING);

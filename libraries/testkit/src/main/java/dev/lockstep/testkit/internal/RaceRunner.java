@@ -36,13 +36,15 @@ public final class RaceRunner {
     private final Notes notes;
     private final ObservationReader reader;
     private final TimeBudget clock;
+    private final ReturnValues copies;
 
     private RaceRunner(RaceSpec spec, RaceDatabase database, StatementRouter router, Notes notes) {
         this.spec = spec;
         this.database = database;
         this.router = router;
         this.notes = notes;
-        this.reader = new ObservationReader(spec, database.snapshot());
+        this.copies = new ReturnValues(notes, database.passwords());
+        this.reader = new ObservationReader(spec, database.snapshot(), copies);
         this.clock = new TimeBudget(spec.timeLimit());
         router.ignoreWritesTo(reader::ignores);
     }
@@ -93,8 +95,7 @@ public final class RaceRunner {
         SearchResult result;
         try {
             try {
-                CallRunner runner =
-                        new CallRunner(spec, database, router, threads, reader, new ReturnValues(notes), clock);
+                CallRunner runner = new CallRunner(spec, database, router, threads, reader, copies, clock);
                 result = new RaceSearch(spec, database, runner, new GeneratedValues(reader), clock, notes).search();
             } finally {
                 threads.awaitStragglers(notes);

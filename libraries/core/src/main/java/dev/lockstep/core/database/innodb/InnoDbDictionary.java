@@ -27,6 +27,9 @@ final class InnoDbDictionary {
     /** The tables that keep their history, and so refuse TRUNCATE. */
     final Set<String> versioned = new HashSet<>();
 
+    /** The lower-case names of the tables with a column that the account may not read. */
+    final Set<String> unreadable = new HashSet<>();
+
     long bytes;
 
     private final Connection connection;
@@ -36,7 +39,7 @@ final class InnoDbDictionary {
         this.connection = connection;
         this.database = database;
         Map<String, List<List<String>>> columns = byTable(
-                "table_name, column_name, data_type, generation_expression <> '', extra, datetime_precision",
+                "table_name, column_name, data_type, generation_expression <> '', extra, datetime_precision, privileges",
                 "columns where table_schema = ? order by ordinal_position");
         Map<String, List<List<String>>> indexes =
                 byTable("table_name, column_name, index_name, non_unique", "statistics where table_schema = ?");
@@ -57,7 +60,11 @@ final class InnoDbDictionary {
             String name = row.get(0);
             if (row.get(1).equals("VIEW")) {
                 views.add(lower(name));
-            } else if (row.get(1).matches("BASE TABLE|SYSTEM VERSIONED") && columns.containsKey(name)) {
+            } else if (!columns.containsKey(name)
+                    || columns.get(name).stream()
+                            .anyMatch(column -> !column.get(6).contains("select"))) {
+                unreadable.add(lower(name));
+            } else if (row.get(1).matches("BASE TABLE|SYSTEM VERSIONED")) {
                 tables.add(new Table(
                         name,
                         quote(database) + "." + quote(name),

@@ -23,7 +23,7 @@ final class InnoDbSchemaReader {
     InnoDbSchemaReader(InnoDbDictionary dictionary) throws SQLException {
         this.dictionary = dictionary;
         this.columns = dictionary.byTable(
-                "table_name, column_name, data_type, extra, concat_ws(' , ', column_default, generation_expression, extra)",
+                "table_name, column_name, data_type, extra, concat_ws(' , ', column_default, generation_expression, extra), ordinal_position - 1",
                 "columns where table_schema = ?");
         this.indexes = dictionary.byTable(
                 "table_name, column_name, index_name", "statistics where table_schema = ? order by seq_in_index");
@@ -57,7 +57,8 @@ final class InnoDbSchemaReader {
                         .filter(index -> index.get(2).equals("PRIMARY"))
                         .flatMap(index ->
                                 own.stream().filter(column -> column.get(1).equals(index.get(1))))
-                        .map(InnoDbSchemaReader::keyColumn)
+                        .map(column -> keyColumn(
+                                column, own.stream().noneMatch(any -> any.get(3).matches("(?i).*invisible.*"))))
                         .toList(),
                 indexed.stream()
                         .map(index -> InnoDbDictionary.lower(index.get(1)))
@@ -74,7 +75,7 @@ final class InnoDbSchemaReader {
                         .toList());
     }
 
-    private static SchemaModel.KeyColumn keyColumn(List<String> column) {
+    private static SchemaModel.KeyColumn keyColumn(List<String> column, boolean allVisible) {
         return new SchemaModel.KeyColumn(
                 InnoDbDictionary.lower(column.get(1)),
                 InnoDbDictionary.quote(column.get(1)),
@@ -82,6 +83,7 @@ final class InnoDbSchemaReader {
                         ? SchemaModel.KeyType.INTEGER
                         : column.get(2).matches("(var)?char|uuid")
                                 ? SchemaModel.KeyType.TEXT
-                                : SchemaModel.KeyType.OTHER);
+                                : SchemaModel.KeyType.OTHER,
+                allVisible ? Integer.parseInt(column.get(5)) : -1);
     }
 }

@@ -148,6 +148,20 @@ abstract class InnoDbSessions implements Dialect.Sessions {
                     if(@@innodb_lock_wait_timeout = @@global.innodb_lock_wait_timeout, 86400, @@innodb_lock_wait_timeout)""");
     }
 
+    /** START TRANSACTION would let go of the session's table locks. */
+    @Override
+    public void holdCommit(Connection connection) throws SQLException {
+        connection.setAutoCommit(false);
+    }
+
+    @Override
+    public void endHeld(Connection connection, boolean commit) throws SQLException {
+        if (!commit) {
+            connection.rollback();
+        }
+        connection.setAutoCommit(true);
+    }
+
     @Override
     public boolean batchIsAtomic() {
         return false;

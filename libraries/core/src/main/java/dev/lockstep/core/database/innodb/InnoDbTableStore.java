@@ -7,11 +7,12 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.Scope;
+import dev.lockstep.core.database.ServerCode;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.database.TableReader;
 import dev.lockstep.core.database.TableStore;
-import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.sql.WriteTargets;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -88,10 +89,22 @@ final class InnoDbTableStore implements TableStore, TableReader {
     }
 
     @Override
-    public Optional<String> elsewhere(Connection sender, String sql) throws SQLException {
-        Optional<String> named = SqlDescription.of(sql).clauses().targetSchema();
-        return (named.isPresent() ? named : Optional.ofNullable(sender.getCatalog()))
-                .filter(target -> !target.equalsIgnoreCase(database));
+    public List<ServerCode> serverCode() throws SQLException {
+        return new InnoDbServerCode(connection, database, dictionary).read();
+    }
+
+    @Override
+    public Optional<String> outOfSight(WriteTargets.Name table) {
+        if (!table.schema().isEmpty() && !table.schema().equalsIgnoreCase(database)) {
+            return Optional.of("and Lockstep compares and puts back only the database " + database);
+        }
+        return dictionary.unreadable.contains(table.name()) ? Optional.of(UNREADABLE) : Optional.empty();
+    }
+
+    @Override
+    public Optional<String> otherDatabaseOf(Connection session) throws SQLException {
+        return Optional.of(Sql.row(session, "select database()").get(0))
+                .filter(current -> !current.isEmpty() && !current.equalsIgnoreCase(database));
     }
 
     @Override

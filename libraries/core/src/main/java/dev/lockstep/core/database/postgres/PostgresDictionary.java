@@ -6,6 +6,8 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.database.TableStore;
+import dev.lockstep.core.sql.WriteTargets;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -52,6 +54,29 @@ final class PostgresDictionary {
             select lower(proname) from pg_proc p
             where oid >= 16384 and provolatile = 'v' and prolang not in (select oid from pg_language where lanname in ('c', 'internal'))""";
 
+    /** Tables whose rows are not in this database, or are closed to the account, and whether the bare name can mean them. */
+    private static final String OUT_OF_SIGHT = """
+            select lower(n.nspname), lower(c.relname), c.relkind = 'f',
+                   pg_table_is_visible(c.oid) or not exists (select from pg_class o where o.relname = c.relname and pg_table_is_visible(o.oid))
+            from pg_class c join pg_namespace n on n.oid = c.relnamespace
+            where SCOPE and c.relpersistence <> 't' and (c.relkind = 'f'
+              or (c.relkind = 'r' and not (has_schema_privilege(n.oid, 'USAGE') and has_table_privilege(c.oid, 'SELECT'))))""";
+
+    /** As {@link ServerCode#read} takes it. A write to a view or a parent can go to any table under it. */
+    static final String CODE = """
+            with routine as (select oid, proname, prosrc || ' ' || case when prosrc = '' then pg_get_functiondef(oid) else '' end as body from pg_proc where oid >= 16384),
+            passed (action, parent, child) as (
+                select case when confdeltype in ('c', 'n', 'd') then 'DELETED_FROM' else 'WRITTEN' end, confrelid, conrelid from pg_constraint
+                where contype = 'f' and (confupdtype in ('c', 'n', 'd') or confdeltype in ('c', 'n', 'd'))
+                union all select 'WRITTEN', inhparent, inhrelid from pg_inherits
+                union all select 'WRITTEN', r.ev_class, d.refobjid from pg_rewrite r join pg_depend d on d.objid = r.oid
+                where d.classid = 'pg_rewrite'::regclass and d.refclassid = 'pg_class'::regclass and r.ev_class >= 16384)
+            select 'CALLED', '', proname::text, '', body from routine
+            union all select 'WRITTEN', '', c.relname::text, '', r.body
+            from pg_trigger t join pg_class c on c.oid = t.tgrelid join routine r on r.oid = t.tgfoid where t.tgenabled <> 'D'
+            union all select action, '', p.relname::text, '', format('delete from %s.%I', c.relnamespace::regnamespace, c.relname)
+            from passed join pg_class p on p.oid = parent join pg_class c on c.oid = child""";
+
     /**
      * A trigger.
      *
@@ -76,6 +101,7 @@ final class PostgresDictionary {
     final Map<String, Relation> relations = new HashMap<>();
     final Set<String> views = new HashSet<>();
     final Set<String> routines = new HashSet<>();
+    final Map<WriteTargets.Name, String> outOfSight = new HashMap<>();
     long bytes;
 
     private final Map<String, String> names = new HashMap<>();
@@ -91,6 +117,13 @@ final class PostgresDictionary {
         Map<String, List<List<String>>> triggers = byOid(Sql.rows(connection, TRIGGERS));
         Map<String, List<List<String>>> children = byOid(links);
         Sql.rows(connection, ROUTINES).forEach(row -> routines.add(row.get(0)));
+        for (List<String> row : Sql.rows(connection, OUT_OF_SIGHT.replace("SCOPE", scope))) {
+            String why = yes(row, 2)
+                    ? "a foreign table, whose rows Lockstep could neither compare nor put back"
+                    : TableStore.UNREADABLE;
+            outOfSight.put(new WriteTargets.Name(row.get(0), row.get(1)), why);
+            outOfSight.put(new WriteTargets.Name(yes(row, 3) ? "" : row.get(0), row.get(1)), why);
+        }
         for (List<String> row : rows) {
             String oid = row.get(0);
             List<List<String>> below = children.getOrDefault(oid, List.of());

@@ -24,13 +24,16 @@ final class PostgresSchemaReader {
               (select lower(string_agg(pg_get_indexdef(indexrelid), ' ')) from pg_index where indrelid = c.oid),
               concat_ws(' , ', (select string_agg(pg_get_expr(adbin, adrelid), ' , ') from pg_attrdef where adrelid = c.oid),
                 (select string_agg(pg_get_constraintdef(oid), ' ') from pg_constraint where conrelid = c.oid and contype = 'c'),
-                (select string_agg(typdefault, ' , ') from pg_attribute join pg_type t on t.oid = atttypid where attrelid = c.oid))
+                (select string_agg(typdefault, ' , ') from pg_attribute join pg_type t on t.oid = atttypid where attrelid = c.oid),
+                       (select min('identity') from pg_attribute where attrelid = c.oid and attidentity <> '')),
+                   (select lower(string_agg(pg_get_indexdef(indexrelid), ' ')) from pg_index where indrelid = c.oid and (indisunique or indisexclusion))
             from pg_class c join pg_namespace n on n.oid = c.relnamespace
             where SCOPE and c.relkind in ('r', 'p', 'v', 'm', 'f', 'S') and c.relpersistence <> 't'""";
 
     private static final String KEYS = """
             select c.oid, lower(a.attname), quote_ident(a.attname),
-              case when (select count(*) from pg_attribute where attrelid = c.oid and lower(attname) = lower(a.attname)) = 1 then t.typname end
+              case when (select count(*) from pg_attribute where attrelid = c.oid and lower(attname) = lower(a.attname)) = 1 then t.typname end,
+                   (select count(*) from pg_attribute where attrelid = c.oid and attnum between 1 and a.attnum - 1 and not attisdropped)
             from pg_class c join pg_index i on i.indrelid = c.oid and i.indisprimary
               join pg_attribute a on a.attrelid = c.oid and a.attnum = any (i.indkey) join pg_type t on t.oid = a.atttypid
             where SCOPE and has_schema_privilege(c.relnamespace, 'USAGE') and has_table_privilege(c.oid, 'SELECT')
@@ -60,9 +63,7 @@ final class PostgresSchemaReader {
                 PostgresDictionary.byOid(Sql.rows(connection, CHILDREN.replace("SCOPE", scope)));
         List<SchemaModel.Relation> relations = new ArrayList<>();
         for (List<String> row : Sql.rows(connection, RELATIONS.replace("SCOPE", scope))) {
-            // What stands before "using" names the index and its table.
-            String indexes =
-                    row.get(7).replaceAll("create (unique )?index .*? using \\w+|\\b(include|with)(?= \\()", ",");
+
             relations.add(new SchemaModel.Relation(
                     row.get(1),
                     row.get(2),
@@ -72,9 +73,9 @@ final class PostgresSchemaReader {
                     keys.getOrDefault(row.get(0), List.of()).stream()
                             .map(PostgresSchemaReader::keyColumn)
                             .toList(),
-                    Set.copyOf(Arrays.asList(indexes.split("[^\\p{L}\\p{N}_$]+", -1))),
+                    Set.copyOf(Arrays.asList(withoutNames(row.get(9)).split("[^\\p{L}\\p{N}_$]+", -1))),
                     PostgresDictionary.yes(row, 6),
-                    row.get(8) + " , " + indexes,
+                    row.get(8) + " , " + withoutNames(row.get(7)),
                     children.getOrDefault(row.get(0), List.of()).stream()
                             .map(link -> new SchemaModel.Child(
                                     link.get(1), Set.of(link.get(2)), PostgresDictionary.yes(link, 3)))
@@ -88,6 +89,11 @@ final class PostgresSchemaReader {
                 routines.stream().anyMatch(routine -> PostgresDictionary.yes(routine, 1)));
     }
 
+    /** What stands before "using" names an index and its table. */
+    private static String withoutNames(String indexes) {
+        return indexes.replaceAll("create (unique )?index .*? using \\w+|\\b(include|with)(?= \\()", ",");
+    }
+
     private static SchemaModel.KeyColumn keyColumn(List<String> column) {
         return new SchemaModel.KeyColumn(
                 column.get(1),
@@ -96,6 +102,7 @@ final class PostgresSchemaReader {
                         ? SchemaModel.KeyType.INTEGER
                         : column.get(3).matches("text|varchar|uuid")
                                 ? SchemaModel.KeyType.TEXT
-                                : SchemaModel.KeyType.OTHER);
+                                : SchemaModel.KeyType.OTHER,
+                Integer.parseInt(column.get(4)));
     }
 }

@@ -99,6 +99,17 @@ final class PostgresSessions implements Dialect.Sessions {
         // That is the default.
     }
 
+    /** With auto-commit off, the driver would fetch a result in parts. */
+    @Override
+    public void holdCommit(Connection connection) throws SQLException {
+        Sql.execute(connection, "begin");
+    }
+
+    @Override
+    public void endHeld(Connection connection, boolean commit) throws SQLException {
+        Sql.execute(connection, commit ? "commit" : "rollback");
+    }
+
     @Override
     public boolean batchIsAtomic() {
         return true;

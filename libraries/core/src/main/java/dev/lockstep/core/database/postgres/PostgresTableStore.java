@@ -5,10 +5,12 @@ import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.database.SchemaModel;
+import dev.lockstep.core.database.ServerCode;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.database.TableReader;
 import dev.lockstep.core.database.TableStore;
+import dev.lockstep.core.sql.WriteTargets;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -110,7 +112,19 @@ final class PostgresTableStore implements TableStore, TableReader {
     }
 
     @Override
-    public Optional<String> elsewhere(Connection sender, String sql) {
+    public List<ServerCode> serverCode() throws SQLException {
+        return dictionary.outOfSight.isEmpty() && dictionary.routines.isEmpty()
+                ? List.of()
+                : ServerCode.read(connection, PostgresDictionary.CODE);
+    }
+
+    @Override
+    public Optional<String> outOfSight(WriteTargets.Name table) {
+        return Optional.ofNullable(dictionary.outOfSight.get(table));
+    }
+
+    @Override
+    public Optional<String> otherDatabaseOf(Connection session) {
         return Optional.empty();
     }
 

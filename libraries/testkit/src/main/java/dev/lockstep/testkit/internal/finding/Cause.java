@@ -2,17 +2,25 @@ package dev.lockstep.testkit.internal.finding;
 
 import dev.lockstep.core.locks.Deadlock;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
+import java.util.List;
 import java.util.Optional;
 
 /** Why an order goes wrong. */
 public sealed interface Cause {
+    /** What tells it from other causes, whichever call it befell. */
+    default Object key() {
+        return this instanceof Enum<?> ? this : getClass();
+    }
+
     /** Why no call can move. */
     enum Hung implements Cause {
         OWN_LOCK,
         EMPTY_POOL,
         JAVA_LOCK,
         ENDLESS_WORK,
-        LEAKED_LOCK
+        LEAKED_LOCK,
+        ENDLESS_LOOP,
+        LOOP_IN_SNAPSHOT
     }
 
     /** What stopped the first call that failed. */
@@ -34,7 +42,15 @@ public sealed interface Cause {
     record PartlyCommitted(int call) implements Cause {}
 
     /** A statement failed or changed no row, and its call returned all the same. */
-    record Swallowed(TraceEvent.Sent step) implements Cause {}
+    record Swallowed(TraceEvent.Sent step) implements Cause {
+        @Override
+        public Object key() {
+            return step.sql().shape();
+        }
+    }
+
+    /** The driver gave no counts for a batch that checks something, so nobody could tell that a row was missed. */
+    record BlindBatch(TraceEvent.Sent batch) implements Cause {}
 
     /** A monitor that was entered there is left before the commit. */
     record EarlyUnlock(StackTraceElement monitor) implements Cause {}
@@ -47,10 +63,19 @@ public sealed interface Cause {
      *
      * @param oneRow whether no more than one given row of the written tables changed
      */
-    record StaleRead(TraceEvent.Sent read, TraceEvent.Sent write, boolean oneRow) implements Cause {}
+    record StaleRead(TraceEvent.Sent read, TraceEvent.Sent write, boolean oneRow) implements Cause {
+        @Override
+        public Object key() {
+            return List.of(read.sql().shape(), write.sql().shape());
+        }
+    }
+
+    /** A call took a lock, and its transaction ended before the read that the lock was to guard. */
+    record EarlyCommit(TraceEvent.Sent lock, TraceEvent.Sent end, TraceEvent.Sent read) implements Cause {}
 
     enum Other implements Cause {
         NO_OVERLAP,
+        NOT_IDEMPOTENT,
         UNKNOWN
     }
 }

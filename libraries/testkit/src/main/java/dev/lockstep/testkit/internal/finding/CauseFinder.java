@@ -35,19 +35,34 @@ public final class CauseFinder {
     public static Cause of(Violation violation, TableStore store) {
         CauseFinder finder = new CauseFinder(violation, store);
         return switch (violation.kind()) {
-            case HANG -> ofHang(violation.trace().hang().orElseThrow());
-            case FAILURE -> finder.ofFailure(violation.failed().get(0));
+            case HANG -> finder.ofHang(violation.trace().hang().orElseThrow());
+            case FAILURE ->
+                finder.partlyCommitted()
+                        .filter(cause -> violation.harm() == Violation.Damage.DATA)
+                        .orElseGet(() -> finder.ofFailure(violation.failed().get(0)));
             case INVARIANT, ANOMALY ->
                 finder.partlyCommitted()
-                        .or(() -> violation.trace().serialOrder().map(order -> Cause.Other.NO_OVERLAP))
+                        .or(() -> violation
+                                .trace()
+                                .serialOrder()
+                                .map(order ->
+                                        violation.repeated() ? Cause.Other.NOT_IDEMPOTENT : Cause.Other.NO_OVERLAP))
                         .or(finder::swallowed)
+                        .or(finder::blindBatch)
                         .or(finder::earlyUnlock)
                         .or(finder::lateLock)
                         .orElseGet(finder::staleRead);
         };
     }
 
-    private static Cause ofHang(Hang hang) {
+    private Cause ofHang(Hang hang) {
+        if (hang.calls().isEmpty()) {
+            boolean inOneTransaction = trace.sent()
+                    .filter(step -> hang.loops().get(0).steps().contains(step.number()))
+                    .allMatch(step ->
+                            !step.endsTransaction() && step.isolation() >= Connection.TRANSACTION_REPEATABLE_READ);
+            return inOneTransaction ? Cause.Hung.LOOP_IN_SNAPSHOT : Cause.Hung.ENDLESS_LOOP;
+        }
         if (hang.calls().stream().anyMatch(Hang.Stuck::selfLocked)) {
             return Cause.Hung.OWN_LOCK;
         } else if (hang.has(Wait.Kind.POOL)) {
@@ -90,9 +105,9 @@ public final class CauseFinder {
 
     private Optional<Cause> partlyCommitted() {
         return trace.outcomes().keySet().stream()
-                .filter(call -> !violation.kept().contains(call))
-                .filter(call -> trace.sentBy(call).stream()
-                        .anyMatch(step -> step.failure().isEmpty() && step.commits()))
+                .filter(call ->
+                        !violation.kept().contains(call) || violation.failed().contains(call))
+                .filter(trace::committedChange)
                 .findFirst()
                 .map(Cause.PartlyCommitted::new);
     }
@@ -110,6 +125,15 @@ public final class CauseFinder {
                                 && later.failure().isEmpty()))
                 .findFirst()
                 .map(Cause.Swallowed::new);
+    }
+
+    private Optional<Cause> blindBatch() {
+        return trace.sent()
+                .filter(step -> step.statements().size() > 1 && step.reply() == Reply.Other.NOTHING)
+                .filter(step -> step.sql().clauses().assigned().stream()
+                        .anyMatch(step.sql().clauses()::checks))
+                .reduce((earlier, later) -> later)
+                .map(Cause.BlindBatch::new);
     }
 
     private Optional<Cause> earlyUnlock() {
@@ -178,10 +202,23 @@ public final class CauseFinder {
                                 .rows(new Source.Stored(table), true)
                                 .size())
                         .sum();
-                return new Cause.StaleRead(read.get(), write, changed <= 1);
+                return earlyCommit(read.get()).orElse(new Cause.StaleRead(read.get(), write, changed <= 1));
             }
         }
         return Cause.Other.UNKNOWN;
+    }
+
+    private Optional<Cause> earlyCommit(Sent read) {
+        List<Sent> before = trace.sentBy(read.call()).stream()
+                .filter(step -> step.number() < read.number())
+                .toList();
+        return before.stream()
+                .filter(step -> step.sql().locking() != SqlDescription.Locking.NONE)
+                .reduce((earlier, later) -> later)
+                .flatMap(lock -> before.stream()
+                        .filter(end -> end.number() >= lock.number() && end.endsTransaction())
+                        .findFirst()
+                        .map(end -> new Cause.EarlyCommit(lock, end, read)));
     }
 
     private boolean meets(Sent write, Sent read) {

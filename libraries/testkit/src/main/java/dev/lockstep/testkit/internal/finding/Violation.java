@@ -7,12 +7,19 @@ import java.util.Optional;
 /**
  * An execution that went wrong.
  *
- * @param kept the calls that did not end in a tolerated exception, by their numbers
+ * @param kept the calls that did not end in a tolerated way, by their numbers
  * @param failed those of them that threw what they throw in no serial order
  * @param differences from the first few serial orders of the kept calls
+ * @param repeated whether copies of one request left more than one of them does; the difference is then from that one
  */
 public record Violation(
-        Kind kind, Trace trace, List<Integer> kept, List<Integer> failed, List<Difference> differences) {
+        Kind kind,
+        Damage harm,
+        Trace trace,
+        List<Integer> kept,
+        List<Integer> failed,
+        List<Difference> differences,
+        boolean repeated) {
     public enum Kind {
         HANG,
         INVARIANT,
@@ -20,11 +27,25 @@ public record Violation(
         ANOMALY
     }
 
+    /** From the worst down. */
+    public enum Damage {
+        DATA,
+        ERROR,
+        REPLY
+    }
+
     /** A hang or a broken invariant needs no serial order to be held against. */
     public static Optional<Violation> evidentIn(Trace trace, List<Integer> kept) {
         return trace.hang()
                 .map(hang -> Kind.HANG)
                 .or(() -> trace.broken().map(broken -> Kind.INVARIANT))
-                .map(kind -> new Violation(kind, trace, kept, List.of(), List.of()));
+                .map(kind -> new Violation(
+                        kind,
+                        kind == Kind.HANG ? Damage.ERROR : Damage.DATA,
+                        trace,
+                        kept,
+                        List.of(),
+                        List.of(),
+                        false));
     }
 }

@@ -1,5 +1,6 @@
 package dev.lockstep.testkit.internal.jdbc;
 
+import dev.lockstep.core.jdbc.BatchForm;
 import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.jdbc.Proxies;
 import dev.lockstep.core.jdbc.SentStatement;
@@ -41,9 +42,17 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
     }
 
     @Override
-    public boolean splitsBatches() {
+    public BatchForm formOf(Statement target, List<SentStatement> entries, boolean repeatable) {
         OperationSink race = OperationSink.CURRENT.get();
-        return race != null && race.splitsBatchOn(session);
+        return race == null
+                ? BatchForm.WHOLE
+                : race.formOf(
+                        session,
+                        entries,
+                        repeatable
+                                ? DriverBatches.formOf(
+                                        session.target, target, entries.get(0).description())
+                                : Optional.empty());
     }
 
     @Override
@@ -62,13 +71,15 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
                     sql.control() == SqlDescription.Control.COMMIT ? TraceEvent.Kind.COMMIT : TraceEvent.Kind.ROLLBACK,
                     call);
         }
-        Object result = OperationSink.send(new Operation.Execute(session, sent, statement, () -> {
-            session.sends(sql.control() == SqlDescription.Control.BEGIN);
-            if (sql.maySetIsolation()) {
-                session.forgetIsolation();
-            }
-            return call.proceed();
-        }));
+        Object result =
+                OperationSink.send(new Operation.Execute(session, sent, statement, method.endsWith("Batch"), () -> {
+                    session.sends(sql.control() == SqlDescription.Control.BEGIN);
+                    if (sql.maySetIsolation()) {
+                        session.forgetIsolation();
+                    }
+                    session.hears(sql);
+                    return call.proceed();
+                }));
         return result instanceof ResultSet rows ? onResult(rows, false) : result;
     }
 
@@ -90,6 +101,10 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
             }
             case "setTransactionIsolation" -> {
                 session.forgetIsolation();
+                yield call.proceed();
+            }
+            case "setCatalog" -> {
+                session.databaseChanges.incrementAndGet();
                 yield call.proceed();
             }
             case "close", "abort" -> {

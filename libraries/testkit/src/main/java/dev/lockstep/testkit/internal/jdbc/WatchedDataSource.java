@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lockstep.core.jdbc.Proxies;
 import dev.lockstep.testkit.internal.session.Endpoint;
 import dev.lockstep.testkit.internal.session.WatchedSession;
-import dev.lockstep.testkit.internal.value.ReturnValues;
+import dev.lockstep.testkit.internal.value.Reflection;
 import java.lang.reflect.Method;
 import java.sql.Connection;
 import java.sql.DatabaseMetaData;
@@ -45,7 +45,7 @@ public final class WatchedDataSource implements Proxies.Handler {
             known = new Endpoint(server.getURL(), new Properties())
                     .as(
                             requireNonNullElse(server.getUserName(), ""),
-                            ReturnValues.ask(target, "getPassword")
+                            Reflection.ask(target, "getPassword")
                                     .map(String::valueOf)
                                     .orElse(""));
             endpoint = known;

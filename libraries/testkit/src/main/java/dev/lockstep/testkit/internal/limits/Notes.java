@@ -17,6 +17,11 @@ public final class Notes {
         }
     }
 
+    /** One of the few that no number of others may crowd out. */
+    public synchronized void insist(String note) {
+        notes.add(note);
+    }
+
     /** Some orders cannot be played, so the search cannot be complete. */
     public synchronized void gap(String reason) {
         if (gaps.size() < MOST) {

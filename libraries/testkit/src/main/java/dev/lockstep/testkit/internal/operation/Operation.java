@@ -41,7 +41,11 @@ public sealed interface Operation {
 
     /** One of a statement's {@code execute} methods. */
     record Execute(
-            WatchedSession session, List<SentStatement> sent, Statement statement, InterceptedConnection.Call call)
+            WatchedSession session,
+            List<SentStatement> sent,
+            Statement statement,
+            boolean batch,
+            InterceptedConnection.Call call)
             implements Operation {
         @Override
         public TraceEvent.Kind kind() {

@@ -1,7 +1,11 @@
 package dev.lockstep.testkit.internal.operation;
 
+import dev.lockstep.core.jdbc.BatchForm;
+import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +24,12 @@ public interface OperationSink {
     @Nullable
     Object perform(Operation operation) throws SQLException;
 
-    /** Whether each entry of a batch is to be an operation of its own. */
-    boolean splitsBatchOn(WatchedSession session);
+    /**
+     * Whether each entry of a batch is to be an operation of its own.
+     *
+     * @param drivers how the driver would send it; empty if that is not known, or if its values cannot be bound again
+     */
+    BatchForm formOf(WatchedSession session, List<SentStatement> entries, Optional<BatchForm> drivers);
 
     /** The application has got hold of the driver's own connection. */
     void unwrapped(WatchedSession session);

@@ -4,27 +4,29 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.compare.RowDifference;
-import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.text.Rows;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.testkit.internal.finding.Difference;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Hang;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
-import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Says what went wrong, in values. */
 final class Headline {
     private static final String SERIALLY = "; run one after the other, ";
     private static final int MOST_ORDERS = 3;
-    private static final int LONG_OBJECT = 60;
+    private static final int MOST_LINES = 3;
+    private static final int LONGEST_ROWS = 100;
+    private static final int LONGEST_PART = 160;
 
     /** How a table ends here, and how in a serial order. */
     private record TableWords(String table, String here, String serially) {}
@@ -34,8 +36,10 @@ final class Headline {
     private final List<Integer> all;
     private final List<Integer> kept;
     private final List<Difference> differences;
+    private final ResultWords words;
 
     Headline(RaceFinding finding) {
+        this.words = new ResultWords(finding.violation());
         this.finding = finding;
         this.trace = finding.trace();
         this.all = IntStream.range(0, finding.calls().size()).boxed().toList();
@@ -45,19 +49,56 @@ final class Headline {
 
     /** The harm first, and then what else differs. */
     List<String> sentences() {
-        return switch (finding.violation().kind()) {
-            case HANG ->
-                List.of(trace.hang().orElseThrow().calls().stream()
-                        .map(this::waits)
-                        .collect(joining("; ", "no call can move: ", ".")));
+        List<String> sentences = switch (finding.violation().kind()) {
+            case HANG -> hang(trace.hang().orElseThrow());
             case INVARIANT -> invariant(trace.broken().orElseThrow());
             case FAILURE ->
-                finding.violation().failed().stream()
-                        .map(call ->
-                                finding.name(call) + " " + trace.outcome(call).inThePast() + SERIALLY + "it does not.")
+                Stream.concat(
+                                finding.violation().failed().stream()
+                                        .limit(MOST_LINES - 1)
+                                        .map(call -> finding.name(call) + " " + words.past(trace.outcome(call))
+                                                + SERIALLY + "it does not."),
+                                rowsSentence(SERIALLY).filter(sentence -> harmsData()).stream())
                         .toList();
-            case ANOMALY -> anomaly();
+            case ANOMALY ->
+                finding.violation().repeated()
+                        ? List.of(
+                                rowsSentence("; with one of the calls alone, ")
+                                        .orElse("the calls leave other rows than one of them alone."),
+                                "The calls are copies of one request, and " + results(trace, all) + ".")
+                        : anomaly();
         };
+        return sentences.stream().limit(MOST_LINES).toList();
+    }
+
+    /** A status says less of the harm than a value of the application's own does. */
+    private boolean answersOverHttp() {
+        return trace.outcomes().values().stream().anyMatch(outcome -> outcome.status() > 0);
+    }
+
+    private boolean harmsData() {
+        return finding.violation().harm() == Violation.Damage.DATA;
+    }
+
+    private List<String> hang(Hang hang) {
+        Stream<String> loops = hang.loops().stream()
+                .map(loop -> finding.name(loop.call()) + " repeats "
+                        + (loop.steps().size() == 1 ? "step " : "steps ")
+                        + Text.list(loop.steps().stream().map(String::valueOf).toList()) + " for ever");
+        String stuck =
+                Stream.concat(hang.calls().stream().map(this::waits), loops).collect(joining("; "));
+        return hang.loops().isEmpty()
+                ? List.of("no call can move: " + stuck + ".")
+                : List.of(
+                        stuck + ", and no call is left that could end that.",
+                        ResultWords.cut(
+                                trace.sent()
+                                        .filter(step ->
+                                                hang.loops().get(0).steps().contains(step.number()))
+                                        .map(step -> HibernateAliases.dropFrom(
+                                                step.sql().shape()))
+                                        .collect(joining("; ", "What repeats: ", "")),
+                                LONGEST_PART));
     }
 
     private String waits(Hang.Stuck stuck) {
@@ -87,7 +128,7 @@ final class Headline {
         return List.of(
                 "'" + broken.invariant() + "' is broken"
                         + (trace.serialOrder().isPresent() ? ", even with the calls run one after the other" : "")
-                        + ": " + reason.strip(),
+                        + ": " + ResultWords.cut(reason.strip(), LONGEST_PART),
                 "In that order, " + results(trace, all) + ".");
     }
 
@@ -99,42 +140,48 @@ final class Headline {
         if (inResults) {
             sentences.add(results(trace, kept) + serially + serialResults() + ".");
         }
-        List<Optional<TableWords>> tables =
-                differences.stream().map(Headline::rows).distinct().toList();
-        if (tables.stream().allMatch(Optional::isPresent)) {
-            TableWords words = tables.get(0).orElseThrow();
-            sentences.add(words.table + " " + words.here + serially + "it " + words.serially
-                    + (tables.size() == 1 ? "" : " (in the order " + order(differences.get(0)) + ")") + ".");
-        }
+        rowsSentence(serially)
+                .ifPresent(
+                        sentence -> sentences.add(harmsData() && answersOverHttp() ? 0 : sentences.size(), sentence));
         if (sentences.isEmpty()) {
             sentences.add(results(trace, kept) + ", and no serial order gives both that and these rows.");
-            differences.stream().limit(MOST_ORDERS).map(this::inOrder).forEach(sentences::add);
+            differences.stream().limit(MOST_LINES - 1).map(this::inOrder).forEach(sentences::add);
         } else if (tolerated.isEmpty() && !inResults) {
             sentences.add("Yet " + results(trace, kept) + ".");
         }
-        tolerated.forEach(call -> sentences.add(finding.name(call) + " "
-                + trace.outcome(call).inThePast() + ". That is tolerated only if it leaves nothing behind."));
+        tolerated.forEach(call -> sentences.add(finding.name(call) + " " + words.past(trace.outcome(call))
+                + ". That is tolerated only if it leaves nothing behind."));
         return sentences;
+    }
+
+    /** Empty unless the rows differ from those of every serial order. */
+    private Optional<String> rowsSentence(String serially) {
+        List<Optional<TableWords>> tables =
+                differences.stream().map(Headline::rows).distinct().toList();
+        return tables.get(0)
+                .filter(first -> tables.stream().allMatch(Optional::isPresent))
+                .map(first -> first.table + " " + first.here + serially + "it " + first.serially
+                        + (tables.size() == 1 ? "" : " (in the order " + order(differences.get(0)) + ")") + ".");
     }
 
     private String inOrder(Difference difference) {
         return "In the order " + order(difference) + ": "
                 + rows(difference)
-                        .filter(words -> !difference.inResults())
-                        .map(words ->
-                                words.table + " " + words.serially + ", where here " + words.table + " " + words.here)
+                        .filter(rows -> !difference.inResults())
+                        .map(rows -> rows.table + " " + rows.serially + ", where here " + rows.table + " " + rows.here)
                         .orElse(results(difference.serial(), kept))
                 + ".";
     }
 
     private String results(Trace execution, List<Integer> calls) {
-        List<String> endings = calls.stream()
-                .map(call -> ending(execution.outcome(call), "returned", "threw"))
-                .toList();
+        List<String> endings =
+                calls.stream().map(call -> words.past(execution.outcome(call))).toList();
         if (calls.size() > 1 && Set.copyOf(endings).size() == 1) {
             String who = calls.size() < all.size()
                     ? names(calls)
-                    : calls.size() == 2 ? "both calls" : "all " + calls.size() + " calls";
+                    : calls.size() == 2
+                            ? (execution.outcome(calls.get(0)).status() > 0 ? "both" : "both calls")
+                            : "all " + calls.size() + " calls";
             return who + " " + endings.get(0) + normally(execution.outcome(calls.get(0)));
         }
         return calls.isEmpty()
@@ -146,18 +193,20 @@ final class Headline {
 
     /** What the calls give one after the other, in a few words where it is the same in every order but for who gets what. */
     private String serialResults() {
-        Difference.Sides<List<Value>> first = differences.get(0).results();
+        List<Object> here = List.copyOf(words.told(differences.get(0).results().here()));
+        List<Object> first = List.copyOf(words.told(differences.get(0).results().serially()));
         boolean agreed = differences.stream()
-                .allMatch(
-                        difference -> RowDifference.without(difference.results().serially(), first.serially())
-                                .isEmpty());
-        List<Value> others = RowDifference.without(first.serially(), first.here());
-        if (agreed && Set.copyOf(first.here()).size() == 1 && others.size() == 1) {
-            return "one "
-                    + serially(differences.get(0), kept.get(first.serially().indexOf(others.get(0))));
+                .allMatch(difference -> RowDifference.without(
+                                List.<Object>copyOf(
+                                        words.told(difference.results().serially())),
+                                first)
+                        .isEmpty());
+        List<Object> others = RowDifference.without(first, here);
+        if (agreed && Set.copyOf(here).size() == 1 && others.size() == 1) {
+            return "one " + serially(differences.get(0), kept.get(first.indexOf(others.get(0))));
         }
         return differences.stream()
-                .limit(agreed ? 1 : MOST_ORDERS)
+                .limit(agreed ? 1 : 2)
                 .map(difference -> Text.list(difference.order().stream()
                         .map(call -> finding.name(call) + " " + serially(difference, call))
                         .toList()))
@@ -166,31 +215,11 @@ final class Headline {
 
     private String serially(Difference difference, int call) {
         CallOutcome outcome = difference.serial().outcome(call);
-        return ending(outcome, "returns", "throws") + normally(outcome);
+        return words.present(outcome) + normally(outcome);
     }
 
     private static String normally(CallOutcome outcome) {
         return outcome.detail().isEmpty() ? " normally" : "";
-    }
-
-    /** A long object goes by its class alone, where that is enough to tell this order from each serial one. */
-    private String ending(CallOutcome outcome, String returned, String threw) {
-        boolean enough = differences.stream()
-                .allMatch(difference -> difference.order().stream()
-                        .anyMatch(call ->
-                                !brief(difference.serial().outcome(call)).equals(brief(trace.outcome(call)))));
-        return (outcome instanceof CallOutcome.Threw ? threw : returned)
-                + (enough ? brief(outcome) : outcome.detail()).map(" "::concat).orElse("");
-    }
-
-    private static Optional<String> brief(CallOutcome outcome) {
-        if (outcome instanceof CallOutcome.Returned returned
-                && returned.value().orElse(null) instanceof Value.Fields object
-                && !object.type().isEmpty()
-                && ReturnValues.text(object).length() > object.type().length() + LONG_OBJECT) {
-            return Optional.of(object.type() + "[…]");
-        }
-        return outcome.detail();
     }
 
     private static Optional<TableWords> rows(Difference difference) {
@@ -212,7 +241,7 @@ final class Headline {
                 ? "keeps its number of rows"
                 : (gain > 0 ? "gains " : "loses ") + Text.count(Math.abs(gain), "row");
         return gain > 1 && changes.removed().isEmpty() && gain <= MOST_ORDERS
-                ? count + " (" + Rows.rows(changes.added()) + ")"
+                ? count + " (" + ResultWords.cut(Rows.rows(changes.added()), LONGEST_ROWS) + ")"
                 : count;
     }
 

@@ -3,6 +3,7 @@ package dev.lockstep.testkit.internal.report;
 import dev.lockstep.core.locks.Deadlock;
 import dev.lockstep.testkit.internal.finding.Cause;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 
 /** Puts the cause of a finding into words, with the remedy for it. */
@@ -32,7 +33,18 @@ record Remedies(RaceFinding finding) {
             TraceEvent.Sent step = swallowed.step();
             return "Step " + step.number() + (step.failure().isEmpty() ? " changed no row" : " failed") + ", and "
                     + finding.name(step.call())
-                    + " went on as if it had worked. Let the conflict reach the caller, or retry the whole transaction in a new one.";
+                    + (finding.violation().harm() == Violation.Damage.DATA
+                                    || finding.trace()
+                                            .outcome(step.call())
+                                            .detail()
+                                            .isEmpty()
+                            ? " went on as if it had worked. Let the conflict reach the caller, or retry the whole transaction in a new one."
+                            : " gave an answer that no serial order has. No data was harmed. Retry the whole transaction in a new one, or, if the caller is meant to get that answer, say so with .tolerateResult(…).");
+        } else if (cause instanceof Cause.BlindBatch blind) {
+            return "The driver gave no row counts for the batch in step "
+                    + blind.batch().number()
+                    + ", so a version check there cannot fail. Switch off the option that merges"
+                    + " batches, such as MariaDB's useBulkStmts.";
         } else if (cause instanceof Cause.EarlyUnlock early) {
             return "The synchronized code in " + early.monitor().getMethodName()
                     + " ends before its transaction commits, so the next call gets in"
@@ -44,6 +56,14 @@ record Remedies(RaceFinding finding) {
                     + " still saw the snapshot from step " + late.snapshot().number()
                     + ", and missed what was committed since. Take the lock before any plain read of the transaction, or read with"
                     + " FOR UPDATE there too, or run at read-committed.";
+        } else if (cause instanceof Cause.EarlyCommit early) {
+            return "The lock that " + finding.name(early.lock().call()) + " took in step "
+                    + early.lock().number() + " ended with "
+                    + (early.end().equals(early.lock())
+                            ? "that statement, under auto-commit"
+                            : "its commit in step " + early.end().number())
+                    + ", before the check in step " + early.read().number()
+                    + ". Take the lock, check and write in one transaction.";
         } else if (cause instanceof Cause.StaleRead stale) {
             return finding.name(stale.write().call()) + " acted in step "
                     + stale.write().number() + " on what it had read in step "
@@ -51,6 +71,9 @@ record Remedies(RaceFinding finding) {
         }
         return switch ((Cause.Other) cause) {
             case NO_OVERLAP -> "This is no race: the calls did not overlap. Either the code or the invariant is wrong.";
+            case NOT_IDEMPOTENT ->
+                "The second copy does the work again, even after the first has ended. Give the request a key, and insert that under a unique"
+                        + " constraint in the transaction that does the work.";
             case UNKNOWN ->
                 "A call acted on rows that another was changing. Lock what it reads with PESSIMISTIC_WRITE or FOR UPDATE, and keep its"
                         + " statements in one transaction; or run at serializable, and retry.";
@@ -70,6 +93,11 @@ record Remedies(RaceFinding finding) {
                         + " lock before the transaction begins, or use a database lock in its place.";
             case ENDLESS_WORK ->
                 "A call waits for work on another thread that never ends. Do not wait for other threads while holding locks that they need.";
+            case LOOP_IN_SNAPSHOT ->
+                "The loop runs inside one transaction, whose snapshot never shows what the other call has committed. Try again in a new"
+                        + " transaction, or read with FOR UPDATE.";
+            case ENDLESS_LOOP ->
+                "The loop waits for a change that no call will make. See to it that whoever takes what it waits for gives that back on every path, and give the loop a limit.";
             case LEAKED_LOCK ->
                 "A lock outlives the transaction that took it, as a named or advisory lock does. Release it in a finally block, on the connection that took it.";
         };

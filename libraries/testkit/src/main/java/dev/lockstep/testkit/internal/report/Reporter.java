@@ -4,33 +4,27 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.compare.Source;
 import dev.lockstep.core.search.Frontier;
-import dev.lockstep.core.text.DeadlockText;
 import dev.lockstep.core.text.Document;
 import dev.lockstep.core.text.PlainText;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Text;
-import dev.lockstep.core.text.Timeline;
 import dev.lockstep.core.text.Tone;
-import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.search.SearchResult;
-import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
-import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.ObservationReader;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
-import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.value.Passwords;
 import java.nio.charset.Charset;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeSet;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Puts a search into words. */
@@ -54,14 +48,8 @@ public final class Reporter {
     }
 
     public ReportText report(Duration elapsed) {
-        if (search.finding().isPresent()) {
-            tell(search.finding().get());
-            return new ReportText(
-                    search.finding().map(finding -> finding.violation().kind()),
-                    search.played(),
-                    false,
-                    false,
-                    render());
+        if (!search.findings().isEmpty()) {
+            return findings();
         }
         List<String> gaps = notes.gaps();
         boolean complete = search.end() == SearchResult.End.EXHAUSTED && gaps.isEmpty();
@@ -86,7 +74,7 @@ public final class Reporter {
         text.details(Stream.concat(
                         gaps.stream().map(Tone.VERBATIM::of), notes().stream().map(Tone.PLAIN::of))
                 .toList());
-        return new ReportText(Optional.empty(), search.played(), complete, passes, render());
+        return new ReportText(List.of(), Optional.empty(), search.played(), complete, passes, render(text));
     }
 
     private void unfinished(String orders, String took) {
@@ -109,6 +97,12 @@ public final class Reporter {
                     "No order around this statement is skipped, because it is not known what it touches: "
                             + passwords.hide(search.notUnderstood().get())));
         }
+        if (time && !search.multiplying().isEmpty()) {
+            lines.add(Tone.PLAIN.of("Most of its orders part at these statements:"));
+            search.multiplying()
+                    .forEach(sql -> lines.add(Tone.VERBATIM.of(
+                            "  " + passwords.hide(ResultWords.cut(HibernateAliases.dropFrom(sql), 200)))));
+        }
         if (time && search.metDeadlock() && database.deadlockDelay.toMillis() >= 500) {
             lines.add(
                     Tone.PLAIN.of(
@@ -120,45 +114,42 @@ public final class Reporter {
         text.say(lines);
     }
 
-    private void tell(RaceFinding finding) {
-        Violation violation = finding.violation();
-        List<String> headline =
-                new Headline(finding).sentences().stream().map(passwords::hide).toList();
-        String remedy = new Remedies(finding).text();
-        Timeline timeline = new TraceTimeline(finding, passwords).timeline();
-        String replay = ".only(" + OrderText.literal(spec, finding.trace().movers()) + ")";
-        String where = database.description
-                + (spec.only() != null ? "" : "; found in order " + Text.number(search.played()) + " of the search");
-
-        text.say(IntStream.range(0, headline.size())
-                .mapToObj(i -> Tone.VERBATIM.of((i == 0 ? violation.kind() + ": " : "") + headline.get(i)))
-                .toList());
-        timeline.addTo(text);
-        List<DeadlockText> deadlocks = new TraceTimeline(finding, passwords).deadlocks();
-        deadlocks.forEach(circle -> circle.addTo(text));
-        for (int call : violation.failed()) {
-            text.say(spec.name(call) + " threw:")
-                    .details(causes(finding.trace().failure(call).orElseThrow()));
+    /** The most harmful in full, and a few lines on each of the others. */
+    private ReportText findings() {
+        List<FindingText> found = search.findings().stream()
+                .sorted(Comparator.comparing(met -> met.finding().violation().harm()))
+                .map(met -> new FindingText(
+                        spec,
+                        met.finding(),
+                        database.description
+                                + (spec.only() != null
+                                        ? ""
+                                        : "; found in order " + Text.number(met.order()) + " of the search"),
+                        notes(),
+                        passwords))
+                .toList();
+        for (FindingText other : found.subList(1, found.size())) {
+            text.say(
+                    Tone.VERBATIM.of("Also " + other.violation.kind() + ": " + other.headline.get(0)),
+                    Tone.VERBATIM.of("  " + other.replay));
         }
-        text.say("Remedy: " + remedy);
-        text.say(notes().stream().map(Tone.PLAIN::of).toList());
-        text.say(
-                Tone.VERBATIM.of("To play just this order, add  " + replay),
-                Tone.VERBATIM.of(new SwimlaneFile(
-                                violation.kind(), headline, remedy, notes(), replay, where, timeline, deadlocks)
-                        .write()),
-                Tone.PLAIN.of(where + "."));
-    }
-
-    private List<Span> causes(CallOutcome.Threw ending) {
-        List<Span> lines = new ArrayList<>();
-        ending.chain()
-                .forEach(link -> lines.add(Tone.VERBATIM.of(
-                        (lines.isEmpty() ? "" : "caused by ") + link.getClass().getName())));
-        new CallSite(ending.thrown().getStackTrace())
-                .userFrame()
-                .ifPresent(frame -> lines.add(Tone.VERBATIM.of(CallSite.link(frame))));
-        return lines;
+        if (found.get(0).violation.harm() != Violation.Damage.DATA && spec.only() == null) {
+            text.say(
+                    search.end() == SearchResult.End.EXHAUSTED && notes.gaps().isEmpty()
+                            ? "No order leaves wrong rows."
+                            : "None of the " + Text.count(search.played(), "order")
+                                    + " that were played leaves wrong rows. Others were not played.");
+        }
+        return new ReportText(
+                found.stream()
+                        .map(each ->
+                                new ReportText.Found(each.violation.kind(), each.violation.harm(), render(each.text)))
+                        .toList(),
+                Optional.of(search.findings().get(0).finding().violation().kind()),
+                search.played(),
+                false,
+                false,
+                (render(found.get(0).text) + "\n\n" + render(text).strip()).stripTrailing());
     }
 
     /** What was left out, and what else a reader should know. */
@@ -187,8 +178,8 @@ public final class Reporter {
         return all.stream().map(passwords::hide).toList();
     }
 
-    private String render() {
-        String rendered = new PlainText(false).render(text).stripTrailing();
+    private static String render(Document document) {
+        String rendered = new PlainText(false).render(document).stripTrailing();
         if (!Charset.forName(System.getProperty("native.encoding", "UTF-8"))
                 .newEncoder()
                 .canEncode("→")) {

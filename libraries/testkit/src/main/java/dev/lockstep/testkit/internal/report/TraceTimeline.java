@@ -18,14 +18,19 @@ import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.trace.Wait;
 import dev.lockstep.testkit.internal.value.Passwords;
-import java.util.LinkedHashMap;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** A trace as a timeline: each statement with its values, what it saw, its wait, and where it came from. */
-record TraceTimeline(RaceFinding finding, Passwords passwords) {
+/**
+ * A trace as a timeline: each statement with its values, what it saw, its wait, and where it came from.
+ *
+ * @param shown what a statement is turned into for the reader
+ */
+record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<String> shown) {
     private static final int LONGEST_STATEMENT = 600;
 
     Timeline timeline() {
@@ -59,7 +64,7 @@ record TraceTimeline(RaceFinding finding, Passwords passwords) {
                                         side.name(),
                                         side.step(),
                                         passwords.hide(side.lock()),
-                                        passwords.hide(side.statement())))
+                                        passwords.hide(shown.apply(side.statement()))))
                                 .toList(),
                         circle.detail().stream().map(passwords::hide).toList()))
                 .toList();
@@ -69,7 +74,8 @@ record TraceTimeline(RaceFinding finding, Passwords passwords) {
         if (event instanceof TraceEvent.Sent sent) {
             String text = sent.statements().stream()
                     .limit(10)
-                    .map(Passwords::text)
+                    .map(passwords::text)
+                    .map(shown)
                     .collect(joining("; "))
                     .replaceAll("\\s+", " ")
                     .strip();
@@ -111,18 +117,33 @@ record TraceTimeline(RaceFinding finding, Passwords passwords) {
                 : lines(step);
     }
 
-    private static List<String> lines(TraceEvent step) {
+    private List<String> lines(TraceEvent step) {
         if (step instanceof TraceEvent.Sent sent) {
-            return sent.site().lines();
+            return sent.site().lines(callersDepth(sent));
         }
-        return step instanceof TraceEvent.JavaWait wait ? wait.cause().site().lines() : List.of();
+        return step instanceof TraceEvent.JavaWait wait ? wait.cause().site().lines(0) : List.of();
     }
 
-    private static List<Span> ending(Reply reply) {
+    /** A line that sends different statements is a helper's. This is how far out the frame is that tells them apart. */
+    private int callersDepth(TraceEvent.Sent step) {
+        Object[] ours = step.site().userFrames().toArray();
+        return finding.trace()
+                .sent()
+                .filter(other -> step.kind() == TraceEvent.Kind.STATEMENT
+                        && other.kind() == step.kind()
+                        && !other.sql().shape().equals(step.sql().shape()))
+                .mapToInt(
+                        other -> Arrays.mismatch(ours, other.site().userFrames().toArray()))
+                .filter(depth -> depth > 0 && depth < ours.length)
+                .min()
+                .orElse(0);
+    }
+
+    private List<Span> ending(Reply reply) {
         if (reply instanceof Reply.Failed failed) {
             return Timeline.failed(CallOutcome.Threw.firstLine(failed.exception()));
         } else if (reply instanceof Reply.SeenRows seen) {
-            return saw(seen.first().stream().map(TraceTimeline::disguised).toList(), seen.count());
+            return saw(seen.first().stream().map(passwords::marked).toList(), seen.count());
         } else if (reply instanceof Reply.Changed changed) {
             return Timeline.changed(changed.rows());
         }
@@ -137,11 +158,5 @@ record TraceTimeline(RaceFinding finding, Passwords passwords) {
                     + (rows.get(0).isEmpty() ? "" : ", the first with " + Rows.row(rows.get(0)))));
         }
         return Timeline.saw(rows);
-    }
-
-    private static Map<String, Value> disguised(Map<String, Value> row) {
-        Map<String, Value> shown = new LinkedHashMap<>(row);
-        shown.replaceAll(Passwords::disguised);
-        return shown;
     }
 }

@@ -3,7 +3,6 @@ package dev.lockstep.testkit.internal.runtime;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.core.locks.Lock;
 import dev.lockstep.core.locks.LockRecorder;
 import dev.lockstep.core.schedule.Scheduler;
@@ -15,6 +14,7 @@ import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Hang;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.sql.SQLException;
@@ -39,20 +39,6 @@ final class CallDispatcher implements Scheduler.Policy {
 
     private static final int MOST_STEPS = 100_000;
 
-    /** Picks the next move at a point of choice. */
-    interface Chooser {
-        /** One of those that are able, or {@link Scheduler#NONE} to wait. */
-        int choose(List<Integer> able, List<Position> positions, List<CallState> calls);
-
-        /** Whether a call takes part. */
-        boolean takes(int call);
-
-        /** What hears of the statements, if anything does. */
-        default @Nullable EffectLog log() {
-            return null;
-        }
-    }
-
     /** What an execution needs of the race around it. */
     interface Host {
         /** Runs a call, on its own thread. */
@@ -64,22 +50,26 @@ final class CallDispatcher implements Scheduler.Policy {
 
     final CallOwners owners;
     final CallSender sender;
+    final Lessons lessons;
 
     private final RaceSpec spec;
     private final RaceDatabase database;
     private final CallThreads threads;
     private final Host host;
     private final Scheduler scheduler;
-    private final Chooser chooser;
+    final Chooser chooser;
     private final Optional<LockRecorder> locks;
     private final List<CallState> calls;
     private final JavaWaits javaWaits;
+    private final PollCycles cycles;
+    private final IdlePolling polling;
+    private @Nullable CallState lastMover;
     private final TraceRecorder recorder = new TraceRecorder();
     private volatile boolean ended;
     /** Since when no call has been able to move. */
     private OptionalLong stillSince = OptionalLong.empty();
 
-    /** An execution of some of the calls that has not begun. Only the one that is reported has its locks recorded. */
+    /** An execution of some of the calls that has not begun.  */
     CallDispatcher(
             RaceSpec spec,
             RaceDatabase database,
@@ -87,20 +77,24 @@ final class CallDispatcher implements Scheduler.Policy {
             Host host,
             Scheduler scheduler,
             Chooser chooser,
-            Optional<LockRecorder> locks) {
+            Manner manner,
+            Lessons lessons) {
         this.spec = spec;
+        this.lessons = lessons;
         this.database = database;
         this.threads = threads;
         this.host = host;
         this.scheduler = scheduler;
         this.chooser = chooser;
-        this.locks = locks;
+        this.locks = manner.locks();
         this.calls = spec.all().stream().map(CallState::new).toList();
         calls.stream().filter(call -> !chooser.takes(call.index)).forEach(call -> call.phase = CallState.Phase.DONE);
         this.owners = new CallOwners(spec, threads.background, calls, scheduler, () -> ended);
-        this.sender =
-                new CallSender(spec, database, scheduler, recorder, locks, new CallEffects(chooser.log()), () -> ended);
+        this.sender = new CallSender(
+                spec, database, scheduler, recorder, manner, lessons, new CallEffects(chooser.log()), () -> ended);
         this.javaWaits = new JavaWaits(calls, threads.idle);
+        this.cycles = new PollCycles(calls, lessons, database.snapshot().store());
+        this.polling = new IdlePolling(calls, cycles, lessons, recorder, !manner.splitsCommits());
     }
 
     /** However it ends, no call is left running and no transaction open. */
@@ -108,7 +102,7 @@ final class CallDispatcher implements Scheduler.Policy {
         try {
             scheduler.run(this);
         } catch (Standstill e) {
-            recorder.hang = Optional.of(Standstill.explain(spec, database, calls));
+            recorder.hang = Optional.of(e.hang);
         } finally {
             ended = true;
             recorder.close(javaWaits.overtaken());
@@ -121,28 +115,49 @@ final class CallDispatcher implements Scheduler.Policy {
     public int next() {
         Optional<CallState> freed = calls.stream()
                 .filter(call -> call.phase == CallState.Phase.FREED)
-                .findFirst();
+                .findFirst()
+                .or(polling::goingOn);
         if (freed.isPresent()) {
             return move(freed.get());
         }
         List<Integer> able = calls.stream()
-                .filter(call -> call.phase == CallState.Phase.UNSTARTED || call.phase == CallState.Phase.PAUSED)
+                .filter(call -> call.phase == CallState.Phase.UNSTARTED
+                        || (call.phase == CallState.Phase.PAUSED
+                                && (chooser.isForced()
+                                        || cycles.fruitlessRound(call).isEmpty())))
                 .map(call -> call.index)
                 .toList();
         List<Position> positions = calls.stream().map(CallState::position).toList();
         int next = able.isEmpty() ? Scheduler.NONE : chooser.choose(able, positions, calls);
         if (next == Scheduler.NONE) {
-            requireHope();
-            return Scheduler.NONE;
+            if (polling.isHopeless()
+                    && calls.stream().noneMatch(call -> call.wait != null && call.wait.kind() == Wait.Kind.BUSY)) {
+                throw standstill();
+            }
+            Optional<CallState> poller = polling.next();
+            if (poller.isEmpty()) {
+                requireHope();
+            }
+            return poller.map(this::move).orElse(Scheduler.NONE);
         }
-        recorder.moves.add(new Trace.Move(next, positions));
-        return move(calls.get(next));
+        polling.interrupted();
+        CallState call = calls.get(next);
+        recorder.moves.add(new Trace.Move(next, positions, counts(call)));
+        return move(call);
+    }
+
+    private int counts(CallState call) {
+        return call.phase == CallState.Phase.UNSTARTED
+                ? 1
+                : requireNonNull(call.step).counts(database.dialect.sessions().batchIsAtomic());
     }
 
     private int move(CallState call) {
         boolean starts = call.phase == CallState.Phase.UNSTARTED;
         call.phase = CallState.Phase.MOVING;
         call.movingSince = System.nanoTime();
+        call.turnSince = call == lastMover ? call.turnSince : call.movingSince;
+        lastMover = call;
         owners.moves(call);
         stillSince = OptionalLong.empty();
         javaWaits.moved();
@@ -174,6 +189,17 @@ final class CallDispatcher implements Scheduler.Policy {
         scheduler.arrive(call.index, () -> call.phase = CallState.Phase.DONE);
     }
 
+    /** Asked while all stand still, since a call that polls goes on as soon as the scheduler lets go. */
+    private Standstill standstill() {
+        try {
+            Hang hang = Standstill.explain(spec, database, calls, polling.loops());
+            ended = true;
+            return new Standstill(hang);
+        } catch (SQLException e) {
+            throw RaceDatabase.failure(e);
+        }
+    }
+
     private void requireHope() {
         Set<Wait.Kind> kinds = calls.stream()
                 .filter(call -> call.phase == CallState.Phase.MOVING)
@@ -184,7 +210,7 @@ final class CallDispatcher implements Scheduler.Policy {
         if (!kinds.isEmpty()
                 && !kinds.contains(Wait.Kind.BUSY)
                 && System.nanoTime() - stillSince.getAsLong() > patience.toNanos()) {
-            throw new Standstill();
+            throw standstill();
         }
     }
 
@@ -240,6 +266,9 @@ final class CallDispatcher implements Scheduler.Policy {
         locks.ifPresent(known -> known.goesOn(calls.get(call).session));
         recorder.arrived(calls.get(call), afterWait);
         calls.get(call).wait = null;
+        if (calls.get(call).phase == CallState.Phase.PAUSED) {
+            cycles.watch(calls.get(call));
+        }
         stillSince = OptionalLong.empty();
     }
 

@@ -1,10 +1,13 @@
 package dev.lockstep.testkit.internal.runtime;
 
+import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** Tells the log of a play what its calls send. With no log it does nothing. */
@@ -21,6 +24,13 @@ final class CallEffects {
      * from its pool, and who gets the last of those depends on the order.
      */
     void arrives(CallState call, WatchedSession session, boolean housekeeping) {
+        if (log != null && !call.history.isEmpty()) {
+            call.history
+                    .get(call.history.size() - 1)
+                    .newIds()
+                    .flatMap(ids -> ids.first().stream().findFirst())
+                    .ifPresent(row -> log.inserted(call.index, texts(row)));
+        }
         if (log != null
                 && !housekeeping
                 && session.transaction().isEmpty()
@@ -29,9 +39,22 @@ final class CallEffects {
         }
     }
 
+    private static Map<String, String> texts(Map<String, Value> row) {
+        Map<String, String> texts = new HashMap<>();
+        row.forEach((label, value) -> texts.put(label, String.valueOf(value.plain())));
+        return texts;
+    }
+
+    /** The transaction of a write under auto-commit ends. */
+    void endsHeld(WatchedSession session, boolean commits) {
+        if (log != null) {
+            log.ends(session, commits);
+        }
+    }
+
     /** Sends it. */
     @Nullable
-    Object send(PendingStep step, boolean housekeeping) throws SQLException {
+    Object send(PendingStep step, boolean housekeeping, boolean holdsCommit) throws SQLException {
         Operation operation = step.operation;
         WatchedSession session = operation.session();
         if (log == null) {
@@ -46,6 +69,9 @@ final class CallEffects {
             return operation.call().proceed();
         }
         log.sends(step.call, session, operation.sent(), session.isolation(), step.autoCommit);
+        if (holdsCommit) {
+            log.holdsCommit(session);
+        }
         return log.answer(
                 session, operation instanceof Operation.Execute execute ? execute.statement() : null, operation.call());
     }

@@ -7,6 +7,7 @@ import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -36,10 +37,15 @@ final class CallOwners {
         mover = call;
     }
 
-    boolean isCallThread() {
-        return calls.stream()
-                .anyMatch(call -> call.phase == CallState.Phase.MOVING
-                        && call.runsOn(Thread.currentThread().getId()));
+    Optional<CallState> mover() {
+        return Optional.ofNullable(mover);
+    }
+
+    /** Whether this thread is a call's, or could be working for one, as that of a server does. */
+    boolean mayWorkForCall(CallSite site) {
+        Thread thread = Thread.currentThread();
+        return calls.stream().anyMatch(call -> call.phase == CallState.Phase.MOVING && call.runsOn(thread.getId()))
+                || (!site.isTest() && !site.isPeriodicJob() && !background.polls(thread) && adopter() != null);
     }
 
     /** The call that this thread is sending for, if it is one's. */

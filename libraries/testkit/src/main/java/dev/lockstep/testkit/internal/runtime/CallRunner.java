@@ -6,13 +6,14 @@ import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.schedule.ProbePace;
 import dev.lockstep.core.schedule.ReplayPolicy;
 import dev.lockstep.core.schedule.Scheduler;
-import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.search.Runner;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.limits.Restart;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
+import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.ObservationReader;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
@@ -41,13 +42,14 @@ public final class CallRunner implements CallDispatcher.Host {
     private final ObservationReader reader;
     private final ReturnValues returnValues;
     private final TimeBudget clock;
+    public final Lessons lessons = new Lessons();
     private final ProbePace pace = new ProbePace();
 
     /** In any execution so far. A search begins with a serial one, and an order that is asked for has none before it. */
     private long mostTransactions;
 
     /** Each call to its end before the next begins. */
-    private record InTurn(List<Integer> order) implements CallDispatcher.Chooser {
+    private record InTurn(List<Integer> order) implements Chooser {
         @Override
         public boolean takes(int call) {
             return order.contains(call);
@@ -83,29 +85,30 @@ public final class CallRunner implements CallDispatcher.Host {
 
     /** Some calls one after the other. A detailed execution also gathers what only a report needs. */
     public Trace serially(List<Integer> order, boolean detailed) {
-        return play(new InTurn(order), Duration.ZERO, detailed);
+        return play(new InTurn(order), Duration.ZERO, detailed, Duration.ZERO);
+    }
+
+    /** The same, with each operation held up, which shows what measures time. */
+    public Trace slowly(List<Integer> order, Duration delay) {
+        return play(new InTurn(order), Duration.ZERO, false, delay);
     }
 
     /** All calls, from a prefix on. With assumptions, it logs what each move does to the others. */
     public Runner.Execution<Trace> from(Prefix prefix, @Nullable Assumptions assumptions) {
-        return interleave(prefix, List.of(), false, assumptions);
+        return interleave(prefix, List.of(), false, assumptions, Duration.ZERO);
     }
 
-    /** The same choices again, in detail. */
-    public Runner.Execution<Trace> replay(Interleaving order) {
-        return interleave(order.played(), List.of(), true, null);
+    /** The same choices again, in detail, and with each operation held up by the delay. */
+    public Runner.Execution<Trace> replay(Runner.Execution<Trace> execution, Duration delay) {
+        // An order that was asked for can have moves that a search would not make.
+        return spec.only() == null
+                ? interleave(execution.order().played(), List.of(), true, null, delay)
+                : interleave(Prefix.EMPTY, execution.trace().order(), true, null, delay);
     }
 
     /** All calls, with the given moves first. */
-    public Runner.Execution<Trace> exactly(List<Integer> moves) {
-        Runner.Execution<Trace> execution = interleave(Prefix.EMPTY, moves, true, null);
-        List<Integer> made = execution.trace().movers();
-        if (made.size() < moves.size() || !made.subList(0, moves.size()).equals(moves)) {
-            throw new RaceException(
-                    "the order in .only(…) does not fit these calls: they wait or end elsewhere than when it was found."
-                            + " If the code has changed since, remove that line and let the race search again.");
-        }
-        return execution;
+    public Runner.Execution<Trace> exactly(List<OrderText.Move> moves) {
+        return interleave(Prefix.EMPTY, moves, true, null, Duration.ZERO);
     }
 
     /** False once a call's thread could not be ended. */
@@ -114,13 +117,23 @@ public final class CallRunner implements CallDispatcher.Host {
     }
 
     private Runner.Execution<Trace> interleave(
-            Prefix prefix, List<Integer> forced, boolean detailed, @Nullable Assumptions assumptions) {
+            Prefix prefix,
+            List<OrderText.Move> forced,
+            boolean detailed,
+            @Nullable Assumptions assumptions,
+            Duration holdUp) {
         Duration delay =
                 database.deadlockDelay.compareTo(SHORT_DEADLOCK_DELAY) < 0 ? database.deadlockDelay : Duration.ZERO;
         ReplayPolicy replays = new ReplayPolicy();
         while (true) {
-            Steering steering = new Steering(prefix, forced, assumptions);
-            Trace trace = play(steering, replays.dwell(), detailed);
+            Steering steering = new Steering(
+                    prefix, forced, assumptions, database.dialect.sessions().batchIsAtomic());
+            Trace trace = play(steering, replays.dwell(), detailed, holdUp);
+            if (!steering.hasMadeAllForced()) {
+                throw new RaceException(
+                        "the order in .only(…) does not fit these calls: they wait or end elsewhere than when it was found."
+                                + " If the code has changed since, remove that line and let the race search again.");
+            }
             steering.order.reached(Collections.nCopies(spec.calls().size(), Position.Phase.DONE));
             List<TraceEvent.Sent> victims =
                     trace.sent().filter(TraceEvent.Sent::lostDeadlock).toList();
@@ -134,7 +147,8 @@ public final class CallRunner implements CallDispatcher.Host {
         }
     }
 
-    private Trace play(CallDispatcher.Chooser chooser, Duration dwell, boolean detailed) {
+    private Trace play(Chooser chooser, Duration dwell, boolean detailed, Duration delay) {
+        int learnt = lessons.count();
         boolean judged = !(chooser instanceof InTurn);
         clock.require(List::of);
         try {
@@ -151,7 +165,8 @@ public final class CallRunner implements CallDispatcher.Host {
                     this,
                     new Scheduler(pace, dwell),
                     chooser,
-                    detailed ? Optional.of(database.lockRecorder()) : Optional.empty());
+                    new Manner(judged, detailed ? Optional.of(database.lockRecorder()) : Optional.empty(), delay),
+                    lessons);
             TraceRecorder record;
             router.playing(dispatcher);
             try (Scope unused = judged && Purge.canShowAmong(database.dialect, mostTransactions)
@@ -163,6 +178,9 @@ public final class CallRunner implements CallDispatcher.Host {
             }
             List<Snapshot.Difference> rows = database.snapshot().differences();
             router.requireUndisturbed();
+            if (lessons.count() != learnt && canRunAgain()) {
+                throw new Restart();
+            }
             Trace trace = record.trace(reader.facts(record.outcomes, rows));
             mostTransactions = Math.max(
                     mostTransactions,
@@ -210,7 +228,7 @@ public final class CallRunner implements CallDispatcher.Host {
 
     @Override
     public CallOutcome run(int call) {
-        return CallOutcome.of(spec.calls().get(call), returnValues);
+        return CallOutcome.of(spec, spec.calls().get(call), returnValues);
     }
 
     @Override

@@ -15,11 +15,13 @@ import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
-import dev.lockstep.testkit.internal.value.Passwords;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +35,8 @@ final class CallSender {
             "release_lock",
             "release_all_locks");
 
+    private static final Set<String> PLAIN_WRITES = Set.of("insert", "update", "delete", "replace", "merge", "with");
+
     private final RaceSpec spec;
     private final RaceDatabase database;
     private final Scheduler scheduler;
@@ -40,28 +44,34 @@ final class CallSender {
     private final Optional<LockRecorder> locks;
     private final CallEffects effects;
     private final BooleanSupplier ended;
+    private final Lessons lessons;
+    private final Manner manner;
 
     CallSender(
             RaceSpec spec,
             RaceDatabase database,
             Scheduler scheduler,
             TraceRecorder recorder,
-            Optional<LockRecorder> locks,
+            Manner manner,
+            Lessons lessons,
             CallEffects effects,
             BooleanSupplier ended) {
+        this.manner = manner;
+        this.lessons = lessons;
         this.spec = spec;
         this.database = database;
         this.scheduler = scheduler;
         this.recorder = recorder;
-        this.locks = locks;
+        this.locks = manner.locks();
         this.effects = effects;
         this.ended = ended;
     }
 
     /** Ends the race before a call writes what could not be put back. */
     void requireRestorable(Operation operation, Footprint footprint) throws SQLException {
-        Optional<String> objection =
-                footprint.writes() ? database.guard().objectionTo(operation, footprint) : Optional.empty();
+        Optional<String> objection = operation.kind() == TraceEvent.Kind.STATEMENT
+                ? database.guard().objectionTo(operation, footprint)
+                : Optional.empty();
         if (objection.isPresent()) {
             scheduler.abort(new RaceException(objection.get()));
             throw new SQLException(objection.get());
@@ -94,9 +104,100 @@ final class CallSender {
             }
             recorder.begin(step, !housekeeping);
             prepare(call, step);
-            return execute(call, step, housekeeping);
+            if (!manner.delay().isZero()) {
+                LockSupport.parkNanos(manner.delay().toNanos());
+            }
+            return !housekeeping && holdsCommit(step)
+                    ? writeAndCommit(call, step)
+                    : execute(call, step, housekeeping, false);
         } finally {
             call.sender.set(null);
+        }
+    }
+
+    /** Whether it is a write under auto-commit that can run in a transaction with no difference to its sender. */
+    private boolean holdsCommit(PendingStep step) throws SQLException {
+        WatchedSession session = step.operation.session();
+        return manner.splitsCommits()
+                && step.autoCommit
+                && step.footprint.writes()
+                && PLAIN_WRITES.contains(step.sql.verb())
+                && !step.sql.mayBeSeveral()
+                && step.operation instanceof Operation.Execute execute
+                && !(execute.batch()
+                        && (execute.sent().size() > 1
+                                || database.dialect.sessions().batchIsAtomic()))
+                && !lessons.keepsCommits()
+                && !session.controlUnknown
+                && session.target.getAutoCommit();
+    }
+
+    /** Other calls can come between the two, unless the write has changed nothing. The commit is a step only if one does. */
+    private @Nullable Object writeAndCommit(CallState call, PendingStep write) throws SQLException {
+        WatchedSession session = write.operation.session();
+        database.dialect.sessions().holdCommit(session.target);
+        Object result;
+        try {
+            result = execute(call, write, false, true);
+            if (write.mayHaveChanged() && !ended.getAsBoolean()) {
+                awaitCommit(call, write);
+            }
+            if (ended.getAsBoolean()) {
+                throw new SQLException("Lockstep has ended this order");
+            }
+        } catch (SQLException | RuntimeException e) {
+            effects.endsHeld(session, false);
+            try {
+                database.dialect.sessions().endHeld(session.target, false);
+            } catch (SQLException connectionGone) {
+                e.addSuppressed(connectionGone);
+            }
+            throw e;
+        }
+        effects.endsHeld(session, true);
+        write.publishedAt = OptionalLong.of(System.nanoTime());
+        commit(call, write);
+        return result;
+    }
+
+    /** It can wait too, for a check that was put off until then. */
+    private void commit(CallState call, PendingStep write) throws SQLException {
+        call.inFlight = write.operation;
+        try {
+            database.dialect.sessions().endHeld(write.operation.session().target, true);
+        } catch (SQLException e) {
+            write.reply = failed(call, e);
+            throw e;
+        } finally {
+            call.landed();
+            if (scheduler.hasWaited(call.index)) {
+                pause(call, CallState.Phase.FREED);
+            }
+        }
+    }
+
+    private Reply failed(CallState call, SQLException e) {
+        SqlError error = database.dialect.read(e);
+        return new Reply.Failed(
+                e,
+                error,
+                error == SqlError.DEADLOCK ? locks.flatMap(known -> known.lost(call.session, e)) : Optional.empty());
+    }
+
+    private void awaitCommit(CallState call, PendingStep write) {
+        PendingStep commit = new PendingStep(
+                call.index,
+                new Operation.DriverCall(
+                        write.operation.session(), TraceEvent.Kind.COMMIT, TraceEvent.HELD_COMMIT, () -> null),
+                write.site,
+                database.snapshot());
+        commit.monitor = write.monitor;
+        call.step = commit;
+        long since = call.turnSince;
+        pause(call, CallState.Phase.PAUSED);
+        if (call.turnSince != since) {
+            recorder.begin(commit, true);
+            recorder.end(commit.number);
         }
     }
 
@@ -106,6 +207,9 @@ final class CallSender {
         call.session = session.id(database.dialect);
         call.sessions.add(call.session);
         step.autoCommit = session.autoCommits();
+        if (engine.updatesInPlace()) {
+            lessons.hears(step.sql);
+        }
         if (step.operation.kind() == TraceEvent.Kind.COMMIT
                 && database.dialect.sessions().doomed(session.target)) {
             step.reply = Reply.Other.ROLLED_BACK;
@@ -126,7 +230,7 @@ final class CallSender {
                                 call.session,
                                 step.number,
                                 step.operation.sent().stream()
-                                        .map(Passwords::text)
+                                        .map(database.passwords()::text)
                                         .collect(joining("; ")));
             }
         }
@@ -142,25 +246,23 @@ final class CallSender {
                 && session.transaction().filter(open -> open.wrote).isPresent();
     }
 
-    private @Nullable Object execute(CallState call, PendingStep step, boolean housekeeping) throws SQLException {
+    private @Nullable Object execute(CallState call, PendingStep step, boolean housekeeping, boolean holdsCommit)
+            throws SQLException {
         call.inFlight = step.operation;
         try {
-            Object result = effects.send(step, housekeeping);
+            Object result = effects.send(step, housekeeping, holdsCommit);
             if (step.footprint.writes()) {
                 step.operation.changed(result).ifPresent(rows -> step.reply = new Reply.Changed(rows));
             }
             return result;
         } catch (SQLException e) {
-            SqlError error = database.dialect.read(e);
-            step.reply = new Reply.Failed(
-                    e,
-                    error,
-                    error == SqlError.DEADLOCK
-                            ? locks.flatMap(known -> known.lost(call.session, e))
-                            : Optional.empty());
+            step.reply = failed(call, e);
             throw e;
         } finally {
             call.landed();
+            if (!housekeeping && step.operation.kind() != TraceEvent.Kind.SAVEPOINT) {
+                call.did(step, step.endsTransaction() && !holdsCommit);
+            }
             step.operation.session().transaction().filter(open -> !housekeeping).ifPresent(open -> {
                 call.transactions.add(open);
                 open.scheduled = true;

@@ -8,8 +8,11 @@ import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
@@ -55,6 +58,13 @@ final class CallState {
     final Set<Long> sessions = ConcurrentHashMap.newKeySet();
     volatile @Nullable Wait wait;
     volatile long movingSince;
+
+    /** Since when no other call has moved. */
+    volatile long turnSince;
+
+    /** Its operations that have ended. */
+    final List<PendingStep> history = Collections.synchronizedList(new ArrayList<>());
+
     volatile @Nullable CallOutcome outcome;
 
     CallState(int index) {
@@ -68,6 +78,20 @@ final class CallState {
     synchronized void cancel(Operation operation) throws SQLException {
         if (operation instanceof Operation.Execute running && operation.equals(inFlight)) {
             running.statement().cancel();
+        }
+    }
+
+    /** An operation has ended, and with it perhaps the transaction of those before it. */
+    void did(PendingStep done, boolean publishes) {
+        history.add(done);
+        for (int i = history.size() - 1; publishes && i >= 0 && (i == history.size() - 1 || !done.autoCommit); i--) {
+            PendingStep earlier = history.get(i);
+            if (earlier.operation.session() == done.operation.session()) {
+                if (earlier.publishedAt.isPresent()) {
+                    break;
+                }
+                earlier.publishedAt = OptionalLong.of(System.nanoTime());
+            }
         }
     }
 

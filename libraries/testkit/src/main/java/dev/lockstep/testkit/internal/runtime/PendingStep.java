@@ -9,10 +9,15 @@ import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
+import java.io.InputStream;
+import java.io.Reader;
 import java.util.Optional;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 
 /** An operation of a call from its arrival on. Its sender fills it in, and it becomes an event when the execution is over. */
 final class PendingStep {
+
     final int call;
     final Operation operation;
     final SqlDescription sql;
@@ -22,6 +27,14 @@ final class PendingStep {
 
     /** Counted from 1, once it has begun. */
     int number;
+
+    /** By {@link System#nanoTime}: when it began, and when its transaction ended. */
+    long begunAt;
+
+    OptionalLong publishedAt = OptionalLong.empty();
+
+    @Nullable
+    String signature;
 
     boolean autoCommit;
     Reply reply = Reply.Other.NOTHING;
@@ -36,6 +49,32 @@ final class PendingStep {
         this.site = site;
         this.footprint =
                 operation.kind() == TraceEvent.Kind.STATEMENT ? snapshot.footprint(sql.text()) : Footprint.NONE;
+    }
+
+    /** The commit of a write under auto-commit. */
+    boolean isHeldCommit() {
+        return sql.text().equals(TraceEvent.HELD_COMMIT);
+    }
+
+    boolean endsTransaction() {
+        return autoCommit || operation.kind().endsTransaction();
+    }
+
+    boolean mayHaveChanged() {
+        return footprint.writes() && reply.mayBeOfChange();
+    }
+
+    boolean isPublishedAfter(long time) {
+        return publishedAt.isPresent() && publishedAt.getAsLong() - time > 0;
+    }
+
+    /** As how many moves an order's text has it. A batch counts by its entries wherever it can be split. */
+    int counts(boolean batchIsAtomic) {
+        boolean whole = (batchIsAtomic && operation.session().autoCommits())
+                || operation.sent().stream()
+                        .flatMap(entry -> entry.values().stream())
+                        .anyMatch(value -> value instanceof InputStream || value instanceof Reader);
+        return isHeldCommit() ? 0 : whole ? 1 : operation.sent().size();
     }
 
     TraceEvent toEvent() {

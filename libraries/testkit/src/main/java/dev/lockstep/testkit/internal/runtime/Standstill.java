@@ -23,8 +23,15 @@ import java.util.stream.Stream;
 final class Standstill extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
+    final transient Hang hang;
+
+    Standstill(Hang hang) {
+        this.hang = hang;
+    }
+
     /** Asks who waits for whom. A standstill that the calls did not cause is no finding about them, and is refused. */
-    static Hang explain(RaceSpec spec, RaceDatabase database, List<CallState> calls) throws SQLException {
+    static Hang explain(RaceSpec spec, RaceDatabase database, List<CallState> calls, List<Hang.Loop> loops)
+            throws SQLException {
         List<CallState> stuck = calls.stream()
                 .filter(call -> call.phase == CallState.Phase.MOVING && call.wait != null)
                 .toList();
@@ -59,6 +66,6 @@ final class Standstill extends RuntimeException {
             }
             waits.add(waiter);
         }
-        return new Hang(List.copyOf(waits));
+        return new Hang(List.copyOf(waits), loops);
     }
 }

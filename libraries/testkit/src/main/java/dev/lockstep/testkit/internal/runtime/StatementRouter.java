@@ -3,6 +3,8 @@ package dev.lockstep.testkit.internal.runtime;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.jdbc.BatchForm;
+import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.sql.SqlDescription;
@@ -17,6 +19,7 @@ import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.function.Predicate;
@@ -80,15 +83,32 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     }
 
     @Override
-    public boolean splitsBatchOn(WatchedSession session) {
-        if (play == null || !session.database.equals(database.key)) {
-            return false;
+    public BatchForm formOf(WatchedSession session, List<SentStatement> entries, Optional<BatchForm> drivers) {
+        CallDispatcher dispatcher = play;
+        if (dispatcher == null || !session.database.equals(database.key)) {
+            return BatchForm.WHOLE;
         }
-        boolean atomic = session.autoCommits() && database.dialect.sessions().batchIsAtomic();
-        if (atomic) {
+        if (session.autoCommits() && database.dialect.sessions().batchIsAtomic()) {
             notes.add("A batch under auto-commit is one transaction here, and was played as one statement.");
+            return BatchForm.WHOLE;
         }
-        return !atomic;
+        if (drivers.filter(form -> form != BatchForm.WHOLE).isPresent()) {
+            return drivers.get();
+        }
+        boolean asked = dispatcher
+                .owners
+                .mover()
+                .filter(call -> dispatcher.chooser.interrupts(call.index, entries.size()))
+                .isPresent();
+        if (asked || (drivers.isPresent() && dispatcher.lessons.splitsMergedBatches)) {
+            return BatchForm.UNCOUNTED;
+        }
+        dispatcher.lessons.metMergedBatch |= drivers.isPresent();
+        notes.add((drivers.isPresent()
+                        ? "The driver merges this batch into one statement, so its entries were played apart only to look for a deadlock: "
+                        : "This batch was played as one statement, because it cannot be sent again entry by entry just as its driver would: ")
+                + entries.get(0).description().shape());
+        return BatchForm.WHOLE;
     }
 
     /** What goes through the driver's own interfaces cannot be scheduled, but it can be noticed and undone. */
@@ -107,7 +127,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         CallSite site = new CallSite();
         if (!operation.session().database.equals(database.key)) {
             if (dispatcher != null
-                    && dispatcher.owners.isCallThread()
+                    && dispatcher.owners.mayWorkForCall(site)
                     && operation.kind() == TraceEvent.Kind.STATEMENT) {
                 dispatcher.sender.requireRestorable(
                         operation, snapshot.join().footprint(operation.sql().text()));

@@ -2,32 +2,43 @@ package dev.lockstep.testkit.internal.runtime;
 
 import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.conflict.EffectLog;
-import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Prefix;
+import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Follows a prefix or the forced moves, and then stays with each call for as long as it gets anywhere. */
-final class Steering implements CallDispatcher.Chooser, Interleaving.Picker {
-    /** A call that sends one statement this often in a row is taken to be polling, and the others get their turn first. */
-    private static final int POLLING = 20;
+final class Steering implements Chooser, Interleaving.Picker {
+    /** A call that sends one statement this often in its turn, and changes rows meanwhile, lets the others go first. */
+    private static final int MANY_REPEATS = 20;
 
     final Interleaving order;
-    private final @Nullable EffectLog log;
-    private final List<Integer> forced;
-    private final Map<List<SentStatement>, Integer> repeats = new HashMap<>();
-    private List<CallState> calls = List.of();
 
-    Steering(Prefix prefix, List<Integer> forced, @Nullable Assumptions assumptions) {
+    /** False once a forced move could not be made. */
+    boolean fits = true;
+
+    private final @Nullable EffectLog log;
+    private final List<OrderText.Move> forced;
+    private final boolean batchIsAtomic;
+    private final Set<Integer> holdingCommit = new HashSet<>();
+    private final Map<String, Integer> repeats = new HashMap<>();
+    private List<CallState> calls = List.of();
+    private int made;
+
+    Steering(Prefix prefix, List<OrderText.Move> forced, @Nullable Assumptions assumptions, boolean batchIsAtomic) {
         this.log = assumptions == null ? null : new EffectLog(assumptions);
         this.order = new Interleaving(prefix, this, log);
         this.forced = forced;
+        this.batchIsAtomic = batchIsAtomic;
     }
 
     @Override
@@ -47,19 +58,64 @@ final class Steering implements CallDispatcher.Chooser, Interleaving.Picker {
     }
 
     @Override
+    public boolean isForced() {
+        return fits && made < forced.size();
+    }
+
+    @Override
+    public boolean interrupts(int call, int moves) {
+        long turn = forced.stream()
+                .skip(made)
+                .dropWhile(move -> move.call() != call)
+                .takeWhile(move -> move.call() == call)
+                .count();
+        return turn > 0 && turn < moves;
+    }
+
+    @Override
     public Choice pick(List<Choice> able, int previous) {
-        int move = order.schedule().size();
-        if (move < forced.size() && able.contains(Choice.of(forced.get(move)))) {
-            return Choice.of(forced.get(move));
+        Optional<Choice> told = forced.isEmpty() ? Optional.empty() : told(able);
+        if (told.isPresent()) {
+            return told.get();
         }
         int own = able.indexOf(Choice.of(previous));
         PendingStep next = own < 0 ? null : calls.get(previous).step;
         if (next != null
                 && (next.operation.kind() != TraceEvent.Kind.STATEMENT
-                        || repeats.merge(next.operation.sent(), 1, Integer::sum) < POLLING)) {
+                        || repeats.merge(next.sql.shape(), 1, Integer::sum) < MANY_REPEATS
+                        || repeats.merge(PollCycles.signature(next), 1, Integer::sum) < MANY_REPEATS
+                        || PollCycles.isRepeating(calls.get(previous)))) {
             return able.get(own);
         }
         repeats.clear();
         return able.get(next == null ? 0 : (own + 1) % able.size());
+    }
+
+    private Optional<Choice> told(List<Choice> able) {
+        Optional<Choice> commit = able.stream()
+                .filter(choice -> counts(choice.worker()) == 0 && !holdingCommit.contains(choice.worker()))
+                .findFirst();
+        if (commit.isPresent() || !isForced()) {
+            return commit;
+        }
+        int call = forced.get(made).call();
+        fits = able.contains(Choice.of(call)) && made + counts(call) <= forced.size();
+        if (fits) {
+            made += Math.max(1, counts(call));
+            holdingCommit.remove(call);
+            if (forced.get(made - 1).holdsCommit()) {
+                holdingCommit.add(call);
+            }
+        }
+        return Optional.of(Choice.of(call)).filter(choice -> fits);
+    }
+
+    private int counts(int call) {
+        PendingStep step = calls.get(call).step;
+        return step == null ? 1 : step.counts(batchIsAtomic);
+    }
+
+    boolean hasMadeAllForced() {
+        return fits && made == forced.size();
     }
 }

@@ -50,7 +50,20 @@ final class TraceRecorder {
         return events.size();
     }
 
+    /** Forgets the steps after so many, if they are all this call's. */
+    synchronized boolean dropFrom(int size, int call) {
+        List<Supplier<TraceEvent>> later = events.subList(size, events.size());
+        if (later.stream().anyMatch(event -> event.get().call() != call)) {
+            return false;
+        }
+        later.clear();
+        sent.removeIf(step -> step.number > size);
+        moments.removeIf(moment -> moment.step() > size);
+        return true;
+    }
+
     synchronized void begin(PendingStep step, boolean shown) {
+        step.begunAt = System.nanoTime();
         if (!shown) {
             housekeeping.add(step);
         } else if (end == null) {

@@ -47,6 +47,15 @@ final class CoverageGaps {
                     "The routine " + routine
                             + " runs inside the server. No call was let in between its statements, so a race among those is not found.");
         }
+        if (step.kind() == TraceEvent.Kind.STATEMENT
+                && step.statements().size() == 1
+                && (step.sql().mayBeSeveral()
+                        || step.sql().verb().equals("do")
+                        || step.sql().says("begin not atomic"))) {
+            notes.add(
+                    "These statements go to the server as one. No call was let in between them, so a race among them is not found: "
+                            + step.sql().shape());
+        }
         if (step.footprint().writes()) {
             noteWholeSecondVersions(step.sql());
         }

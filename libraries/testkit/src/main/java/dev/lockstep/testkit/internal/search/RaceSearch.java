@@ -12,10 +12,10 @@ import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.search.Runner;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.sql.SqlDescription;
-import dev.lockstep.testkit.internal.finding.CauseFinder;
-import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.limits.Restart;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
 import dev.lockstep.testkit.internal.spec.OrderText;
@@ -23,10 +23,9 @@ import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
-import dev.lockstep.testkit.internal.verify.Preconditions;
 import dev.lockstep.testkit.internal.verify.RaceVerifier;
-import dev.lockstep.testkit.internal.verify.Repeatability;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -34,7 +33,7 @@ import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
-/** Plays orders, the simplest first, until one goes wrong or none is left. */
+/** Plays orders, the simplest first, until it has found enough or none is left. */
 public final class RaceSearch implements Runner<Trace> {
     private final RaceSpec spec;
     private final RaceDatabase database;
@@ -43,19 +42,19 @@ public final class RaceSearch implements Runner<Trace> {
     private final RaceVerifier verifier;
     private final Notes notes;
     private final CoverageGaps gaps;
+    private final Coverage coverage;
+    private final Findings findings;
     private final ReductionPolicy reduction;
     private final Bounds bounds;
-    private final Exploration everyOrder;
     private final Set<String> shapes = new HashSet<>();
 
-    private Optional<Violation> violation = Optional.empty();
+    private Exploration everyOrder;
     private @Nullable Assumptions assumptions;
     private boolean playedOneOnly;
     private boolean skipping;
     private boolean diverged;
-    private boolean metDeadlock;
-    private boolean metJavaWait;
     private boolean overtakingNoted;
+    private boolean onlyForDeadlocks;
 
     public RaceSearch(
             RaceSpec spec,
@@ -68,35 +67,59 @@ public final class RaceSearch implements Runner<Trace> {
         this.database = database;
         this.runner = runner;
         this.generated = generated;
-        this.verifier = new RaceVerifier(spec, runner, generated, clock, notes);
+        this.verifier = new RaceVerifier(spec, database, runner, generated, clock, notes);
         this.notes = notes;
         this.gaps = new CoverageGaps(database, notes);
-        this.reduction = new ReductionPolicy(spec.calls().size(), database.snapshot());
+        this.coverage = new Coverage(spec);
+        this.findings = new Findings(spec, database.snapshot().store());
+        this.reduction = new ReductionPolicy(spec, database.snapshot());
         this.bounds = new Bounds(spec.maxOrders(), spec.maxPreemptions());
-        this.everyOrder =
-                new Exploration(Frontier.strictlySimplestFirst(spec.calls().size()), bounds);
+        this.everyOrder = newExploration(bounds);
+    }
+
+    private Exploration newExploration(Bounds within) {
+        return new Exploration(Frontier.strictlySimplestFirst(spec.calls().size()), within);
     }
 
     public SearchResult search() throws SQLException {
-        try {
-            if (spec.only() == null) {
-                searchAll();
-            } else {
-                playOnly(OrderText.parse(spec, spec.only()));
+        while (true) {
+            try {
+                if (spec.only() == null) {
+                    searchAll();
+                } else {
+                    playOnly(OrderText.parse(spec, spec.only()));
+                }
+                return result(
+                        spec.only() != null || bounds.reached()
+                                ? SearchResult.End.BOUND
+                                : hasEnough() ? SearchResult.End.FOUND : SearchResult.End.EXHAUSTED,
+                        "");
+            } catch (Restart restart) {
+                verifier.forget();
+                reduction.forget();
+                everyOrder = newExploration(bounds);
+                skipping = false;
+            } catch (TimeBudget.Spent spent) {
+                return result(SearchResult.End.TIME, String.valueOf(spent.getMessage()));
+            } catch (RaceException refusal) {
+                if (findings.met.isEmpty()) {
+                    throw refusal;
+                }
+                notes.add("The search for worse ended early, because " + refusal.getMessage());
+                return result(SearchResult.End.FOUND, "");
             }
-            return result(
-                    spec.only() != null || bounds.reached() ? SearchResult.End.BOUND : SearchResult.End.EXHAUSTED, "");
-        } catch (TimeBudget.Spent spent) {
-            return result(SearchResult.End.TIME, String.valueOf(spent.getMessage()));
         }
     }
 
     private SearchResult result(SearchResult.End end, String whereabouts) {
+        if (findings.met.stream().allMatch(met -> met.finding().trace().hang().isEmpty())) {
+            runner.lessons.addTo(notes);
+        }
+        if (findings.met.isEmpty()) {
+            coverage.addTo(notes);
+        }
         return new SearchResult(
-                violation.map(found -> new RaceFinding(
-                        spec.names(),
-                        found,
-                        CauseFinder.of(found, database.snapshot().store()))),
+                List.copyOf(findings.met),
                 end,
                 playedOneOnly ? 1 : bounds.played(),
                 skipping ? everyOrder.simplest().orElseThrow() : everyOrder.preemptions(),
@@ -105,34 +128,40 @@ public final class RaceSearch implements Runner<Trace> {
                 Optional.ofNullable(assumptions)
                         .flatMap(Assumptions::notUnderstood)
                         .map(sql -> SqlDescription.of(sql).shape()),
-                metDeadlock,
+                coverage.multiplying(),
+                coverage.metDeadlock,
                 generated.masked());
     }
 
-    private void playOnly(List<Integer> moves) {
+    private void playOnly(List<OrderText.Move> moves) {
         Execution<Trace> execution = runner.exactly(moves);
         playedOneOnly = true;
-        learnFrom(execution.trace());
+        coverage.hear(execution, false);
         if (execution.trace().hang().isEmpty()) {
-            new Preconditions(spec, verifier, notes).require();
+            verifier.requireMeaning();
         }
-        violation = verifier.verify(execution);
+        verify(execution, true);
     }
 
     /** One after the other first, which also lets the application warm up while nothing is being timed. */
     private void searchAll() throws SQLException {
-        Trace serial = verifier.serial(spec.all());
-        if (serial.hang().isPresent()) {
+        Trace serial = verifier.serial();
+        // A call that polls may only be waiting for one that comes after it.
+        if (serial.hang().filter(hang -> hang.loops().isEmpty()).isPresent()) {
             playedOneOnly = true;
-            violation = Optional.of(verifier.confirmHang(serial));
+            Violation hang = verifier.confirmHang(serial);
+            findings.add(hang, hang, 1);
             return;
         }
-        new Preconditions(spec, verifier, notes).require();
-        if (ReductionPolicy.pays(spec, serial)) {
+        verifier.requireMeaning();
+        reduction.measure(serial);
+        drive(everyOrder, null, () -> !reduction.pays());
+        if (everyOrder.simplest().isPresent() && goesOn()) {
             searchReduced();
+            drive(everyOrder, null, () -> !skipping);
         }
-        if (!skipping) {
-            drive(everyOrder, null, () -> true);
+        if (runner.lessons.metMergedBatch() && goesOn()) {
+            searchBatchesForDeadlocks();
         }
     }
 
@@ -144,10 +173,16 @@ public final class RaceSearch implements Runner<Trace> {
         Assumptions shared = database.assumptions();
         assumptions = shared;
         BooleanSupplier allowed = () -> reduction.objection().isEmpty();
-        drive(everyOrder, shared, () -> everyOrder.simplest().orElse(0) <= 1);
+        do {
+            shared.correct();
+            reduction.forget();
+            everyOrder = newExploration(bounds);
+            drive(everyOrder, shared, () -> everyOrder.simplest().orElse(0) <= 1 && shared.hold());
+        } while (!shared.hold() && goesOn());
         if (everyOrder.simplest().isPresent() && goesOn() && allowed.getAsBoolean()) {
             skipping = true;
             Exploration.reduced(spec.calls().size(), shared, () -> bounds, exploration -> {
+                reduction.forget();
                 drive(exploration, shared, allowed);
                 return goesOn() && allowed.getAsBoolean();
             });
@@ -156,8 +191,20 @@ public final class RaceSearch implements Runner<Trace> {
         reduction.objection().ifPresent(reason -> notes.add("No order was skipped, because " + reason + "."));
     }
 
+    /** The server works through a merged batch row by row. Split, it takes the same locks, though it does not answer the same. */
+    private void searchBatchesForDeadlocks() {
+        runner.lessons.splitMergedBatches();
+        verifier.forget();
+        onlyForDeadlocks = true;
+        drive(newExploration(new Bounds(spec.maxOrders(), 1)), null, () -> true);
+    }
+
+    private boolean hasEnough() {
+        return findings.suffice(bounds.played()) || !runner.canRunAgain();
+    }
+
     private boolean goesOn() {
-        return violation.isEmpty() && !bounds.outOfOrders();
+        return !hasEnough() && !bounds.outOfOrders();
     }
 
     private void drive(Exploration exploration, @Nullable Assumptions under, BooleanSupplier wanted) {
@@ -178,11 +225,13 @@ public final class RaceSearch implements Runner<Trace> {
         // A wait that was only believed, as for a pool that was about to grow, need not come again.
         if (divergence.isPresent()
                 && !execution.trace().chance().pickedWhoWentOn()
-                && !(metJavaWait && divergence.get().expected().contains(Position.Phase.WAITING))) {
-            throw Repeatability.error(new Repeatability(spec, generated).inWords(divergence.get()));
+                && !(coverage.metJavaWait && divergence.get().expected().contains(Position.Phase.WAITING))) {
+            throw verifier.refusal(divergence.get());
         }
         diverged = divergence.isPresent();
-        if (under != null) {
+        coverage.hear(execution, under != null);
+        reduction.measure(execution.trace());
+        if (under != null && under.hold()) {
             reduction.watch(execution);
         }
         return execution;
@@ -195,21 +244,29 @@ public final class RaceSearch implements Runner<Trace> {
 
     @Override
     public boolean verify(Execution<Trace> execution, boolean isNew) {
-        learnFrom(execution.trace());
-        violation = verifier.verify(execution);
+        Trace trace = execution.trace();
+        if (onlyForDeadlocks && trace.sent().noneMatch(TraceEvent.Sent::lostDeadlock)) {
+            return true;
+        }
+        learnFrom(trace);
+        List<Violation> seeming = new ArrayList<>();
+        Optional<Violation> violation = verifier.verify(
+                execution,
+                found -> (!onlyForDeadlocks || found.kind() == Violation.Kind.FAILURE)
+                        && findings.isNew(found)
+                        && seeming.add(found));
+        violation.ifPresent(confirmed -> findings.add(confirmed, seeming.get(0), bounds.played()));
         if (isNew && !diverged && violation.isEmpty()) {
-            execution.trace().chance().overtaken().ifPresent(wait -> {
+            trace.chance().overtaken().ifPresent(wait -> {
                 gaps.noteOvertaking(wait, spec.names());
                 overtakingNoted = true;
             });
         }
-        return violation.isEmpty();
+        return !hasEnough();
     }
 
     private void learnFrom(Trace trace) {
         gaps.notePurge(trace.transactions());
-        metDeadlock |= trace.sent().anyMatch(TraceEvent.Sent::lostDeadlock);
-        metJavaWait |= trace.javaWaits().findAny().isPresent();
         for (TraceEvent.Sent step : trace.sent().toList()) {
             if (shapes.add(step.sql().shape())) {
                 Footprint.comparedByOrder(step.sql(), database.snapshot().store())

@@ -8,6 +8,7 @@ import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.math.BigInteger;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,25 +29,39 @@ final class ReductionPolicy {
 
     private static final int MOST_REMEMBERED = 100_000;
 
+    private final RaceSpec spec;
     private final int calls;
+    private final int[] longest;
     private final Snapshot snapshot;
     private final Map<Long, Integer> nextByHistory = new HashMap<>();
     private int poolWaits;
     private @Nullable String objection;
 
-    /** Whether a race whose calls do this one after the other is to skip orders at all. */
-    static boolean pays(RaceSpec spec, Trace serial) {
-        int[] lengths = new int[spec.calls().size()];
-        serial.movers().forEach(call -> lengths[call]++);
+    ReductionPolicy(RaceSpec spec, Snapshot snapshot) {
+        this.spec = spec;
+        this.calls = spec.calls().size();
+        this.snapshot = snapshot;
+        this.longest = new int[calls];
+    }
+
+    /** A call can go much further in an overlap than it does in any serial order. */
+    void measure(Trace trace) {
+        int[] lengths = new int[calls];
+        trace.movers().forEach(call -> lengths[call]++);
+        Arrays.setAll(longest, call -> Math.max(longest[call], lengths[call]));
+    }
+
+    /** Whether the orders that have been met are so many that skipping is worth its assumptions. */
+    boolean pays() {
         return !spec.everyOrder()
                 && spec.maxPreemptions() == Integer.MAX_VALUE
-                && HappensBefore.merges(lengths).compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
+                && HappensBefore.merges(longest).compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
                         > 0;
     }
 
-    ReductionPolicy(int calls, Snapshot snapshot) {
-        this.calls = calls;
-        this.snapshot = snapshot;
+    /** The search begins again, and the calls may go otherwise. */
+    void forget() {
+        nextByHistory.clear();
     }
 
     /** Why every order has to be played after all, if it has. */

@@ -2,6 +2,7 @@ package dev.lockstep.testkit.internal.session;
 
 import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.testkit.internal.stack.Debugger;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -10,6 +11,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,12 @@ public final class WatchedSession {
 
     /** Those of its last operation, if that is one of a trace. */
     public volatile @Nullable Results results;
+
+    /** How often it may have gone to another database. */
+    public final AtomicInteger databaseChanges = new AtomicInteger();
+
+    /** Whether a statement may have opened a transaction in a way that is not followed here. */
+    public volatile boolean controlUnknown;
 
     private volatile @Nullable Transaction transaction;
     private volatile long id = -1;
@@ -97,6 +105,17 @@ public final class WatchedSession {
         } else if (!autoCommit || begins) {
             transaction = new Transaction();
         }
+    }
+
+    public void hears(SqlDescription sql) {
+        if (sql.words().contains("use")) {
+            databaseChanges.incrementAndGet();
+        }
+        controlUnknown |= sql.control() != SqlDescription.Control.BEGIN
+                && (sql.words().contains("autocommit")
+                        || sql.says("start transaction")
+                        || sql.verb().equals("xa")
+                        || (sql.mayBeSeveral() && sql.says("begin") && !sql.says("not atomic")));
     }
 
     public void transactionEnded() {

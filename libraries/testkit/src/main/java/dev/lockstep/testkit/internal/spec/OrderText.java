@@ -11,28 +11,35 @@ import java.util.StringJoiner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** An order as text to paste: each call's turn, with the number of moves that it makes. A move is a start or a statement. */
+/**
+ * An order as text to paste: each call's turn, with the number of moves that it makes. A move is a start, a statement or an entry of
+ * a batch. A write under auto-commit commits at once, unless its turn ends with a star: then the commit is that call's next move.
+ */
 public final class OrderText {
+    /** A move of a call, and whether its commit is left for later. */
+    public record Move(int call, boolean holdsCommit) {}
+
     private OrderText() {}
 
     /** As a Java string literal. */
-    public static String literal(RaceSpec spec, List<Integer> moves) {
+    public static String literal(RaceSpec spec, List<Move> moves) {
         StringJoiner text = new StringJoiner(", ");
         int from = 0;
         for (int to = 1; to <= moves.size(); to++) {
-            if (to == moves.size() || !moves.get(to).equals(moves.get(from))) {
-                text.add(spec.name(moves.get(from)) + ":" + (to - from));
+            if (to == moves.size() || moves.get(to).call != moves.get(from).call) {
+                text.add(spec.name(moves.get(from).call) + ":" + (to - from)
+                        + (moves.get(to - 1).holdsCommit ? "*" : ""));
                 from = to;
             }
         }
         return '"' + text.toString().replace("\\", "\\\\").replace("\"", "\\\"").replace("\n", "\\n") + '"';
     }
 
-    public static List<Integer> parse(RaceSpec spec, String text) {
+    public static List<Move> parse(RaceSpec spec, String text) {
         String names = spec.names().stream().map(Pattern::quote).collect(joining("|"));
-        Matcher turn =
-                Pattern.compile("\\s*(" + names + "):([1-9]\\d{0,4})\\s*(,|$)").matcher(text);
-        List<Integer> moves = new ArrayList<>();
+        Matcher turn = Pattern.compile("\\s*(" + names + "):([1-9]\\d{0,4})(\\*)?\\s*(,|$)")
+                .matcher(text);
+        List<Move> moves = new ArrayList<>();
         int at = 0;
         do {
             if (!turn.region(at, text.length()).lookingAt()) {
@@ -40,8 +47,9 @@ public final class OrderText {
                         + text.substring(at).strip() + "'. It is a list such as \"" + spec.name(0) + ":2, "
                         + spec.name(1) + ":4\", of the calls " + Text.list(spec.names()) + ".");
             }
-            moves.addAll(Collections.nCopies(
-                    Integer.parseInt(turn.group(2)), spec.names().indexOf(turn.group(1))));
+            int call = spec.names().indexOf(turn.group(1));
+            moves.addAll(Collections.nCopies(Integer.parseInt(turn.group(2)) - 1, new Move(call, false)));
+            moves.add(new Move(call, turn.group(3) != null));
             at = turn.end();
         } while (at < text.length());
         return moves;

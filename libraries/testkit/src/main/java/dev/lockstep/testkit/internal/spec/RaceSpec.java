@@ -3,6 +3,7 @@ package dev.lockstep.testkit.internal.spec;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -14,6 +15,8 @@ public record RaceSpec(
         List<Callable<?>> beforeEach,
         List<Invariant> invariants,
         List<Class<? extends Throwable>> tolerated,
+        List<Predicate<@Nullable Object>> toleratedResults,
+        boolean once,
         List<String> ignored,
         List<String> idTables,
         Duration timeLimit,

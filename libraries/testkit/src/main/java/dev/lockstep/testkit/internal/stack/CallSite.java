@@ -1,6 +1,7 @@
 package dev.lockstep.testkit.internal.stack;
 
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -10,17 +11,19 @@ import org.jspecify.annotations.Nullable;
 
 /** A stack, and what it tells of who sent a statement. It is resolved only if somebody asks. */
 public final class CallSite {
+    /** Frames that would only be noise between the user and a statement. One that is missing here costs a line of a report. */
     private static final Pattern LIBRARY =
             Pattern.compile("(java|javax|jakarta|jdk|sun|com\\.sun|kotlin|kotlinx|scala|groovy"
-                    + "|org\\.(springframework|hibernate|jooq|jdbi|apache|jboss|eclipse|mybatis|postgresql|mariadb|junit|testng"
+                    + "|org\\.(springframework|hibernate|jooq|jdbi|apache\\.(ibatis|commons|tomcat|catalina|coyote|maven|logging|hc?|http|groovy)|jboss|eclipse\\.(jetty|persistence|microprofile)|mybatis|postgresql|mariadb|junit|testng"
                     + "|codehaus|aspectj|glassfish|jetbrains|opentest4j|assertj|spockframework|gradle)"
                     + "|io\\.(quarkus|agroal|smallrye|vertx|netty|micrometer|opentelemetry|restassured|micronaut|github\\.resilience4j|ebean)"
                     + "|com\\.(zaxxer|arjuna|mysql|mchange|querydsl|google|fasterxml|p6spy|github\\.benmanes|intellij)"
-                    + "|net\\.(bytebuddy|ttddyy)|reactor|worker|dev\\.failsafe|dev\\.lockstep\\.core)\\..*");
+                    + "|net\\.(bytebuddy|ttddyy)|reactor|worker|dev\\.failsafe)\\..*");
+
     private static final Pattern GENERATED =
             Pattern.compile("(\\$\\$|\\$Proxy|_Subclass|_ClientProxy|\\$HibernateProxy|\\$quarkus).*");
     private static final Pattern KIT = Pattern.compile(
-            "dev\\.lockstep\\.testkit\\.(internal\\.([a-z]+\\.)*)?(?!\\w*(Test|Tests|IT)\\b)\\w+(\\$.*)?");
+            "dev\\.lockstep\\.(core|home|shaded)\\..*|dev\\.lockstep\\.testkit\\.(internal\\.([a-z]+\\.)*)?(?!\\w*(Test|Tests|IT)\\b)\\w+(\\$.*)?");
     private static final Pattern POOL = Pattern.compile(
             "com\\.zaxxer\\.hikari\\.pool\\.(PoolBase|HikariPool).*|io\\.agroal\\.pool\\.Connection(Factory|Pool\\$(?!Flush)).*");
     private static final Pattern PERIODIC =
@@ -72,6 +75,11 @@ public final class CallSite {
         return frames().filter(CallSite::isUsers).findFirst();
     }
 
+    /** The user's frames, from the innermost out. */
+    public List<StackTraceElement> userFrames() {
+        return frames().filter(CallSite::isUsers).toList();
+    }
+
     /** The class and method of the user's outermost frame, which in a test's thread is the test. */
     public String testName() {
         return frames().filter(CallSite::isUsers)
@@ -83,11 +91,13 @@ public final class CallSite {
     /**
      * Lines that an IDE links. A transaction that a framework ends has no line of the user's but the caller's, so the
      * method that the framework had wrapped is named too.
+     *
+     * @param depth which of the {@link #userFrames} to show besides the innermost
      */
-    public List<String> lines() {
+    public List<String> lines(int depth) {
         Optional<String> wrapped = frames().takeWhile(frame -> !isUsers(frame))
                 .filter(frame -> frame.getClassName().matches(".*(\\$\\$SpringCGLIB|_Subclass).*")
-                        && !LIBRARY.matcher(frame.getClassName()).matches()
+                        && isUsers(GENERATED.matcher(frame.getClassName()).replaceFirst(""))
                         && !frame.getClassName().contains("function"))
                 .findFirst()
                 .map(frame -> "as "
@@ -95,8 +105,20 @@ public final class CallSite {
                                 .matcher(frame.getClassName())
                                 .replaceFirst("")
                                 .replaceFirst(".*\\.", "") + "." + frame.getMethodName() + " ends");
-        return Stream.concat(wrapped.stream(), userFrame().map(CallSite::link).stream())
-                .toList();
+        List<StackTraceElement> all = userFrames();
+        // Within a library, the project's own line that called it is wanted too.
+        Stream<StackTraceElement> shown = all.isEmpty()
+                ? Stream.empty()
+                : Stream.of(
+                                Stream.of(all.get(0)),
+                                all.stream().skip(depth).limit(1),
+                                all.stream()
+                                        .filter(frame -> CodeOrigin.isOwn(frame.getClassName()))
+                                        .limit(1))
+                        .flatMap(frames -> frames)
+                        .distinct()
+                        .sorted(Comparator.comparing(all::indexOf));
+        return Stream.concat(wrapped.stream(), shown.map(CallSite::link)).toList();
     }
 
     public static String link(StackTraceElement frame) {
@@ -109,8 +131,11 @@ public final class CallSite {
         return frame.getLineNumber() > 0
                 && frame.getFileName() != null
                 && !GENERATED.matcher(type).find()
-                && !KIT.matcher(type).matches()
-                && (!LIBRARY.matcher(type).matches() || type.matches(".*\\.(samples?|examples?)\\..*"));
+                && isUsers(type);
+    }
+
+    private static boolean isUsers(String type) {
+        return !KIT.matcher(type).matches() && (!LIBRARY.matcher(type).matches() || CodeOrigin.isOwn(type));
     }
 
     /** A trace that starts in the test says where; the kit's own frames say nothing. */

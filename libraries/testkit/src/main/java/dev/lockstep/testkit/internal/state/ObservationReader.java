@@ -13,7 +13,7 @@ import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.value.Bytes;
-import dev.lockstep.testkit.internal.value.Passwords;
+import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -34,11 +34,13 @@ public final class ObservationReader implements GeneratedValues.Given {
 
     private final RaceSpec spec;
     private final Snapshot snapshot;
+    private final ReturnValues copies;
     private final Map<String, Table> tables = new LinkedHashMap<>();
     private final Set<String> ignored;
     private @Nullable Set<String> givenValues;
 
-    public ObservationReader(RaceSpec spec, Snapshot snapshot) {
+    public ObservationReader(RaceSpec spec, Snapshot snapshot, ReturnValues copies) {
+        this.copies = copies;
         this.spec = spec;
         this.snapshot = snapshot;
         snapshot.store().tables().forEach(table -> tables.put(table.name(), table));
@@ -66,7 +68,8 @@ public final class ObservationReader implements GeneratedValues.Given {
                         .flatMap(table -> Stream.concat(
                                 Stream.of(table.name()),
                                 table.columns().stream().map(column -> table.name() + "." + column.name())))
-                        .anyMatch(name::equalsIgnoreCase);
+                        .anyMatch(stem -> name.equalsIgnoreCase(stem)
+                                || (stem.contains(".") && fold(name).startsWith(fold(stem) + ".")));
         if (!known) {
             throw new RaceException("ignore(\"" + name
                     + "\") names nothing. Give a table, table.column, a call, call.property, or *.name."
@@ -92,7 +95,8 @@ public final class ObservationReader implements GeneratedValues.Given {
             Value value = !ignores(name)
                     ? without(name, outcome.compared())
                     : threw ? Value.of(outcome.kindOfFailure()) : Value.of(null);
-            facts.add(new Observations.Fact(new Source.Call(call, name, threw), value, false));
+            facts.add(
+                    new Observations.Fact(new Source.Call(call, name, threw || outcome.status() >= 400), value, false));
         });
         for (Snapshot.Difference difference : differences) {
             Table table = difference.table();
@@ -133,22 +137,25 @@ public final class ObservationReader implements GeneratedValues.Given {
                 .sorted(Comparator.comparing(i -> table.columns().get(i).role() != Table.Role.PRIMARY_KEY))
                 .filter(i -> !ignores(table.name(), table.columns().get(i).name()))
                 .forEach(i -> row.put(
-                        table.columns().get(i).name(), value(table.columns().get(i), values.get(i))));
+                        table.columns().get(i).name(),
+                        without(
+                                table.name() + "." + table.columns().get(i).name(),
+                                value(table.columns().get(i), values.get(i)))));
         return new Value.Fields("", row);
     }
 
-    private static Value value(Table.Column column, @Nullable String text) {
+    private Value value(Table.Column column, @Nullable String text) {
         if (text == null) {
             return Value.of(null);
         }
         return switch (column.type()) {
             case NUMBER, FLOAT -> Value.of(text.matches("-?[\\d.]+") ? new BigDecimal(text) : text);
-            case LARGE_OBJECT -> Value.of(text.substring(text.indexOf(' ') + 1));
-            case BINARY -> Passwords.disguised(column.name(), Value.of(Bytes.ofHex(text)));
+            case LARGE_OBJECT -> copies.ofColumn(column.name(), text.substring(text.indexOf(' ') + 1));
+            case BINARY -> copies.ofColumn(column.name(), Bytes.ofHex(text));
             case TEXT, WHOLE_SECONDS ->
-                Passwords.disguised(
+                copies.ofColumn(
                         column.name(),
-                        Value.of(text.matches("\\\\x(?:\\p{XDigit}{2})++") ? Bytes.ofHex(text.substring(2)) : text));
+                        text.matches("\\\\x(?:\\p{XDigit}{2})++") ? Bytes.ofHex(text.substring(2)) : text);
         };
     }
 
@@ -156,6 +163,11 @@ public final class ObservationReader implements GeneratedValues.Given {
         return place.pattern().isEmpty() && place.source() instanceof Source.Stored stored
                 ? Optional.ofNullable(tables.get(stored.table())).flatMap(known -> known.column(place.path()))
                 : Optional.empty();
+    }
+
+    @Override
+    public boolean isConfirmedByReplay() {
+        return true;
     }
 
     @Override
@@ -175,11 +187,16 @@ public final class ObservationReader implements GeneratedValues.Given {
     @Override
     public Optional<Instant> held(String value) {
         if (givenValues == null) {
-            givenValues = tables.values().stream()
-                    .flatMap(table -> snapshot.rows(table.name()).stream()
-                            .flatMap(row -> row(table, row.values()).byName().values().stream()))
-                    .map(given -> ((Value.Scalar) given).text())
-                    .collect(toSet());
+            givenValues = new Observations(
+                            tables.values().stream()
+                                    .flatMap(table -> snapshot.rows(table.name()).stream()
+                                            .map(row -> new Observations.Fact(
+                                                    new Source.Stored(table.name()), row(table, row.values()), false)))
+                                    .toList(),
+                            Set.of(),
+                            Instant.EPOCH,
+                            Instant.EPOCH)
+                    .values();
         }
         return givenValues.contains(value) ? Optional.of(snapshot.takenAt()) : Optional.empty();
     }

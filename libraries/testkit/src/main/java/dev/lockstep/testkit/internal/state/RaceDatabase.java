@@ -29,6 +29,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -55,11 +56,13 @@ public final class RaceDatabase implements AutoCloseable {
     private final Connection own;
     private final Connection observer;
     private final String name;
+    private final Passwords passwords;
     private final Deque<AutoCloseable> cleanUp = new ArrayDeque<>();
     private volatile @Nullable Snapshot snapshot;
     private volatile @Nullable WriteGuard guard;
 
     public RaceDatabase(RaceSpec spec, Passwords passwords) throws SQLException {
+        this.passwords = passwords;
         try {
             Endpoint endpoint;
             try (Connection sample = spec.dataSource().getConnection()) {
@@ -89,7 +92,7 @@ public final class RaceDatabase implements AutoCloseable {
             own.setAutoCommit(true);
             description = dialect.name() + " " + dialect.describe(own).version();
             deadlockDelay = dialect.sessions().deadlockDelay(own);
-            observer = observer(spec.observer(), endpoint, passwords);
+            observer = observer(spec.observer(), endpoint);
             takeTurn();
         } catch (RuntimeException | SQLException e) {
             close();
@@ -136,8 +139,7 @@ public final class RaceDatabase implements AutoCloseable {
         return target;
     }
 
-    private Connection observer(RaceSpec.@Nullable Account second, Endpoint endpoint, Passwords passwords)
-            throws SQLException {
+    private Connection observer(RaceSpec.@Nullable Account second, Endpoint endpoint) throws SQLException {
         Connection connection = own;
         if (second != null) {
             passwords.add(second.password(), second.user(), name);
@@ -180,7 +182,18 @@ public final class RaceDatabase implements AutoCloseable {
         }
         snapshot = new Snapshot(dialect.store(own, name), MOST_ROWS);
         guard = new WriteGuard(key, snapshot.store());
+        List<Table> tables = snapshot.store().tables();
+        passwords.knowColumns(wanted -> tables.stream()
+                .filter(table -> table.bareName().equals(wanted))
+                .limit(1)
+                .flatMap(table -> table.columns().stream())
+                .map(Table.Column::name)
+                .toList());
         return snapshot;
+    }
+
+    public Passwords passwords() {
+        return passwords;
     }
 
     public WriteGuard guard() {

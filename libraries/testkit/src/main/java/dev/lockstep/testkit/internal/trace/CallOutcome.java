@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.compare.Value;
+import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.sql.SQLException;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** How a call ended. */
 public sealed interface CallOutcome {
     /** Runs a call to its end. */
-    static CallOutcome of(RaceSpec.Call call, ReturnValues values) {
+    static CallOutcome of(RaceSpec spec, RaceSpec.Call call, ReturnValues values) {
         Object returned;
         try {
             returned = call.code().call();
@@ -29,7 +30,36 @@ public sealed interface CallOutcome {
         } catch (Throwable thrown) {
             return new Threw(thrown);
         }
-        return new Returned(call.hasValue() ? Optional.of(values.copy(call.name(), returned)) : Optional.empty());
+        return call.hasValue()
+                ? new Returned(Optional.of(values.copy(call.name(), returned)), isAccepted(spec, returned))
+                : new Returned(Optional.empty(), false);
+    }
+
+    private static boolean isAccepted(RaceSpec spec, @Nullable Object result) {
+        return spec.toleratedResults().stream().anyMatch(accepted -> {
+            try {
+                return accepted.test(result);
+            } catch (RuntimeException e) {
+                if (e instanceof ClassCastException || (result == null && e instanceof NullPointerException)) {
+                    return false;
+                }
+                throw new RaceException("the predicate of tolerateResult threw " + e, e);
+            }
+        });
+    }
+
+    /** Whether the test lets a call end so, if it leaves nothing behind. */
+    default boolean isTolerated(RaceSpec spec) {
+        return this instanceof Threw threw ? threw.isAnyOf(spec.tolerated()) : ((Returned) this).accepted;
+    }
+
+    /** That of an HTTP response, or else 0. */
+    default int status() {
+        return ReturnValues.status(compared());
+    }
+
+    default boolean isError() {
+        return this instanceof Threw || status() >= 500;
     }
 
     /** Equal for two failures of the same kind, and nothing for a call that returned. */
@@ -43,12 +73,15 @@ public sealed interface CallOutcome {
 
     /** In words, after the call's name. */
     default String inThePast() {
-        return (this instanceof Threw ? "threw" : "returned")
-                + detail().map(" "::concat).orElse("");
+        return compared() instanceof Value.Fields response && status() > 0
+                ? "answered " + status() + " "
+                        + ReturnValues.text(response.byName().getOrDefault("body", Value.of(null)))
+                : (this instanceof Threw ? "threw" : "returned")
+                        + detail().map(" "::concat).orElse("");
     }
 
     /** With a copy of what it returned, unless it is a call that returns nothing. */
-    record Returned(Optional<Value> value) implements CallOutcome {
+    record Returned(Optional<Value> value, boolean accepted) implements CallOutcome {
         @Override
         public String kindOfFailure() {
             return "";
@@ -90,7 +123,7 @@ public sealed interface CallOutcome {
                     : null;
         }
 
-        public boolean isAnyOf(List<Class<? extends Throwable>> types) {
+        boolean isAnyOf(List<Class<? extends Throwable>> types) {
             return chain().stream().anyMatch(link -> types.stream().anyMatch(type -> type.isInstance(link)));
         }
 

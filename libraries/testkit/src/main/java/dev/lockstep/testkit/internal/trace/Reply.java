@@ -10,6 +10,11 @@ import java.util.Optional;
 
 /** What the server answered. */
 public sealed interface Reply {
+    /** Whether a write that got this answer can have changed a row. */
+    default boolean mayBeOfChange() {
+        return !(this instanceof Failed) && !equals(new Changed(0));
+    }
+
     /** The circle of a deadlock is known only in the replay that is reported. */
     record Failed(SQLException exception, SqlError error, Optional<Deadlock> deadlock) implements Reply {}
 

@@ -7,7 +7,9 @@ import dev.lockstep.core.database.Purge;
 import dev.lockstep.core.locks.Deadlock;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.text.Timeline;
+import dev.lockstep.testkit.internal.spec.OrderText;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,8 +33,12 @@ public record Trace(
         Observations observations,
         Optional<Broken> broken) {
 
-    /** A call was chosen to move, with all calls standing at these positions. */
-    public record Move(int call, List<Position> from) {}
+    /**
+     * A call was chosen to move, with all calls standing at these positions.
+     *
+     * @param counts as how many an order's text has it: the entries of a batch, or 0 for the commit of a write under auto-commit
+     */
+    public record Move(int call, List<Position> from, int counts) {}
 
     /** The step of that number begins to wait, or ends. */
     public record Moment(int step, Timeline.Kind kind) {}
@@ -49,6 +55,33 @@ public record Trace(
 
     public Trace breaking(Broken invariant) {
         return new Trace(moves, events, moments, outcomes, hang, chance, observations, Optional.of(invariant));
+    }
+
+    /** Its moves as an order's text has them. */
+    public List<OrderText.Move> order() {
+        List<OrderText.Move> order = new ArrayList<>();
+        for (int i = 0; i < moves.size(); i++) {
+            Move move = moves.get(i);
+            boolean held = move.counts == 0 && moves.get(i - 1).call != move.call;
+            if (held) {
+                order.set(order.lastIndexOf(new OrderText.Move(move.call, false)), new OrderText.Move(move.call, true));
+            }
+            order.addAll(Collections.nCopies(held ? 1 : move.counts, new OrderText.Move(move.call, false)));
+        }
+        return order;
+    }
+
+    /** Whether a change of this call's has been committed. */
+    public boolean committedChange(int call) {
+        boolean changed = false;
+        for (TraceEvent.Sent step : sentBy(call)) {
+            changed |= step.mayHaveChanged();
+            if (changed && step.commits() && step.failure().isEmpty() && step.reply() != Reply.Other.ROLLED_BACK) {
+                return true;
+            }
+            changed &= !step.endsTransaction();
+        }
+        return false;
     }
 
     /** The call of each move. */

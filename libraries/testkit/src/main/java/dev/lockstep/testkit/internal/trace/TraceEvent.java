@@ -16,6 +16,9 @@ public sealed interface TraceEvent {
 
     int call();
 
+    /** The text of the commit of a write under auto-commit, which is a step only if another call came between the two. */
+    String HELD_COMMIT = "commit (auto-commit)";
+
     enum Kind {
         STATEMENT,
         /** Shown, but no point of choice: no other session can tell when it was set. */
@@ -60,6 +63,14 @@ public sealed interface TraceEvent {
 
         public Optional<Reply.Failed> failure() {
             return reply instanceof Reply.Failed failed ? Optional.of(failed) : Optional.empty();
+        }
+
+        public boolean mayHaveChanged() {
+            return footprint.writes() && reply.mayBeOfChange();
+        }
+
+        public boolean isHeldCommit() {
+            return sql.text().equals(HELD_COMMIT);
         }
 
         public boolean lostDeadlock() {

@@ -1,20 +1,19 @@
 package dev.lockstep.testkit.internal.value;
 
-import static java.util.Objects.requireNonNullElse;
+import static dev.lockstep.testkit.internal.value.Reflection.ask;
+import static dev.lockstep.testkit.internal.value.Reflection.supertypes;
 import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.compare.JsonValues;
 import dev.lockstep.core.compare.Value;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.InaccessibleObjectException;
-import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Calendar;
 import java.util.Collection;
 import java.util.Collections;
@@ -40,6 +39,7 @@ public final class ReturnValues {
     private static final int MOST_VALUES = 200_000;
     private static final int DEEPEST = 200;
     private static final int LONGEST_TEXT = 300;
+    private static final String RESPONSE = "HTTP response";
 
     /** For the types that stand for an HTTP response, the ways to its status and its body. */
     private static final Map<String, List<String>> RESPONSES = Map.of(
@@ -64,8 +64,28 @@ public final class ReturnValues {
 
     private final Notes notes;
 
-    public ReturnValues(Notes notes) {
+    private final Passwords passwords;
+
+    public ReturnValues(Notes notes, Passwords passwords) {
         this.notes = notes;
+        this.passwords = passwords;
+    }
+
+    /** The value of a column. */
+    public Value ofColumn(String name, String text) {
+        return passwords.marked(name, copy(name, text));
+    }
+
+    /** The status, if the copy is of an HTTP response, or else 0. */
+    public static int status(Value copy) {
+        return copy instanceof Value.Fields fields
+                        && fields.type().equals(RESPONSE)
+                        && fields.byName()
+                                        .getOrDefault("status", Value.of(null))
+                                        .plain()
+                                instanceof Number status
+                ? status.intValue()
+                : 0;
     }
 
     public Value copy(String call, @Nullable Object value) {
@@ -86,7 +106,10 @@ public final class ReturnValues {
                 throw new RaceException(
                         "what " + call + " returns is too large to compare. Return only the values that matter.");
             }
-            if (value == null || value instanceof Boolean || value instanceof String) {
+            if (value instanceof String text) {
+                return textOrJson(text);
+            }
+            if (value == null || value instanceof Boolean) {
                 return Value.of(value);
             }
             if (value instanceof Number number && value.getClass().getName().startsWith("java.")) {
@@ -102,6 +125,17 @@ public final class ReturnValues {
                 return composite(value);
             } finally {
                 enclosing.remove(value);
+            }
+        }
+
+        /** JSON that is too large to take apart is still compared as a text. */
+        private Value textOrJson(String text) {
+            try {
+                return JsonValues.parse(text)
+                        .map(json -> new Copier(call).copy(json))
+                        .orElseGet(() -> Value.of(text));
+            } catch (RaceException tooLarge) {
+                return Value.of(text);
             }
         }
 
@@ -130,7 +164,7 @@ public final class ReturnValues {
                             copy(ask(value, response.getValue().get(0)).orElse(null)));
                     parts.put(
                             "body", copy(ask(value, response.getValue().get(1)).orElse(null)));
-                    return new Value.Fields("Response", parts);
+                    return new Value.Fields(RESPONSE, parts);
                 }
             }
             return container(value);
@@ -140,7 +174,7 @@ public final class ReturnValues {
             if (value instanceof Enum<?>
                     || value instanceof CharSequence
                     || TEXTUAL.matcher(value.getClass().getName()).matches()) {
-                return Value.of(value instanceof Enum<?> constant ? constant.name() : value.toString());
+                return textOrJson(value instanceof Enum<?> constant ? constant.name() : value.toString());
             } else if (value instanceof Optional<?> optional) {
                 return copy(optional.orElse(null));
             } else if (value instanceof AtomicReference<?> reference) {
@@ -151,12 +185,14 @@ public final class ReturnValues {
             } else if (value instanceof Calendar calendar) {
                 return Value.of(calendar.toInstant().toString());
             } else if (value instanceof byte[] bytes) {
-                return Value.of(Bytes.text(bytes));
+                return textOrJson(Bytes.text(bytes));
             } else if (value.getClass().isArray()) {
                 return new Value.Sequence(
                         all(IntStream.range(0, Array.getLength(value)).mapToObj(i -> Array.get(value, i))));
             } else if (value instanceof Map.Entry<?, ?> entry) {
-                return new Value.Sequence(all(Stream.of(entry.getKey(), entry.getValue())));
+                return new Value.Sequence(List.of(
+                        copy(entry.getKey()),
+                        passwords.marked(String.valueOf(entry.getKey()), copy(entry.getValue()))));
             } else if (value instanceof Map<?, ?> map) {
                 return map(map);
             } else if (value instanceof Collection<?> collection) {
@@ -182,11 +218,11 @@ public final class ReturnValues {
         /** Keys that are names become properties. Others can be generated ids, and are values. */
         private Value map(Map<?, ?> map) {
             if (!map.keySet().stream()
-                    .allMatch(key -> key instanceof String name && name.matches("\\p{L}[\\p{L}_ ]*\\d?"))) {
+                    .allMatch(key -> key instanceof String name && name.matches("[\\p{L}_$@][\\p{L}_ -]*\\d?"))) {
                 return new Value.Unordered(all(map.entrySet().stream()));
             }
             Map<String, Value> properties = new LinkedHashMap<>();
-            map.forEach((key, value) -> properties.put((String) key, Passwords.disguised((String) key, copy(value))));
+            map.forEach((key, value) -> properties.put((String) key, passwords.marked((String) key, copy(value))));
             return new Value.Fields("", properties);
         }
 
@@ -201,8 +237,7 @@ public final class ReturnValues {
                     }
                     try {
                         field.setAccessible(true);
-                        fields.putIfAbsent(
-                                field.getName(), Passwords.disguised(field.getName(), copy(field.get(value))));
+                        fields.putIfAbsent(field.getName(), passwords.marked(field.getName(), copy(field.get(value))));
                     } catch (InaccessibleObjectException | IllegalAccessException ofTheJdk) {
                         fields.putIfAbsent("(text)", closed(value));
                     }
@@ -221,42 +256,6 @@ public final class ReturnValues {
                 return Value.of(value.getClass().getName());
             }
             return Value.of(text);
-        }
-    }
-
-    private static Map<String, Class<?>> supertypes(Class<?> type) {
-        Map<String, Class<?>> types = new LinkedHashMap<>();
-        for (Deque<Class<?>> open = new ArrayDeque<>(List.of(type)); !open.isEmpty(); ) {
-            Class<?> next = open.remove();
-            if (types.putIfAbsent(next.getName(), next) == null) {
-                open.addAll(List.of(next.getInterfaces()));
-                Optional.ofNullable(next.getSuperclass()).ifPresent(open::add);
-            }
-        }
-        return types;
-    }
-
-    /** Calls methods with no parameters, one on the result of the other, on objects of libraries that the kit does not link to. */
-    public static Optional<Object> ask(Object target, String path) {
-        Optional<Object> result = Optional.of(target);
-        for (String name : path.split("\\.", -1)) {
-            result = result.flatMap(receiver -> supertypes(receiver.getClass()).values().stream()
-                    .filter(type -> Modifier.isPublic(type.getModifiers())
-                            && type.getModule().isExported(type.getPackageName()))
-                    .flatMap(type -> Arrays.stream(type.getMethods()))
-                    .filter(method -> method.getName().equals(name) && method.getParameterCount() == 0)
-                    .findFirst()
-                    .flatMap(method -> invoke(method, receiver)));
-        }
-        return result;
-    }
-
-    private static Optional<Object> invoke(Method method, Object receiver) {
-        try {
-            method.trySetAccessible();
-            return Optional.ofNullable(method.invoke(receiver));
-        } catch (ReflectiveOperationException e) {
-            throw new RaceException("cannot read " + method + ": " + requireNonNullElse(e.getCause(), e));
         }
     }
 

@@ -5,27 +5,35 @@ import static java.util.stream.Collectors.joining;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.Trace;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.util.List;
+import java.util.Optional;
 
 /** Refuses a race whose calls, run one after the other, show that it could prove nothing. */
-public record Preconditions(RaceSpec spec, RaceVerifier verifier, Notes notes) {
-    public void require() {
-        Trace serial = verifier.serial(spec.all());
+record Preconditions(RaceSpec spec, SerialOrders serials, Unrepeatable words, Notes notes) {
+    private static final int MOST_SHOWN = 12;
+
+    void require() {
+        Trace serial = serials.of(spec.all());
         if (serial.hang().isPresent()) {
             return;
         }
-        if (spec.all().stream().allMatch(call -> serial.failure(call).isPresent())
+        if (spec.all().stream().allMatch(call -> serial.outcome(call).isError())
                 && spec.all().stream()
-                        .allMatch(call -> alone(call).failure(call).isPresent())) {
+                        .allMatch(call -> alone(call).hang().isEmpty()
+                                && alone(call).outcome(call).isError())) {
             throw new RaceException(
-                    "every call throws even when it runs alone, so the race proves nothing:"
+                    "every call " + (serial.failure(0).isPresent() ? "throws" : "fails")
+                            + " even when it runs alone, so the race proves nothing:"
                             + spec.all().stream()
                                     .map(call -> "\n  " + spec.name(call) + " "
                                             + alone(call).outcome(call).inThePast())
                                     .collect(joining())
-                            + "\nAre the rows that the calls need committed before the race?",
-                    serial.failure(0).orElseThrow().thrown());
+                            + statements(alone(0).sentBy(0)),
+                    serial.failure(0).map(CallOutcome.Threw::thrown).orElse(null));
         }
         List<String> silent = spec.all().stream()
                 .filter(call -> serial.sentBy(call).isEmpty()
@@ -42,6 +50,32 @@ public record Preconditions(RaceSpec spec, RaceVerifier verifier, Notes notes) {
     }
 
     private Trace alone(int call) {
-        return verifier.serial(List.of(call));
+        return serials.of(List.of(call));
+    }
+
+    /** What the first call sent, and what its last statement says of the cause. */
+    private String statements(List<TraceEvent.Sent> sent) {
+        Optional<TraceEvent.Sent> last = sent.stream()
+                .filter(step -> step.kind() == TraceEvent.Kind.STATEMENT)
+                .reduce((earlier, later) -> later);
+        if (last.isEmpty()) {
+            return "\n" + spec.name(0) + " had sent no statement by then, so the cause is not in the database.";
+        }
+        String cause = "";
+        if (last.get().reply().equals(new Reply.Changed(0))) {
+            cause = "\nStep " + last.get().number()
+                    + " matches no row, with no other call running. If it checks a version, look for a clock that is finer than"
+                    + " its column, a column that the server updates by itself, or a version that is NULL.";
+        } else if (last.get().reply() instanceof Reply.SeenRows seen && seen.count() == 0) {
+            cause = "\nStep " + last.get().number()
+                    + " finds no row. Are the rows that the calls need committed before the race?";
+        }
+        return "\nAlone, " + spec.name(0) + " sent:"
+                + sent.stream()
+                        .skip(Math.max(0, sent.size() - MOST_SHOWN))
+                        .map(step -> "\n  " + step.number() + " " + words.text(step)
+                                + (step.reply() instanceof Reply.Other ? "" : "\n      " + words.answer(step)))
+                        .collect(joining())
+                + cause;
     }
 }

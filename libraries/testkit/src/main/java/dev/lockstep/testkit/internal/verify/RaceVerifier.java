@@ -1,110 +1,143 @@
 package dev.lockstep.testkit.internal.verify;
 
-import dev.lockstep.core.compare.Comparison;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.lockstep.core.compare.GeneratedValues;
-import dev.lockstep.core.compare.Observations;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Runner;
-import dev.lockstep.core.verify.SerialReplays;
-import dev.lockstep.core.verify.SerializabilityVerifier;
 import dev.lockstep.testkit.internal.finding.Difference;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.Trace;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
-/** Decides whether an order went wrong, by playing the calls one after the other on the same rows. */
+/** Decides whether an order went wrong, by playing the calls one after the other on the same rows, and confirms it. */
 public final class RaceVerifier {
     private static final int MOST_REPLAYS = 6;
 
-    /** A serial execution, and whether it was held against an earlier one of its order. */
-    private record Serial(Trace trace, boolean repeated) {}
+    /** A character that is a coin's toss falls the same way in all of these once in 65,000 times. */
+    private static final int MOST_SAMPLES = 16;
+
+    /** A call takes longer when others come between its statements. A serial order is slowed too, before that counts against it. */
+    private static final Duration SLOWER = Duration.ofMillis(1);
 
     private final RaceSpec spec;
     private final CallRunner runner;
     private final GeneratedValues generated;
+    private final Unrepeatable words;
     private final Repeatability repeatability;
     private final TimeBudget clock;
     private final Notes notes;
-    private final SerialReplays<List<Integer>, Serial> serials = new SerialReplays<>();
+    private SerialOrders serials;
 
-    public RaceVerifier(RaceSpec spec, CallRunner runner, GeneratedValues generated, TimeBudget clock, Notes notes) {
+    /** The first serial execution of all calls. */
+    private @Nullable Trace cold;
+
+    public RaceVerifier(
+            RaceSpec spec,
+            RaceDatabase database,
+            CallRunner runner,
+            GeneratedValues generated,
+            TimeBudget clock,
+            Notes notes) {
         this.spec = spec;
         this.runner = runner;
         this.generated = generated;
-        this.repeatability = new Repeatability(spec, generated);
+        this.words = new Unrepeatable(
+                spec, new WarmUp(spec.calls().size(), database.snapshot().store(), notes), database.passwords());
+        this.repeatability = new Repeatability(spec, generated, words);
         this.clock = clock;
         this.notes = notes;
+        this.serials = new SerialOrders(runner, generated, repeatability, words.warmUp());
     }
 
-    /** The execution of some calls one after the other. */
-    public Trace serial(List<Integer> order) {
-        return known(order).trace;
+    /** The search begins again, and the calls may be run otherwise. */
+    public void forget() {
+        serials = new SerialOrders(runner, generated, repeatability, words.warmUp());
     }
 
-    private Serial known(List<Integer> order) {
-        return serials.of(order, calls -> new Serial(runner.serially(calls, false), false));
+    /** All calls one after the other, which has to end as it did before the application was warm. */
+    public Trace serial() {
+        Trace serial = serials.of(spec.all());
+        Optional<String> excused = words.warmUp().excusedFor();
+        if (cold != null
+                && excused.isPresent()
+                && repeatability
+                        .learnFromOutcomes(cold, serial, delay -> runner.slowly(spec.all(), delay))
+                        .isPresent()) {
+            throw Unrepeatable.error(excused.get());
+        }
+        cold = requireNonNullElse(cold, serial);
+        return serial;
     }
 
-    private void remember(List<Integer> order, Trace trace) {
-        serials.replace(order, new Serial(trace, false)).ifPresent(earlier -> {
-            repeatability.require(earlier.trace, trace);
-            serials.replace(order, new Serial(trace, true));
-        });
+    /** Refuses a race that could prove nothing. */
+    public void requireMeaning() {
+        new Preconditions(spec, serials, words, notes).require();
     }
 
     /** For calls that hang even one after the other. */
     public Violation confirmHang(Trace serial) {
         clock.confirming(true);
         Trace again = runner.canRunAgain() ? runner.serially(spec.all(), true) : serial;
-        repeatability.require(serial, again);
+        repeatability.learn(serial, again, delay -> again).ifPresent(difference -> {
+            throw Unrepeatable.error(difference);
+        });
         return Violation.evidentIn(again, List.of()).orElseThrow();
     }
 
-    public Optional<Violation> verify(Runner.Execution<Trace> execution) {
+    /** For an order that went another way when it was played again. */
+    public RaceException refusal(Interleaving.Divergence divergence) {
+        return Unrepeatable.error(repeatability.inWords(divergence));
+    }
+
+    /** Only a violation that is wanted is worth confirming. */
+    public Optional<Violation> verify(Runner.Execution<Trace> execution, Predicate<Violation> wanted) {
         Trace trace = execution.trace();
-        trace.serialOrder().ifPresent(order -> remember(order, trace));
-        if (violation(trace).isEmpty()) {
+        words.warmUp().hear(trace);
+        trace.serialOrder().ifPresent(order -> serials.remember(order, trace));
+        if (violation(trace).filter(wanted).isEmpty()) {
             return Optional.empty();
         }
         clock.confirming(true);
         try {
-            return confirm(trace, execution.order());
+            return confirm(execution);
         } finally {
             clock.confirming(false);
         }
     }
 
-    /**
-     * Plays the order again, and the serial orders that were played before it. If the clock made the difference, as it can on a whole-second column,
-     * one of them now differs from its own earlier execution, and that column is known for what it is.
-     */
-    private Optional<Violation> confirm(Trace trace, Interleaving order) {
+    private Optional<Violation> violation(Trace trace) {
+        return new ViolationFinder(spec, serials, generated).in(trace);
+    }
+
+    private Optional<Violation> confirm(Runner.Execution<Trace> execution) {
+        Trace trace = execution.trace();
+        Function<Duration, Trace> atPace =
+                delay -> runner.replay(execution, delay).trace();
         String difference = "";
         for (int replay = 0; replay < MOST_REPLAYS && runner.canRunAgain(); replay++) {
-            Runner.Execution<Trace> again = runner.replay(order);
+            Runner.Execution<Trace> again = runner.replay(execution, Duration.ZERO);
             Optional<String> other = again.order()
                     .divergence()
                     .map(repeatability::inWords)
-                    .or(() -> repeatability.learn(trace, again.trace()))
+                    .or(() -> repeatability.learn(trace, again.trace(), atPace))
                     .or(() -> Optional.of("its invariant was broken in one play, and held in the next.")
                             .filter(text -> trace.broken().isPresent()
                                     != again.trace().broken().isPresent()));
             if (other.isEmpty()) {
-                for (Difference from :
-                        violation(trace).map(Violation::differences).orElse(List.of())) {
-                    if (from.serial()
-                            .observations()
-                            .start()
-                            .isBefore(trace.observations().start())) {
-                        remember(from.order(), runner.serially(from.order(), false));
-                    }
-                }
+                learnMore(execution);
                 return violation(trace).isEmpty() ? Optional.empty() : violation(again.trace());
             }
             difference = other.get();
@@ -119,84 +152,34 @@ public final class RaceVerifier {
             notes.add(
                     "The server or the JVM chose which waiting call went on, and chose otherwise in each replay. This order did happen.");
         } else {
-            throw Repeatability.error(difference + "\nThat order looked wrong in its first play: .only("
-                    + OrderText.literal(spec, trace.movers()) + ")");
+            throw Unrepeatable.error(difference + "\nThat order looked wrong in its first play: .only("
+                    + OrderText.literal(spec, trace.order()) + ")");
         }
         return violation(trace);
     }
 
-    private Optional<Violation> violation(Trace trace) {
-        List<Integer> asEnded = trace.outcomes().keySet().stream()
-                .filter(call -> trace.failure(call)
-                        .filter(threw -> threw.isAnyOf(spec.tolerated()))
-                        .isEmpty())
-                .toList();
-        List<Integer> kept = asEnded.stream().sorted().toList();
-        Optional<Violation> evident = Violation.evidentIn(trace, kept);
-        if (evident.isPresent()) {
-            return evident;
-        }
-        SerializabilityVerifier.Result<List<Integer>> result =
-                SerializabilityVerifier.verify(asEnded, new Subject(trace, kept.size()));
-        if (result.match().isPresent()) {
-            return Optional.empty();
-        }
-        List<Integer> failed = kept.stream()
-                .filter(call -> trace.failure(call).isPresent())
-                .filter(call -> serials.all()
-                        .flatMap(serial -> serial.trace.failure(call).stream())
-                        .noneMatch(threw ->
-                                threw.kindOfFailure().equals(trace.outcome(call).kindOfFailure())))
-                .toList();
-        List<Difference> differences = (result.refutations().isEmpty() ? List.of(asEnded) : result.refutations())
-                .stream()
-                        .map(order -> Difference.between(trace, order, serial(order), generated))
-                        .toList();
-        return Optional.of(new Violation(
-                failed.isEmpty() ? Violation.Kind.ANOMALY : Violation.Kind.FAILURE, trace, kept, failed, differences));
-    }
-
-    /** One execution against the serial orders of so many calls. A difference is the order that has one. */
-    private final class Subject implements SerializabilityVerifier.Subject<List<Integer>> {
-        private final Trace trace;
-        private final int kept;
-
-        Subject(Trace trace, int kept) {
-            this.trace = trace;
-            this.kept = kept;
-        }
-
-        /** The rows count only for an order that has all calls. */
-        @Override
-        public Optional<List<Integer>> difference(List<Integer> order) {
-            Trace serial = serial(order);
-            Observations ours = Difference.ofCalls(trace, order);
-            boolean same = serial.hang().isEmpty()
-                    && (order.size() == kept
-                                    ? generated.compare(ours, serial.observations())
-                                    : new Comparison(generated.roughly(ours), generated.roughly(serial.observations()))
-                                            .only(fact -> !fact.source().isStored()))
-                            .same();
-            return same ? Optional.empty() : Optional.of(order);
-        }
-
-        @Override
-        public void calibrate(List<Integer> order) {
-            if (!known(order).repeated && serial(order).hang().isEmpty()) {
-                remember(order, runner.serially(order, false));
+    /**
+     * Plays the serial orders again. If the clock made the difference, as it can on a whole-second column, one of them now differs
+     * from its own earlier execution, and that column is known for what it is. If chance made it, more samples show that.
+     */
+    private void learnMore(Runner.Execution<Trace> execution) {
+        Trace trace = execution.trace();
+        for (Difference from : violation(trace).map(Violation::differences).orElse(List.of())) {
+            if (from.serial().hang().isEmpty()) {
+                serials.runAgain(from.order(), SLOWER);
             }
         }
-
-        @Override
-        public boolean shows(List<Integer> order) {
-            return order.size() == kept && serial(order).hang().isEmpty();
-        }
-
-        @Override
-        public Observations rowsAfter(List<Integer> beginning) {
-            return generated
-                    .roughly(serial(beginning).observations())
-                    .only(fact -> fact.source().isStored());
+        for (int sample = 0;
+                sample < MOST_SAMPLES
+                        && generated.comparesCharactersOf(trace.observations())
+                        && violation(trace)
+                                .filter(found -> found.kind() == Violation.Kind.ANOMALY)
+                                .isPresent();
+                sample++) {
+            Runner.Execution<Trace> again = runner.replay(execution, Duration.ZERO);
+            if (again.order().divergence().isEmpty()) {
+                generated.learn(trace.observations(), again.trace().observations());
+            }
         }
     }
 }

@@ -1,0 +1,40 @@
+package dev.lockstep.core.compare;
+
+import com.grack.nanojson.JsonParser;
+import com.grack.nanojson.JsonParserException;
+import java.math.BigDecimal;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Takes a text of JSON apart, so that it is compared field by field. */
+public final class JsonValues {
+    private JsonValues() {}
+
+    /** An object or an array as maps, lists and plain values. Empty for any other text. */
+    public static Optional<Object> parse(String text) {
+        String start = text.stripLeading();
+        try {
+            return start.startsWith("{") || start.startsWith("[")
+                    ? Optional.of(JsonParser.any().withLazyNumbers().from(text)).map(JsonValues::plain)
+                    : Optional.empty();
+        } catch (JsonParserException | NumberFormatException | StackOverflowError notJson) {
+            return Optional.empty();
+        }
+    }
+
+    private static @Nullable Object plain(@Nullable Object json) {
+        if (json instanceof Map<?, ?> object) {
+            Map<Object, @Nullable Object> fields = new LinkedHashMap<>();
+            object.forEach((name, value) -> fields.put(name, plain(value)));
+            return fields;
+        } else if (json instanceof List<?> array) {
+            return array.stream().map(JsonValues::plain).toList();
+        }
+        return json instanceof Number
+                ? new BigDecimal(json.toString())
+                : json instanceof CharSequence text ? text.toString() : json;
+    }
+}

@@ -1,0 +1,77 @@
+package dev.lockstep.testkit.internal.report;
+
+import dev.lockstep.core.text.Document;
+import dev.lockstep.core.text.Span;
+import dev.lockstep.core.text.Tone;
+import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.finding.Violation;
+import dev.lockstep.testkit.internal.spec.OrderText;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.stack.CallSite;
+import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Reply;
+import dev.lockstep.testkit.internal.value.Passwords;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+
+/** Puts one finding into words, and writes its swimlanes. */
+final class FindingText {
+    final Violation violation;
+    final List<String> headline;
+    final String replay;
+    final Document text = new Document();
+
+    FindingText(RaceSpec spec, RaceFinding finding, String where, List<String> notes, Passwords passwords) {
+        this.violation = finding.violation();
+        this.replay = ".only(" + OrderText.literal(spec, finding.trace().order()) + ")";
+        // What was read under a secret's name is hidden wherever else it stands.
+        finding.trace().sent().forEach(step -> {
+            if (step.reply() instanceof Reply.SeenRows seen) {
+                seen.first().forEach(passwords::marked);
+            }
+        });
+        TraceTimeline asSent = new TraceTimeline(finding, passwords, UnaryOperator.identity());
+        this.headline =
+                new Headline(finding).sentences().stream().map(passwords::hide).toList();
+        String remedy = new Remedies(finding).text();
+        TraceTimeline plain = new TraceTimeline(finding, passwords, HibernateAliases::dropFrom);
+
+        text.say(IntStream.range(0, headline.size())
+                .mapToObj(i -> Tone.VERBATIM.of((i == 0 ? violation.kind() + ": " : "") + headline.get(i)))
+                .toList());
+        plain.timeline().addTo(text);
+        plain.deadlocks().forEach(circle -> circle.addTo(text));
+        for (int call : violation.failed()) {
+            text.say(spec.name(call) + " threw:")
+                    .details(causes(finding.trace().failure(call).orElseThrow()));
+        }
+        text.say("Remedy: " + remedy);
+        text.say(notes.stream().map(Tone.PLAIN::of).toList());
+        text.say(
+                Tone.VERBATIM.of("To play just this order, add  " + replay),
+                Tone.VERBATIM.of(new SwimlaneFile(
+                                violation.kind(),
+                                headline,
+                                remedy,
+                                notes,
+                                replay,
+                                where,
+                                asSent.timeline(),
+                                asSent.deadlocks())
+                        .write()),
+                Tone.PLAIN.of(where + "."));
+    }
+
+    private static List<Span> causes(CallOutcome.Threw ending) {
+        List<Span> lines = new ArrayList<>();
+        ending.chain()
+                .forEach(link -> lines.add(Tone.VERBATIM.of(
+                        (lines.isEmpty() ? "" : "caused by ") + link.getClass().getName())));
+        new CallSite(ending.thrown().getStackTrace())
+                .userFrame()
+                .ifPresent(frame -> lines.add(Tone.VERBATIM.of(CallSite.link(frame))));
+        return lines;
+    }
+}

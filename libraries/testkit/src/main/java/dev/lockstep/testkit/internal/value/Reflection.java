@@ -1,0 +1,55 @@
+package dev.lockstep.testkit.internal.value;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.lockstep.testkit.internal.limits.RaceException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Looks into the objects of libraries that the kit does not link to. */
+public final class Reflection {
+    private Reflection() {}
+
+    static Map<String, Class<?>> supertypes(Class<?> type) {
+        Map<String, Class<?>> types = new LinkedHashMap<>();
+        for (Deque<Class<?>> open = new ArrayDeque<>(List.of(type)); !open.isEmpty(); ) {
+            Class<?> next = open.remove();
+            if (types.putIfAbsent(next.getName(), next) == null) {
+                open.addAll(List.of(next.getInterfaces()));
+                Optional.ofNullable(next.getSuperclass()).ifPresent(open::add);
+            }
+        }
+        return types;
+    }
+
+    /** Calls methods with no parameters, one on the result of the other. */
+    public static Optional<Object> ask(Object target, String path) {
+        Optional<Object> result = Optional.of(target);
+        for (String name : path.split("\\.", -1)) {
+            result = result.flatMap(receiver -> supertypes(receiver.getClass()).values().stream()
+                    .filter(type -> Modifier.isPublic(type.getModifiers())
+                            && type.getModule().isExported(type.getPackageName()))
+                    .flatMap(type -> Arrays.stream(type.getMethods()))
+                    .filter(method -> method.getName().equals(name) && method.getParameterCount() == 0)
+                    .findFirst()
+                    .flatMap(method -> invoke(method, receiver)));
+        }
+        return result;
+    }
+
+    private static Optional<Object> invoke(Method method, Object receiver) {
+        try {
+            method.trySetAccessible();
+            return Optional.ofNullable(method.invoke(receiver));
+        } catch (ReflectiveOperationException e) {
+            throw new RaceException("cannot read " + method + ": " + requireNonNullElse(e.getCause(), e));
+        }
+    }
+}
