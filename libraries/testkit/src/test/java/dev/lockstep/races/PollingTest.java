@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The sleeps here are the application's own back-off. No order depends on them. */
 class PollingTest {
@@ -49,6 +50,25 @@ class PollingTest {
             }));
 
             assertThat(oneLine(report)).contains("A call polls at");
+            assertThat(report.played()).isLessThan(150);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "select count(*) from (select from mutex for update skip locked) free",
+                "select pg_try_advisory_xact_lock(1)::int"
+            })
+    void soIsALockOfTheServerThatIsPolled(String tryLock) {
+        try (Db db = withMutex(Server.POSTGRESQL)) {
+            Report report = passes(db.twice(() -> {
+                while (!db.inTransaction(() -> db.number(tryLock) == 1 && db.sellFrom(db.stock()))) {
+                    Thread.sleep(5);
+                }
+                return true;
+            }));
+
             assertThat(report.played()).isLessThan(150);
         }
     }

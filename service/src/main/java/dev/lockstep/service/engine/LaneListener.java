@@ -3,6 +3,7 @@ package dev.lockstep.service.engine;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.jdbc.BatchForm;
 import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.sql.SqlDescription;
@@ -38,8 +39,8 @@ final class LaneListener implements InterceptedConnection.Listener {
 
     /** The server runs the entries of a batch one by one, and others can come between them. */
     @Override
-    public boolean splitsBatches() {
-        return true;
+    public BatchForm formOf(Statement target, List<SentStatement> entries, boolean repeatable) {
+        return repeatable ? BatchForm.STOPS : BatchForm.WHOLE;
     }
 
     @Override

@@ -123,6 +123,7 @@ public final class GeneratedValues {
         }
         recurringByChance.addAll(unexplained.isEmpty() ? stillDiffering(first, second, changes) : List.of());
         for (ValuePath place : unexplained.isEmpty() ? stillDiffering(first, second, changes) : List.<ValuePath>of()) {
+            shapeAt(place).ifPresent(TokenShape::loosen);
             rules.computeIfPresent(
                     place,
                     (key, rule) ->

@@ -51,6 +51,12 @@ final class TokenShape {
         });
     }
 
+    /** Two executions of one order have differed in what had seemed steady, so only the length counts. */
+    void loosen() {
+        fixedLength = false;
+        joinsAlike = false;
+    }
+
     private static int[] charactersAt(int position, int length, List<String> words) {
         return words.stream()
                 .filter(word -> word.length() == length)

@@ -58,7 +58,11 @@ final class ValueText {
     /** How many things a word joins, as {@code 17-18} does. The signs within a random text join nothing. */
     static int joined(String word) {
         String[] pieces = word.split("[^\\p{L}\\p{N}]", -1);
-        return Stream.of(pieces).allMatch(piece -> REGULAR_PIECE.matcher(piece).matches()) ? pieces.length : 1;
+        return !isUuid(word)
+                        && Stream.of(pieces)
+                                .allMatch(piece -> REGULAR_PIECE.matcher(piece).matches())
+                ? pieces.length
+                : 1;
     }
 
     static boolean isUuid(String word) {

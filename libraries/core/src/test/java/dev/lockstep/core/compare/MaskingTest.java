@@ -67,6 +67,11 @@ class MaskingTest {
     }
 
     @Test
+    void aUuidIsOneThingWhateverItsDigitsLookLike() {
+        assertThat(ValueText.joined("12345678-1234-4234-8234-123456789012")).isOne();
+    }
+
+    @Test
     void anIdIsComparedByTheRowThatItNames() {
         generated.learn(
                 left(row("id", 1, "who", "a", "parent", null), row("id", 2, "who", "b", "parent", 1)),

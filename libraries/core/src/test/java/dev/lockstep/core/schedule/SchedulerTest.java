@@ -51,11 +51,12 @@ class SchedulerTest implements Scheduler.Policy {
         if (turns.isEmpty()) {
             return Scheduler.NONE;
         }
-        Runnable start = unstarted.remove(turns.element());
+        int next = turns.remove();
+        Runnable start = unstarted.remove(next);
         if (start != null) {
             new Thread(start).start();
         }
-        return turns.remove();
+        return next;
     }
 
     @Override

@@ -67,12 +67,21 @@ final class IdlePolling {
                 call.history.subList(now.history, call.history.size()).clear();
             }
         } else if (call.phase != CallState.Phase.MOVING) {
-            if (serial || System.nanoTime() - since < AT_ONCE.toNanos()) {
+            if (serial || (System.nanoTime() - since < AT_ONCE.toNanos() && wasLeftAlone(now))) {
                 lessons.endsByItself(now.shapes);
             }
             rounds = 0;
         }
         return Optional.empty();
+    }
+
+    /** Whether no other call has done anything since the round before this one began. */
+    private boolean wasLeftAlone(Round now) {
+        long before = now.call.history.get(now.history - now.shapes.size()).begunAt;
+        return calls.stream()
+                .filter(other -> other != now.call)
+                .flatMap(other -> other.history.stream())
+                .noneMatch(step -> step.begunAt - before > 0 || step.isPublishedAfter(before));
     }
 
     /** A call has been chosen to move. */

@@ -167,11 +167,21 @@ final class PollCycles {
                 .filter(other -> other != call)
                 .flatMap(other -> other.history.stream())
                 .filter(step -> step.operation.kind() == TraceEvent.Kind.STATEMENT)
-                .filter(step -> step.mayHaveChanged()
-                        || lessons.cycles().stream().noneMatch(cycle -> cycle.contains(step.sql.shape())))
+                .filter(step -> !isFailedPoll(step, round))
                 .anyMatch(step -> watched.isEmpty()
                         ? step.begunAt - since > 0 || step.isPublishedAfter(since)
                         : step.isPublishedAfter(since) && touched(step).anyMatch(watched::contains));
+    }
+
+    /** The statement of a poll that gets another answer than this round did can have taken a lock, as with SKIP LOCKED. */
+    private boolean isFailedPoll(PendingStep step, List<PendingStep> round) {
+        List<PendingStep> alike = round.stream()
+                .filter(own -> own.sql.shape().equals(step.sql.shape()))
+                .toList();
+        return !step.mayHaveChanged()
+                && (alike.isEmpty()
+                        ? lessons.cycles().stream().anyMatch(cycle -> cycle.contains(step.sql.shape()))
+                        : alike.stream().anyMatch(own -> answer(own).equals(answer(step))));
     }
 
     private Stream<String> named(PendingStep step) {
