@@ -79,7 +79,7 @@
       <groupId>dev.failsafe</groupId>
       <artifactId>failsafe</artifactId>
     </dependency>
-    <!-- For dev mode and tests, which run the core before these three are relocated into its jar. -->
+    <!-- For dev mode and tests, which run the core before these four are relocated into its jar. -->
     <dependency>
       <groupId>org.apache.commons</groupId>
       <artifactId>commons-compress</artifactId>
@@ -87,6 +87,10 @@
     <dependency>
       <groupId>com.github.jsqlparser</groupId>
       <artifactId>jsqlparser</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.grack</groupId>
+      <artifactId>nanojson</artifactId>
     </dependency>
     <dependency>
       <groupId>org.tukaani</groupId>

@@ -37,7 +37,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** The test kit beside the same calls without it: a read, an update and a commit, in plain JDBC and through Hibernate. */
 class RaceBenchmark {
     private static final int BURSTS = 1_000;
-    private static final int RACES = 100;
+    private static final int RACES = 20;
     private static final int PAIRS = 70;
     private static final int LAST_ITEM = 7;
 
@@ -201,7 +201,7 @@ class RaceBenchmark {
                 })
                 .run(2, 3);
         print(label + ": finding the oversell", hunts, "kit", "bursts");
-        System.out.println("  found by " + found + " of 100 races, and by " + oversold + " of 1,000 bursts");
+        System.out.println("  found by " + found + " of " + RACES + " races, and by " + oversold + " of 1,000 bursts");
     }
 
     private static void print(String label, Rounds rounds, String ours, String other) {

@@ -4,7 +4,7 @@ import static dev.lockstep.testkit.internal.value.Reflection.ask;
 import static dev.lockstep.testkit.internal.value.Reflection.supertypes;
 import static java.util.stream.Collectors.joining;
 
-import dev.lockstep.core.compare.JsonValues;
+import dev.lockstep.core.compare.JsonText;
 import dev.lockstep.core.compare.Value;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
@@ -131,7 +131,7 @@ public final class ReturnValues {
         /** JSON that is too large to take apart is still compared as a text. */
         private Value textOrJson(String text) {
             try {
-                return JsonValues.parse(text)
+                return JsonText.parse(text)
                         .map(json -> new Copier(call).copy(json))
                         .orElseGet(() -> Value.of(text));
             } catch (RaceException tooLarge) {

@@ -10,15 +10,15 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Takes a text of JSON apart, so that it is compared field by field. */
-public final class JsonValues {
-    private JsonValues() {}
+public final class JsonText {
+    private JsonText() {}
 
     /** An object or an array as maps, lists and plain values. Empty for any other text. */
     public static Optional<Object> parse(String text) {
         String start = text.stripLeading();
         try {
             return start.startsWith("{") || start.startsWith("[")
-                    ? Optional.of(JsonParser.any().withLazyNumbers().from(text)).map(JsonValues::plain)
+                    ? Optional.of(JsonParser.any().withLazyNumbers().from(text)).map(JsonText::plain)
                     : Optional.empty();
         } catch (JsonParserException | NumberFormatException | StackOverflowError notJson) {
             return Optional.empty();
@@ -31,7 +31,7 @@ public final class JsonValues {
             object.forEach((name, value) -> fields.put(name, plain(value)));
             return fields;
         } else if (json instanceof List<?> array) {
-            return array.stream().map(JsonValues::plain).toList();
+            return array.stream().map(JsonText::plain).toList();
         }
         return json instanceof Number
                 ? new BigDecimal(json.toString())
