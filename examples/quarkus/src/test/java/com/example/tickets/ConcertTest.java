@@ -43,11 +43,7 @@ class ConcertTest {
     @Test
     void aSwallowedConflict() {
         assertThat(finding(Finding.Kind.ANOMALY, posting("/likes", "/likes")))
-                .contains(
-                        "Concert ends with likes 1",
-                        "both calls returned Response[status=204",
-                        "changed no row",
-                        "(Likes.java:");
+                .contains("Concert ends with likes 1", "both answered 204", "changed no row", "(Likes.java:");
 
         posting("/retried-likes", "/retried-likes").check();
     }

@@ -62,7 +62,7 @@ class ShopTest {
         assertThat(finding(
                         Finding.Kind.ANOMALY,
                         twice(() -> client.post().uri("/purchases").retrieve().toEntity(String.class))))
-                .contains("one returns Response[status=200, body='sold out']");
+                .contains("one answers 'sold out'");
 
         twice(() -> client.post().uri("/locked-purchases").retrieve().toEntity(String.class))
                 .check();
