@@ -29,7 +29,7 @@ class SkippingPropertyTest {
             "update cell set n = n + 1 where id = OWN",
             "delete from cell where id = KEY",
             "select n from cell where id = KEY",
-            "select n from cell",
+            "select n from cell order by id",
             "insert into cell select OWN, count(*) from cell",
             "select id from cell where id = KEY for update skip locked");
 
