@@ -1,8 +1,11 @@
 package dev.lockstep.core.embedded;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.home.CacheEntry;
 import dev.lockstep.home.Home;
+import dev.lockstep.home.Secrets;
 import java.io.BufferedInputStream;
 import java.io.IOException;
 import java.net.URL;
@@ -34,17 +37,32 @@ final class PostgresDistribution implements Distribution {
 
     private final Path base;
 
-    private PostgresDistribution(Path base) {
+    private final String id;
+
+    private PostgresDistribution(Path base, String id) {
         this.base = base;
+        this.id = id;
     }
 
     static PostgresDistribution locate(Home home, Platform platform) throws IOException {
+        String named = requireNonNullElse(System.getenv("LOCKSTEP_POSTGRES"), "");
+        if (!named.isBlank()) {
+            Path base = Path.of(named).toAbsolutePath();
+            if (!Files.isExecutable(base.resolve("bin/postgres"))) {
+                throw new DatabaseException("LOCKSTEP_POSTGRES names " + base + ", which has no bin/postgres.");
+            }
+            return new PostgresDistribution(
+                    base,
+                    "postgres-"
+                            + Secrets.fingerprint(
+                                    base + " " + Files.getLastModifiedTime(base.resolve("bin/postgres"))));
+        }
         URL archive = bundled(platform)
                 .orElseThrow(() -> new DatabaseException("this build holds no PostgreSQL for this platform."
                         + " Install one, and name it with --db-url jdbc:postgresql://host:port/database."));
         // Every version has the same file name, and projects that share a cache can each bring another.
         String id = "postgres-" + archive.openConnection().getContentLengthLong();
-        return new PostgresDistribution(CacheEntry.obtain(home.cache().resolve(id), to -> unpack(archive, to)));
+        return new PostgresDistribution(CacheEntry.obtain(home.cache().resolve(id), to -> unpack(archive, to)), id);
     }
 
     private static Optional<URL> bundled(Platform platform) {
@@ -83,7 +101,7 @@ final class PostgresDistribution implements Distribution {
 
     @Override
     public String id() {
-        return base.getFileName().toString();
+        return id;
     }
 
     @Override
