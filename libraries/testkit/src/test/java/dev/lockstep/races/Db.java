@@ -159,6 +159,30 @@ final class Db implements AutoCloseable {
         return other;
     }
 
+    /** A pool through Lockstep, of an account that may read and write rows, and no more. */
+    HikariDataSource rowsOnlyPool() {
+        return server.isInnoDb()
+                ? poolAs(
+                        "clerk",
+                        "jdbc:lockstep:",
+                        "grant select, insert, update, delete on races.* to clerk",
+                        "grant process on *.* to clerk")
+                : poolAs(
+                        "clerk",
+                        "jdbc:lockstep:",
+                        "grant usage on schema public to clerk",
+                        "grant select, insert, update, delete on all tables in schema public to clerk",
+                        "grant usage on all sequences in schema public to clerk");
+    }
+
+    /** The tables, triggers and functions of Lockstep's that are in the database. */
+    List<String> leftOvers() {
+        return jdbc.queryForList("""
+                select table_name from information_schema.tables where table_name like 'lockstep%' and table_schema in ('races', 'public')
+                union all select trigger_name from information_schema.triggers where trigger_name like 'lockstep%'
+                union all select routine_name from information_schema.routines where routine_name like 'lockstep%'""", String.class);
+    }
+
     /** A pool that does not go through Lockstep, of an account that may do anything. */
     HikariDataSource plainAdminPool() {
         return server.isInnoDb()

@@ -21,7 +21,7 @@ class LayersTest {
                     within("dev.lockstep.", "home"),
                     within(
                             "dev.lockstep.core.",
-                            "text sql jdbc compare database database.innodb database.postgres login embedded snapshot locks conflict schedule search verify"),
+                            "text sql jdbc compare database database.innodb database.postgres login embedded snapshot undo locks conflict schedule search verify"),
                     within(
                             "dev.lockstep.testkit.internal.",
                             "stack limits spec value trace session operation jdbc state runtime finding verify search report"),

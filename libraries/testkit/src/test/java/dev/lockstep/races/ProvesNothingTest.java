@@ -45,8 +45,8 @@ class ProvesNothingTest {
                     Race.on(plain).call("first", sell).call("second", sell),
                     "no statement can come through Lockstep",
                     "jdbc:lockstep:");
-            refuses(db.twice(sell), "no statement came through Lockstep");
-            assertThat(db.stock()).isEqualTo(5);
+            refuses(db.twice(sell), "no statement came through Lockstep", "another client wrote", "app@");
+            assertThat(db.stock()).as("writes that could be anybody's stay").isLessThan(5);
         }
     }
 
@@ -161,9 +161,9 @@ class ProvesNothingTest {
     void aDatabaseTooLargeToCopy(Server server) {
         try (Db db = Db.shop(server, 1)) {
             db.execute("""
-                    create table big as with recursive n (i) as (select 1 union all select i + 1 from n where i < 317)
+                    create table big as with recursive n (i) as (select 1 union all select i + 1 from n where i < 501)
                     select a.i as a, b.i as b from n a, n b""");
-            refuses(db.twice(db::buy), "more than 100,000 rows", "big", "test database");
+            refuses(db.twice(db::buy), "more than 250,000 rows", "big", "test database");
         }
     }
 

@@ -124,8 +124,7 @@ final class GivenCopy {
     /** Turns the rows that have just been made into the first ones. */
     void pin() throws SQLException {
         sandbox.outsideTransaction(() -> {
-            snapshot.allDifferences();
-            snapshot.restore();
+            snapshot.refill();
             return snapshot;
         });
     }
@@ -142,6 +141,6 @@ final class GivenCopy {
     }
 
     List<Snapshot.Difference> differences() throws SQLException {
-        return sandbox.outsideTransaction(snapshot::peek);
+        return sandbox.outsideTransaction(snapshot::differences);
     }
 }

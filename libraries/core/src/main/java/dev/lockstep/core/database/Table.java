@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,8 +17,17 @@ import org.jspecify.annotations.Nullable;
  * @param columns those that can be written; a generated one follows from them
  * @param cascadesTo the tables whose rows the server can change when rows of this one change
  * @param opaque whether writing to it can write anywhere, as through a trigger
+ * @param key the places among the columns of those that tell its rows apart; empty if none do
+ * @param uniques the lower-case column names of each unique index
  */
-public record Table(String name, String quoted, List<Column> columns, Set<String> cascadesTo, boolean opaque) {
+public record Table(
+        String name,
+        String quoted,
+        List<Column> columns,
+        Set<String> cascadesTo,
+        boolean opaque,
+        List<Integer> key,
+        List<Set<String>> uniques) {
     /** How a column's values are read as text, and written back. */
     public enum Type {
         TEXT,
@@ -68,5 +78,18 @@ public record Table(String name, String quoted, List<Column> columns, Set<String
 
     public String columnList() {
         return columns.stream().map(Column::quoted).collect(joining(", ", " (", ")"));
+    }
+
+    /** What a row holds in the columns of the key. */
+    public List<@Nullable String> keyOf(List<@Nullable String> row) {
+        return key.stream().<@Nullable String>map(row::get).toList();
+    }
+
+    /** What a row holds in the columns that are in an index. */
+    public List<@Nullable String> indexedOf(List<@Nullable String> row) {
+        return IntStream.range(0, columns.size())
+                .filter(i -> columns.get(i).role != Role.PLAIN)
+                .<@Nullable String>mapToObj(row::get)
+                .toList();
     }
 }

@@ -1,13 +1,19 @@
 package dev.lockstep.core.database;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lockstep.core.sql.WriteTargets;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** The tables of the database that an application works in: what they are, and how to read and rewrite their rows. */
@@ -22,12 +28,11 @@ public interface TableStore {
      */
     record Row(List<@Nullable String> values, long position) {}
 
-    /**
-     * A table that has to get its rows back.
-     *
-     * @param deletedFrom whether rows may have been deleted, even if equal ones are there now
-     */
-    record Change(Table table, List<Row> present, boolean deletedFrom) {}
+    /** How many rows a table has, how many bytes their text, and how many that of the widest. */
+    record Size(long rows, long bytes, long widest) {}
+
+    /** A table that has to get its rows back. */
+    record Change(Table table, List<Row> present) {}
 
     /** The database's name. */
     String name();
@@ -43,11 +48,8 @@ public interface TableStore {
     /** The lower-case names of the functions and procedures that can write. */
     Set<String> routines();
 
-    /** What the server estimates that the tables take up. */
-    long bytes();
-
-    /** Why the rows of this table could not be put back, if they could not. */
-    Optional<String> objectionTo(Table table);
+    /** It counts no more rows than the limit in any table, and goes by the sizes in later reads. */
+    Map<String, Size> measure(int mostRows) throws SQLException;
 
     /** Asks the server, so keep the answer. It can be empty where none of it could lead out of sight. */
     List<ServerCode> serverCode() throws SQLException;
@@ -58,17 +60,29 @@ public interface TableStore {
     /** The database in which a session's unqualified names now are, if it is another. */
     Optional<String> otherDatabaseOf(Connection session) throws SQLException;
 
-    /** The rows of some tables by their names, in the order of a scan, and no more than the limit in all. */
-    Map<String, List<Row>> read(Collection<Table> tables, int limit) throws SQLException;
+    /** Hands over the rows of some tables one at a time. */
+    void scan(Collection<Table> tables, BiConsumer<Table, Row> each) throws SQLException;
+
+    /** The rows of some tables by their names, in the order of a scan. */
+    default Map<String, List<Row>> read(Collection<Table> tables) throws SQLException {
+        Map<String, List<Row>> rows = new HashMap<>();
+        tables.forEach(table -> rows.put(table.name(), new ArrayList<>()));
+        scan(tables, (table, row) -> requireNonNull(rows.get(table.name())).add(row));
+        rows.values().forEach(list -> list.sort(Comparator.comparingLong(Row::position)));
+        return rows;
+    }
 
     /**
-     * Brings back the rows, and as much of how they were stored as decides what a statement sees or locks. No trigger
-     * fires, no foreign key cascades, and no counter goes back.
+     * For a schema of Lockstep's own, since it truncates: brings back the rows, and as much of how they were stored as decides
+     * what a statement sees or locks. No trigger fires, no foreign key cascades, and no counter goes back.
      *
      * @param wanted the rows that each table of the database should have, by its name
      */
-    void restore(List<Change> changes, Map<String, List<Row>> wanted) throws SQLException;
+    void refill(List<Change> changes, Map<String, List<Row>> wanted) throws SQLException;
 
-    /** From now on, restoring leaves no dead rows in a table's pages. */
-    default void restoreOnNewPages() {}
+    /** For a user's database: what takes single changes back. It has the connection to itself until it is closed. */
+    RowWriter writer() throws SQLException;
+
+    /** Whether an earlier race has left any, by the data dictionary as it was read. */
+    boolean hasJournals();
 }

@@ -16,11 +16,9 @@ import java.util.Set;
 /**
  * What a statement can change, as far as its words and the data dictionary tell. Whatever is not understood can change
  * everything.
- *
- * @param deletes whether it can take rows away
  */
-public record Footprint(boolean writes, Set<String> tables, boolean deletes) {
-    public static final Footprint NONE = new Footprint(false, Set.of(), false);
+public record Footprint(boolean writes, Set<String> tables) {
+    public static final Footprint NONE = new Footprint(false, Set.of());
 
     private static final Set<String> WRITING = Set.of("insert", "update", "delete", "replace", "merge", "truncate");
     private static final Set<String> READING = Set.of(
@@ -84,7 +82,7 @@ public record Footprint(boolean writes, Set<String> tables, boolean deletes) {
             }
         }
         return understood
-                ? new Footprint(true, reached, verb.equals("replace") || sql.mayName("delete"))
-                : new Footprint(true, store.tables().stream().map(Table::name).collect(toSet()), false);
+                ? new Footprint(true, reached)
+                : new Footprint(true, store.tables().stream().map(Table::name).collect(toSet()));
     }
 }

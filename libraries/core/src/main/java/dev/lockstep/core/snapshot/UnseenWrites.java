@@ -55,6 +55,10 @@ public final class UnseenWrites {
             return Optional.of("another database with dblink" + through
                     + ", whose rows Lockstep could neither compare nor put back");
         }
+        Optional<String> lasting = LastingChanges.in(sql, store);
+        if (lasting.isPresent()) {
+            return Optional.of(lasting.get() + through + ", which Lockstep could not put back");
+        }
         for (WriteTargets.Target target : WriteTargets.in(sql)) {
             WriteTargets.Name table = in(code, target.table());
             Optional<String> why = store.outOfSight(table);

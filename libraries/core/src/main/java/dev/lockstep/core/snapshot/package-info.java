@@ -1,4 +1,4 @@
-/** Copies the rows of a database, tells what changed, and puts them back. */
+/** Copies the rows of a database, and tells what a statement can change and what has changed. */
 @NullMarked
 package dev.lockstep.core.snapshot;
 

@@ -2,7 +2,7 @@ package dev.lockstep.testkit.internal;
 
 import dev.lockstep.core.compare.GeneratedValues;
 import dev.lockstep.core.database.DatabaseException;
-import dev.lockstep.core.text.Text;
+import dev.lockstep.core.database.Journals;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
@@ -20,7 +20,6 @@ import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.value.Passwords;
 import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.sql.SQLException;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +43,7 @@ public final class RaceRunner {
         this.router = router;
         this.notes = notes;
         this.copies = new ReturnValues(notes, database.passwords());
-        this.reader = new ObservationReader(spec, database.snapshot(), copies);
+        this.reader = new ObservationReader(spec, database.snapshot(), database.undo(), copies);
         this.clock = new TimeBudget(spec.timeLimit());
         router.ignoreWritesTo(reader::ignores);
     }
@@ -83,6 +82,7 @@ public final class RaceRunner {
                 Optional<SearchResult> first = race.search(threads);
                 SearchResult result =
                         first.isPresent() ? first.get() : race.search(threads).orElseThrow();
+                race.removeJournals();
                 return new Reporter(spec, database, result, notes, passwords).report(race.clock.elapsed());
             }
         } catch (SQLException e) {
@@ -102,40 +102,47 @@ public final class RaceRunner {
             }
             router.requireUndisturbed();
         } catch (RaceException e) {
-            // What looked unrepeatable may be a table that was not put back.
+            // What looked unrepeatable may be a table that was not put back, or another client's doing.
+            boolean wasDisturbed = database.undo().isDisturbed();
             try {
-                if (putBack() && database.snapshot().distrustFootprints()) {
+                if (putBack()) {
                     return Optional.empty();
                 }
-            } catch (RaceException stubborn) {
-                throw new RaceException(e.getMessage() + "\nAlso, " + stubborn.getMessage(), e.getCause());
+            } catch (RaceException disturbed) {
+                throw wasDisturbed
+                        ? disturbed
+                        : new RaceException(e.getMessage() + "\nAlso, " + disturbed.getMessage(), e.getCause());
+            } catch (SQLException stubborn) {
+                throw new RaceException(e.getMessage() + "\nAlso, " + notPutBack(stubborn), e.getCause());
             }
             throw e;
         } catch (RuntimeException | SQLException | Error e) {
             try {
-                putBack();
+                var unused = putBack();
             } catch (SQLException | RuntimeException alsoFailed) {
                 e.addSuppressed(alsoFailed);
             }
             throw e;
         }
-        return putBack() && database.snapshot().distrustFootprints() ? Optional.empty() : Optional.of(result);
+        try {
+            return putBack() ? Optional.empty() : Optional.of(result);
+        } catch (SQLException e) {
+            throw new DatabaseException(notPutBack(e), e);
+        }
     }
 
-    /** Checks every table afterwards, and tells whether one had changed unnoticed. */
+    private static String notPutBack(SQLException cause) {
+        return "the rows could not be put back: " + cause.getMessage()
+                + "\nNothing is lost: the next race on this database puts them back first.";
+    }
+
+    /** Checks every table afterwards. True, and that only once, if the calls had changed one unnoticed. */
     private boolean putBack() throws SQLException {
         boolean interrupted = Thread.interrupted();
         try {
-            database.snapshot().restore();
-            boolean missed = !changed().isEmpty();
-            database.snapshot().restore();
-            List<String> stubborn = missed ? changed() : List.of();
-            if (!stubborn.isEmpty()) {
-                throw new RaceException("the rows of " + Text.list(stubborn)
-                        + " could not be put back, so the orders are unrepeatable. A background"
-                        + " thread or another process keeps changing them, or a trigger that this account cannot see.");
-            }
-            return missed;
+            boolean missed = database.undo().finish();
+            database.requireUndisturbed();
+            return missed && database.undo().distrustStatements();
         } finally {
             if (interrupted) {
                 Thread.currentThread().interrupt();
@@ -143,10 +150,12 @@ public final class RaceRunner {
         }
     }
 
-    private List<String> changed() throws SQLException {
-        return database.snapshot().allDifferences().stream()
-                .map(difference -> difference.table().name())
-                .filter(table -> !reader.ignores(table))
-                .toList();
+    private void removeJournals() {
+        try {
+            database.endUndo();
+        } catch (SQLException e) {
+            notes.insist("The rows are as they were, but Lockstep's triggers and tables " + Journals.PREFIX
+                    + "_… are still there, and the next race removes them: " + e.getMessage());
+        }
     }
 }

@@ -20,7 +20,7 @@ import java.util.Locale;
 abstract class InnoDbSchemas implements Dialect.Schemas {
     static final List<String> EXACTLY = List.of(
             "time_zone = '+00:00'",
-            "sql_mode = 'NO_AUTO_VALUE_ON_ZERO'",
+            "sql_mode = 'NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES'",
             "foreign_key_checks = 0",
             "lock_wait_timeout = 3",
             "innodb_lock_wait_timeout = 3");
@@ -136,6 +136,11 @@ abstract class InnoDbSchemas implements Dialect.Schemas {
     abstract Scope with(Connection connection, List<String> variables) throws SQLException;
 
     abstract String prefix(List<String> variables);
+
+    /** Statements as few as can be sent, which stop at the first error. */
+    List<String> together(List<String> statements) {
+        return statements;
+    }
 
     /** The variables under which rows are read and written back exactly as they are. */
     abstract List<String> exactly();

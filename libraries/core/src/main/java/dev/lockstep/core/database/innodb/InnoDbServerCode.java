@@ -10,6 +10,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 
 /** Reads the routines that a MariaDB or MySQL database can call, and its triggers, views and cascades. */
 record InnoDbServerCode(Connection connection, String database, InnoDbDictionary dictionary) {
@@ -24,6 +25,10 @@ record InnoDbServerCode(Connection connection, String database, InnoDbDictionary
                    constraint_schema, concat('delete from `', replace(table_name, '`', '``'), '`')
             from information_schema.referential_constraints
             where concat(update_rule, delete_rule) rlike 'CASCADE|SET' and unique_constraint_schema = ?""";
+    private static final String HIDDEN_CASCADES = """
+            select if(type & 12, 'WRITTEN', 'DELETED_FROM'), ?, substring_index(ref_name, '/', -1), substring_index(for_name, '/', 1),
+              substring_index(for_name, '/', -1)
+            from information_schema.KEYS where type & 15 and substring_index(ref_name, '/', 1) = ? and for_name not like '%@%'""";
     private static final String VIEWS =
             "select 'WRITTEN', table_schema, table_name, table_schema, view_definition from information_schema.views where table_schema = ?";
 
@@ -38,6 +43,7 @@ record InnoDbServerCode(Connection connection, String database, InnoDbDictionary
         List<ServerCode> code = new ArrayList<>(ask(ROUTINES, others || !dictionary.routines.isEmpty()));
         code.addAll(ask(TRIGGERS, triggers));
         code.addAll(ask(CASCADES, others));
+        code.addAll(hiddenCascades());
         for (ServerCode view : ask(VIEWS, !dictionary.views.isEmpty())) {
             // The server qualifies every name in a view, and puts joins in parentheses.
             code.add(new ServerCode(
@@ -49,6 +55,28 @@ record InnoDbServerCode(Connection connection, String database, InnoDbDictionary
                             .collect(joining())));
         }
         return code;
+    }
+
+    /** InnoDB's own dictionary also has the foreign keys of tables in which the account has no right. It takes PROCESS. */
+    private List<ServerCode> hiddenCascades() throws SQLException {
+
+        try {
+            List<ServerCode> code = new ArrayList<>();
+            for (ServerCode key : ask(HIDDEN_CASCADES.replace("KEYS", dictionary.ofInnoDb("foreign")), true)) {
+                String child = InnoDbDictionary.lower(key.sql());
+                boolean here = key.schema().equalsIgnoreCase(database);
+                if (!here
+                        || dictionary.tables.stream()
+                                .noneMatch(table -> table.name().equalsIgnoreCase(child))) {
+                    dictionary.unreadable.addAll(here ? Set.of(child) : Set.of());
+                    code.add(new ServerCode(
+                            key.when(), key.name(), key.schema(), "delete from " + InnoDbDictionary.quote(child)));
+                }
+            }
+            return code;
+        } catch (SQLException notShown) {
+            return List.of();
+        }
     }
 
     private List<ServerCode> ask(String query, boolean wanted) throws SQLException {

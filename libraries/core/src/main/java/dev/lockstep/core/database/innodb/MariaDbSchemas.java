@@ -37,4 +37,11 @@ final class MariaDbSchemas extends InnoDbSchemas {
         return Stream.concat(EXACTLY.stream(), Stream.of("check_constraint_checks = 0"))
                 .toList();
     }
+
+    @Override
+    List<String> together(List<String> statements) {
+        return statements.stream().mapToInt(String::length).sum() > 1 << 16
+                ? statements
+                : List.of("begin not atomic " + String.join("; ", statements) + "; end");
+    }
 }

@@ -19,7 +19,8 @@ final class PostgresSchemaReader {
             select c.oid, lower(n.nspname), lower(c.relname), format('%I.%I', n.nspname, c.relname),
               c.relkind = 'r' and not (c.relhasrules or c.relhassubclass or c.relrowsecurity)
                 and not exists (select from pg_inherits where inhrelid = c.oid),
-              exists (select from pg_trigger where tgrelid = c.oid and (tgdeferrable or not tgisinternal)),
+              exists (select from pg_trigger where tgrelid = c.oid and (tgdeferrable or not tgisinternal)
+                and tgname not like 'lockstep_undo%'),
               exists (select from pg_attribute where attrelid = c.oid and attgenerated <> ''),
               (select lower(string_agg(pg_get_indexdef(indexrelid), ' ')) from pg_index where indrelid = c.oid),
               concat_ws(' , ', (select string_agg(pg_get_expr(adbin, adrelid), ' , ') from pg_attrdef where adrelid = c.oid),

@@ -1,10 +1,10 @@
 package dev.lockstep.core.database.postgres;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
-import static java.util.stream.Collectors.toSet;
 
+import dev.lockstep.core.database.RowWriter;
 import dev.lockstep.core.database.SchemaModel;
+import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.ServerCode;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.Table;
@@ -15,41 +15,25 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A PostgreSQL database. An update moves a row, and a scan returns rows as they lie, so the order comes back with the
- * values: everything from the first displaced row on is deleted and inserted again. That takes the right to act as a
- * replica, on which no trigger fires and no foreign key acts. Without it, and now and then to be rid of dead rows, a
- * table is truncated and filled again, together with those that refer to it.
- */
+/** A PostgreSQL database, or one schema of it. */
 final class PostgresTableStore implements TableStore, TableReader {
-    private static final String PATIENTLY = "select set_config('lock_timeout', '3s', true),"
-            + " set_config('row_security', 'off', true), set_config('synchronous_commit', 'off', true)";
-    private static final String AS_REPLICA = ", set_config('session_replication_role', 'replica', true)";
-    private static final String NOT_PERMITTED = "42501";
-
-    /** Dead rows pile up, and in the end change the plans. */
-    private static final int MOST_DEAD_ROWS = 200;
+    static final String POSITION = "((ctid::text::point)[0] * 65536 + (ctid::text::point)[1])::int8";
 
     private final Connection connection;
     private final String database;
     private final String scope;
     private final PostgresDictionary dictionary;
-    private final boolean replica;
-    private final Map<String, Integer> deadRows = new HashMap<>();
-    private volatile boolean newPages;
+    private final PostgresWork work;
+    private Map<String, Size> sizes = Map.of();
 
     /** The scope is a condition on pg_class as c. */
     PostgresTableStore(Connection connection, String database, String scope) throws SQLException {
@@ -57,19 +41,7 @@ final class PostgresTableStore implements TableStore, TableReader {
         this.database = database;
         this.scope = scope;
         this.dictionary = new PostgresDictionary(connection, scope);
-        this.replica = mayActAsReplica();
-    }
-
-    private boolean mayActAsReplica() throws SQLException {
-        try {
-            Sql.execute(connection, PATIENTLY + AS_REPLICA);
-            return true;
-        } catch (SQLException e) {
-            if (!NOT_PERMITTED.equals(e.getSQLState())) {
-                throw e;
-            }
-            return false;
-        }
+        this.work = new PostgresWork(connection, dictionary);
     }
 
     @Override
@@ -98,22 +70,17 @@ final class PostgresTableStore implements TableStore, TableReader {
     }
 
     @Override
-    public long bytes() {
-        return dictionary.bytes;
-    }
-
-    @Override
-    public Optional<String> objectionTo(Table table) {
-        return withChildren(List.of(table.name())).stream()
-                .filter(relation -> !relation.owned() && !toSwitchOff(relation).isEmpty())
-                .findFirst()
-                .map(relation -> "the triggers of " + relation.name() + " would fire. Connect as the table's owner, or"
-                        + " have an administrator run: GRANT SET ON PARAMETER session_replication_role TO the account");
+    public Map<String, Size> measure(int mostRows) throws SQLException {
+        sizes = measure(tables(), mostRows);
+        return sizes;
     }
 
     @Override
     public List<ServerCode> serverCode() throws SQLException {
-        return dictionary.outOfSight.isEmpty() && dictionary.routines.isEmpty()
+        return dictionary.outOfSight.isEmpty()
+                        && dictionary.routines.isEmpty()
+                        && dictionary.views.isEmpty()
+                        && tables().stream().noneMatch(Table::opaque)
                 ? List.of()
                 : ServerCode.read(connection, PostgresDictionary.CODE);
     }
@@ -129,23 +96,32 @@ final class PostgresTableStore implements TableStore, TableReader {
     }
 
     @Override
-    public Map<String, List<Row>> read(Collection<Table> tables, int limit) throws SQLException {
-        return read(connection, tables, limit);
+    public void scan(Collection<Table> tables, BiConsumer<Table, Row> each) throws SQLException {
+        scan(tables, sizes, each);
     }
 
     @Override
-    public String text(Table.Column column) {
-        String value = "t." + column.quoted();
-        return column.type() != Table.Type.LARGE_OBJECT
+    public String text(Table.Type type, String value) {
+        return type != Table.Type.LARGE_OBJECT
                 ? value + "::text"
                 : value
-                        + "::text || ' ' || coalesce((select encode(lo_get(o.oid), 'escape') from pg_largeobject_metadata o"
-                        + " where o.oid = " + value + "), " + value + "::text)";
+                        + "::text || ' ' || coalesce((select encode(lo_get(o.oid), 'escape') from pg_largeobject_metadata o where o.oid = "
+                        + value + "), " + value + "::text)";
+    }
+
+    @Override
+    public String length(Table.Type type, String value) {
+        return "octet_length(" + text(type, value) + ")::int8";
+    }
+
+    @Override
+    public @Nullable String text(ResultSet result, int column) throws SQLException {
+        return result.getString(column);
     }
 
     @Override
     public String position() {
-        return "((ctid::text::point)[0] * 65536 + (ctid::text::point)[1])::int8";
+        return POSITION;
     }
 
     @Override
@@ -153,163 +129,55 @@ final class PostgresTableStore implements TableStore, TableReader {
         return "only " + table.quoted() + " t";
     }
 
+    /** Prepared, because a search reads the same tables after each order. */
     @Override
-    public String exactly(String select) {
-        // Statements that are sent together share one transaction.
-        return PATIENTLY + "; " + select;
-    }
-
-    @Override
-    public ResultSet rowsOf(PreparedStatement query) throws SQLException {
-        query.execute();
-        query.getMoreResults();
-        return query.getResultSet();
-    }
-
-    @Override
-    public void restore(List<Change> changes, Map<String, List<Row>> wanted) throws SQLException {
-        List<String> toRefill = new ArrayList<>();
-        for (Change change : changes) {
-            List<Row> rows = requireNonNull(wanted.get(change.table().name()));
-            int kept = 0;
-            while (kept < Math.min(rows.size(), change.present().size())
-                    && rows.get(kept).values().equals(change.present().get(kept).values())) {
-                kept++;
+    public void query(String select, int rowsAtOnce, Results results) throws SQLException {
+        if (rowsAtOnce == 0) {
+            try (PreparedStatement statement = connection.prepareStatement(PostgresWork.PATIENTLY + "; " + select)) {
+                statement.execute();
+                statement.getMoreResults();
+                results.accept(statement.getResultSet());
             }
-            if (kept < Math.max(rows.size(), change.present().size()) && !rewriteFrom(kept, change, rows)) {
-                toRefill.add(change.table().name());
-            }
+            return;
         }
-        if (!toRefill.isEmpty()) {
-            refill(withChildren(toRefill), wanted);
-        }
-    }
-
-    @Override
-    public void restoreOnNewPages() {
-        newPages = true;
-    }
-
-    /** False if the table has to be filled again instead, or after all. */
-    private boolean rewriteFrom(int kept, Change change, List<Row> wanted) throws SQLException {
-        Table table = change.table();
-
-        int dead = deadRows.merge(table.name(), change.present().size() - kept + 1, Integer::sum);
-        if (newPages
-                || !replica
-                || !toSwitchOff(relation(table.name())).isEmpty()
-                || dead > MOST_DEAD_ROWS + 4 * wanted.size()) {
-            return false;
-        }
-        long last = kept == 0 ? 0 : change.present().get(kept - 1).position();
-        String sql = PATIENTLY + AS_REPLICA + "; delete from only " + table.quoted() + " where ctid > ?::tid"
-                + (kept == wanted.size()
-                        ? ""
-                        : "; " + insert(table, wanted.subList(kept, wanted.size())) + " returning " + position());
-        try (PreparedStatement statement = connection.prepareStatement(sql)) {
-            statement.setString(1, "(" + (last >> 16) + "," + (last & 0xffff) + ")");
-            statement.execute();
-            statement.getMoreResults();
-            ResultSet positions = statement.getMoreResults() ? statement.getResultSet() : null;
-            // A free slot further up would take a row out of its order.
-            while (positions != null && positions.next()) {
-                if (positions.getLong(1) < last) {
-                    return false;
-                }
-                last = positions.getLong(1);
-            }
-        }
-        return true;
-    }
-
-    private void refill(List<PostgresDictionary.Relation> relations, Map<String, List<Row>> wanted)
-            throws SQLException {
-        List<String> before = new ArrayList<>(List.of(PATIENTLY + (replica ? AS_REPLICA : "")));
-        List<String> after = new ArrayList<>(List.of("set constraints all immediate"));
-        for (PostgresDictionary.Relation relation : relations) {
-            for (PostgresDictionary.Trigger trigger : toSwitchOff(relation)) {
-                String alter = "alter table only " + relation.quoted();
-                String firing = Map.of("A", " always", "R", " replica").getOrDefault(trigger.firing(), "");
-                before.add(alter + " disable trigger " + trigger.quoted());
-                after.add(alter + " enable" + firing + " trigger " + trigger.quoted());
-            }
-        }
-        Set<String> names =
-                relations.stream().map(PostgresDictionary.Relation::name).collect(toSet());
-        List<Table> tables =
-                tables().stream().filter(table -> names.contains(table.name())).toList();
-        before.add(
-                relations.stream().allMatch(PostgresDictionary.Relation::truncatable)
-                        ? relations.stream()
-                                .map(PostgresDictionary.Relation::quoted)
-                                .collect(joining(", ", "truncate ", ""))
-                        : together(tables.stream()
-                                .map(table -> "delete from only " + table.quoted())
-                                .toList()));
-        before.add(together(tables.stream()
-                .filter(table -> !requireNonNull(wanted.get(table.name())).isEmpty())
-                .map(table -> insert(table, requireNonNull(wanted.get(table.name()))))
-                .toList()));
-        before.addAll(after);
+        // The driver fetches in pieces only inside a transaction.
+        boolean autoCommit = connection.getAutoCommit();
         connection.setAutoCommit(false);
-        try {
-            Sql.verbatim(connection, String.join("; ", before));
-            connection.commit();
-        } finally {
-            connection.rollback();
-            connection.setAutoCommit(true);
+        try (Scope unused = () -> connection.setAutoCommit(autoCommit);
+                PreparedStatement statement = connection.prepareStatement(select)) {
+            Sql.execute(connection, PostgresWork.PATIENTLY);
+            statement.setFetchSize(rowsAtOnce);
+            results.accept(statement.executeQuery());
         }
-        deadRows.keySet().removeAll(names);
     }
 
-    /** In one statement, foreign keys are checked after all its parts, so neither order nor circles matter. */
-    private static String together(List<String> statements) {
-        return statements.isEmpty()
-                ? "select"
-                : IntStream.range(0, statements.size())
-                        .mapToObj(i -> "part" + i + " as (" + statements.get(i) + ")")
-                        .collect(joining(", ", "with ", " select"));
-    }
-
-    private List<PostgresDictionary.Trigger> toSwitchOff(PostgresDictionary.Relation relation) {
-        return relation.triggers().stream()
-                .filter(trigger -> !trigger.firing().equals(replica ? "O" : "R"))
-                .toList();
-    }
-
-    private List<PostgresDictionary.Relation> withChildren(List<String> names) {
-        Set<String> reached = new LinkedHashSet<>();
-        for (Deque<String> open = new ArrayDeque<>(names); !open.isEmpty(); ) {
-            String name = open.remove();
-            if (reached.add(name)) {
-                open.addAll(relation(name).children());
+    @Override
+    public void refill(List<Change> changes, Map<String, List<Row>> wanted) throws SQLException {
+        Map<String, PostgresRewrite.Filling> fillings = new HashMap<>();
+        for (Change change : changes) {
+            Table table = change.table();
+            List<List<@Nullable String>> rows = requireNonNull(wanted.get(table.name())).stream()
+                    .map(Row::values)
+                    .toList();
+            if (!rows.equals(change.present().stream().map(Row::values).toList())) {
+                fillings.put(
+                        table.name(),
+                        new PostgresRewrite.Filling(
+                                "where false", rows.isEmpty() ? List.of() : List.of(work.select(table, rows))));
             }
         }
-        return reached.stream().map(this::relation).toList();
-    }
-
-    private PostgresDictionary.Relation relation(String name) {
-        return requireNonNull(dictionary.relations.get(name));
-    }
-
-    private static String insert(Table table, List<Row> rows) {
-        return rows.stream()
-                .map(row -> IntStream.range(0, table.columns().size())
-                        .mapToObj(i ->
-                                literal(table.columns().get(i), row.values().get(i)))
-                        .collect(joining(",", "(", ")")))
-                .collect(joining(
-                        ",",
-                        "insert into " + table.quoted() + table.columnList() + " overriding system value values ",
-                        ""));
-    }
-
-    /** With no type of its own, so that the server reads it as the column's. */
-    private static String literal(Table.Column column, @Nullable String text) {
-        if (text == null) {
-            return "null";
+        if (!fillings.isEmpty()) {
+            Sql.verbatim(connection, new PostgresRewrite(work, this).refill(fillings, List.of()));
         }
-        String value = column.type() == Table.Type.LARGE_OBJECT ? text.substring(0, text.indexOf(' ')) : text;
-        return "E'" + value.replace("\\", "\\\\").replace("'", "''") + "'";
+    }
+
+    @Override
+    public RowWriter writer() throws SQLException {
+        return new PostgresRowWriter(work, this);
+    }
+
+    @Override
+    public boolean hasJournals() {
+        return !dictionary.journals.isEmpty();
     }
 }

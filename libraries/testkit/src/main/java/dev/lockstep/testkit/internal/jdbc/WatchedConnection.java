@@ -116,7 +116,10 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
                 if (arguments[0] == WatchedSession.class) {
                     yield session;
                 }
-                Optional.ofNullable(OperationSink.CURRENT.get()).ifPresent(race -> race.unwrapped(session));
+                OperationSink race = OperationSink.CURRENT.get();
+                if (race != null) {
+                    race.unwrapped(session);
+                }
                 yield call.proceed();
             }
             default -> call.proceed();
@@ -161,7 +164,7 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
         return Proxies.of(ResultSet.class, result, (proxy, method, arguments) -> {
             String write = ROW_WRITES.get(method.getName());
             if (write == null) {
-                return reader.handle(proxy, method, arguments);
+                return LargeObjects.readOnly(reader.handle(proxy, method, arguments));
             }
             String text =
                     write + " " + result.getMetaData().getTableName(1) + " /* ResultSet." + method.getName() + "() */";

@@ -32,5 +32,8 @@ public interface OperationSink {
     BatchForm formOf(WatchedSession session, List<SentStatement> entries, Optional<BatchForm> drivers);
 
     /** The application has got hold of the driver's own connection. */
-    void unwrapped(WatchedSession session);
+    void unwrapped(WatchedSession session) throws SQLException;
+
+    /** Ends the race for this reason, and gives what to throw at the application. */
+    SQLException refuse(String reason);
 }

@@ -170,9 +170,9 @@ public final class Reporter {
         if (!spec.ignored().isEmpty()) {
             all.add("Left out on request: " + String.join(", ", spec.ignored()) + ".");
         }
-        if (!database.snapshot().leftAlone().isEmpty()) {
+        if (!database.undo().leftAlone().isEmpty()) {
             all.add("Left out as a source of ids, and not put back: "
-                    + String.join(", ", new TreeSet<>(database.snapshot().leftAlone())) + ".");
+                    + String.join(", ", new TreeSet<>(database.undo().leftAlone())) + ".");
         }
         all.addAll(notes.notes());
         return all.stream().map(passwords::hide).toList();

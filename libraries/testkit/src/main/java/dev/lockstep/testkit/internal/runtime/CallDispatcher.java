@@ -223,7 +223,7 @@ final class CallDispatcher implements Scheduler.Policy {
             Operation operation = call.inFlight;
             if (operation != null) {
                 atServer.put(call, operation);
-            } else if (javaWaits.of(call).isPresent()) {
+            } else if (!call.heldByKit && javaWaits.of(call).isPresent()) {
                 inJava.add(call);
             } else {
                 return false;
@@ -237,7 +237,7 @@ final class CallDispatcher implements Scheduler.Policy {
         // Once more, because one that was still running at the first look may have let go of a lock since.
         for (CallState call : inJava) {
             Optional<Wait> wait = javaWaits.of(call);
-            if (wait.isEmpty()) {
+            if (wait.isEmpty() || call.heldByKit) {
                 return false;
             }
             call.wait = wait.get();

@@ -10,6 +10,7 @@ import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.search.Runner;
 import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.undo.Undo;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.Restart;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
@@ -148,11 +149,13 @@ public final class CallRunner implements CallDispatcher.Host {
     }
 
     private Trace play(Chooser chooser, Duration dwell, boolean detailed, Duration delay) {
-        int learnt = lessons.count();
+        Undo undo = database.undo();
+        int learnt = lessons.count() + undo.layout.surprises();
         boolean judged = !(chooser instanceof InTurn);
         clock.require(List::of);
         try {
-            database.snapshot().restore();
+            undo.restore();
+            database.requireUndisturbed();
             for (Callable<?> action : spec.beforeEach()) {
                 hook(action).ifPresent(thrown -> {
                     throw new RaceException("beforeEach threw " + thrown, thrown);
@@ -168,17 +171,19 @@ public final class CallRunner implements CallDispatcher.Host {
                     new Manner(judged, detailed ? Optional.of(database.lockRecorder()) : Optional.empty(), delay),
                     lessons);
             TraceRecorder record;
+            boolean holdsPurge = judged && Purge.canShowAmong(database.dialect, mostTransactions);
+            int watched = undo.watched();
             router.playing(dispatcher);
-            try (Scope unused = judged && Purge.canShowAmong(database.dialect, mostTransactions)
-                    ? database.holdBackPurge()
-                    : Scope.NONE) {
+            try (Scope unused = holdsPurge ? database.holdBackPurge() : Scope.NONE) {
                 record = dispatcher.run();
             } finally {
                 router.playing(null);
             }
-            List<Snapshot.Difference> rows = database.snapshot().differences();
+            List<Snapshot.Difference> rows = undo.differences();
+            database.requireUndisturbed();
             router.requireUndisturbed();
-            if (lessons.count() != learnt && canRunAgain()) {
+            if ((lessons.count() + undo.layout.surprises() != learnt || (holdsPurge && undo.watched() != watched))
+                    && canRunAgain()) {
                 throw new Restart();
             }
             Trace trace = record.trace(reader.facts(record.outcomes, rows));

@@ -85,7 +85,12 @@ final class CallSender {
             call.acting = Thread.currentThread();
             PendingStep step = new PendingStep(call.index, operation, site, database.snapshot());
             if (!ended.getAsBoolean()) {
-                requireRestorable(operation, step.footprint);
+                call.heldByKit = true;
+                try {
+                    requireRestorable(operation, step.footprint);
+                } finally {
+                    call.heldByKit = false;
+                }
             }
             call.step = step;
             effects.arrives(call, operation.session(), housekeeping);
@@ -234,13 +239,13 @@ final class CallSender {
                                         .collect(joining("; ")));
             }
         }
-        if (step.footprint.writes()
-                && engine.tracksDependencies(Connection.TRANSACTION_SERIALIZABLE)
-                && engine.tracksDependencies(session.isolation())) {
-            // An update on a full page also writes to the indexes, which can fail those who have read them.
-            database.snapshot().store().restoreOnNewPages();
+        if (step.operation.kind() == TraceEvent.Kind.STATEMENT
+                && (step.footprint.writes() || engine.updatesInPlace())
+                && (step.sql.mayName("serializable") || session.isolation() == Connection.TRANSACTION_SERIALIZABLE)) {
+            // On PostgreSQL an update on a full page also writes to the indexes, which can fail those who have read
+            // them.
+            database.undo().layout.expectSerializable();
         }
-        database.snapshot().touch(step.footprint);
         session.results = step.results;
         recorder.leftUncommitted |= step.operation.kind() == TraceEvent.Kind.CLOSE
                 && session.transaction().filter(open -> open.wrote).isPresent();
@@ -250,7 +255,7 @@ final class CallSender {
             throws SQLException {
         call.inFlight = step.operation;
         try {
-            Object result = effects.send(step, housekeeping, holdsCommit);
+            Object result = database.guard().send(step.operation, () -> effects.send(step, housekeeping, holdsCommit));
             if (step.footprint.writes()) {
                 step.operation.changed(result).ifPresent(rows -> step.reply = new Reply.Changed(rows));
             }
@@ -270,6 +275,7 @@ final class CallSender {
             });
             // The call that freed it is still running, and two must not run Java at once.
             if (scheduler.hasWaited(call.index)) {
+                database.undo().layout.stumbled(step.sql);
                 pause(call, CallState.Phase.FREED);
             }
             recorder.end(step.number);

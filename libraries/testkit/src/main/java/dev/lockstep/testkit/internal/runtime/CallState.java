@@ -48,6 +48,9 @@ final class CallState {
     /** The statement that it stands before, sends, or has just sent. */
     volatile @Nullable PendingStep step;
 
+    /** Whether the kit is doing work of its own on the call's thread, which is no wait of the call. */
+    volatile boolean heldByKit;
+
     /** What the server is working on. */
     volatile @Nullable Operation inFlight;
 

@@ -59,7 +59,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         CURRENT.set(this);
         // Outside a race a statement can change the level unseen.
         WatchedSession.to(database.key).forEach(WatchedSession::forgetIsolation);
-        snapshot.complete(database.copyRows());
+        snapshot.complete(database.copyRows(notes));
     }
 
     public void ignoreWritesTo(Predicate<String> tables) {
@@ -113,10 +113,15 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
 
     /** What goes through the driver's own interfaces cannot be scheduled, but it can be noticed and undone. */
     @Override
-    public void unwrapped(WatchedSession session) {
+    public void unwrapped(WatchedSession session) throws SQLException {
+        if (play != null && session.database.equals(database.key)) {
+            // It may not have sent anything that made it known.
+            var unused = database.undo()
+                    .prepare(session.target, session.id(database.dialect), SqlDescription.of("select 1"));
+        }
         if (play != null
                 && session.database.equals(database.key)
-                && snapshot.join().distrustFootprints()) {
+                && database.undo().distrustStatements()) {
             notes.add("A connection was unwrapped to the driver's own. Statements sent on that are not scheduled.");
         }
     }
@@ -135,8 +140,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
             return operation.call().proceed();
         }
         if (Thread.currentThread() == raceThread) {
-            snapshot.join().touch(snapshot.join().footprint(operation.sql().text()));
-            return operation.call().proceed();
+            return unscheduled(operation);
         }
         Role role = snapshot.isDone() && operation.kind() == TraceEvent.Kind.STATEMENT
                 ? roleOf(operation.sql(), site)
@@ -156,14 +160,15 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
             Snapshot rows = snapshot.join();
 
             if (site.isIdGenerator() || sql.fetchesId()) {
-                rows.leaveAlone(Footprint.targets(sql, rows.store()).stream()
-                        .map(Table::name)
-                        .toList());
+                database.undo()
+                        .leaveAlone(Footprint.targets(sql, rows.store()).stream()
+                                .map(Table::name)
+                                .toList());
                 return Role.ID_GENERATOR;
             }
             List<Table> named = Footprint.named(sql, rows.store());
             if (!named.isEmpty()) {
-                return named.stream().map(Table::name).allMatch(rows.leftAlone()::contains)
+                return named.stream().map(Table::name).allMatch(database.undo().leftAlone()::contains)
                         ? Role.ID_GENERATOR
                         : Role.APPLICATION;
             }
@@ -188,16 +193,11 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         }
         Footprint footprint = rows.footprint(operation.sql().text());
         boolean wanted = inHook && !site.isPeriodicJob();
-        Object result;
-        try {
-            result = operation.call().proceed();
-        } finally {
-            rows.touch(footprint);
-        }
+        Object result = unscheduled(operation);
         String thread = "the thread '" + Thread.currentThread().getName() + "'";
         boolean matters = footprint.tables().stream()
-                .anyMatch(
-                        table -> !ignoredTables.test(table) && !rows.leftAlone().contains(table));
+                .anyMatch(table -> !ignoredTables.test(table)
+                        && !database.undo().leftAlone().contains(table));
         if (!wanted && matters && operation.changed(result).orElse(1) > 0) {
             intrusion = "a background thread makes the orders unrepeatable: " + thread
                     + " is none of the calls, and wrote during the race:\n  "
@@ -211,6 +211,22 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
             notes.add("Statements of " + thread + " belong to no call, and were not scheduled.");
         }
         return result;
+    }
+
+    /** What the application writes outside the calls is put back as well. */
+    private @Nullable Object unscheduled(Operation operation) throws SQLException {
+        Optional<String> objection =
+                operation.kind() == TraceEvent.Kind.STATEMENT ? database.guard().prepare(operation) : Optional.empty();
+        if (objection.isPresent()) {
+            throw refuse("the test can write to " + objection.get() + ".");
+        }
+        return database.guard().send(operation, operation.call());
+    }
+
+    @Override
+    public SQLException refuse(String reason) {
+        intrusion = reason;
+        return new SQLException(reason);
     }
 
     @Override

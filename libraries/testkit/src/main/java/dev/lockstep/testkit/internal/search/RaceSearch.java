@@ -72,7 +72,7 @@ public final class RaceSearch implements Runner<Trace> {
         this.gaps = new CoverageGaps(database, notes);
         this.coverage = new Coverage(spec);
         this.findings = new Findings(spec, database.snapshot().store());
-        this.reduction = new ReductionPolicy(spec, database.snapshot());
+        this.reduction = new ReductionPolicy(spec, database.undo());
         this.bounds = new Bounds(spec.maxOrders(), spec.maxPreemptions());
         this.everyOrder = newExploration(bounds);
     }

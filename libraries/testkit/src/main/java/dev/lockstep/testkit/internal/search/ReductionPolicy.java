@@ -3,7 +3,7 @@ package dev.lockstep.testkit.internal.search;
 import dev.lockstep.core.search.HappensBefore;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Runner;
-import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.undo.Undo;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
@@ -32,15 +32,15 @@ final class ReductionPolicy {
     private final RaceSpec spec;
     private final int calls;
     private final int[] longest;
-    private final Snapshot snapshot;
+    private final Undo undo;
     private final Map<Long, Integer> nextByHistory = new HashMap<>();
     private int poolWaits;
     private @Nullable String objection;
 
-    ReductionPolicy(RaceSpec spec, Snapshot snapshot) {
+    ReductionPolicy(RaceSpec spec, Undo undo) {
         this.spec = spec;
         this.calls = spec.calls().size();
-        this.snapshot = snapshot;
+        this.undo = undo;
         this.longest = new int[calls];
     }
 
@@ -68,7 +68,7 @@ final class ReductionPolicy {
     Optional<String> objection() {
         return Optional.ofNullable(objection)
                 .or(() -> Optional.of("tables change in ways that the statements do not show")
-                        .filter(reason -> snapshot.distrustsFootprints()));
+                        .filter(reason -> undo.distrustsStatements()));
     }
 
     void watch(Runner.Execution<Trace> execution) {

@@ -16,6 +16,7 @@ public record Endpoint(String url, Properties properties) {
     public static final String WATCHED = "jdbc:lockstep:";
 
     private static final Pattern CREDENTIAL = Pattern.compile("(?i)(?<=[?&])(user|password)=([^&]*)&?");
+    private static final String CHARSET_OPTIONS = "characterEncoding|characterSetResults|connectionCollation";
     private static final Map<String, String> DRIVERS = Map.of(
             "mariadb", "org.mariadb.jdbc:mariadb-java-client",
             "postgresql", "org.postgresql:postgresql",
@@ -36,6 +37,14 @@ public record Endpoint(String url, Properties properties) {
         other.setProperty("user", user);
         other.setProperty("password", password);
         return new Endpoint(CREDENTIAL.matcher(url).replaceAll(""), other);
+    }
+
+    /** The same, less any option that would keep a name from coming through. */
+    public Endpoint inUnicode() {
+        Properties other = new Properties();
+        other.putAll(properties);
+        other.keySet().removeIf(name -> String.valueOf(name).matches(CHARSET_OPTIONS));
+        return new Endpoint(url.replaceAll("(?<=[?&])(" + CHARSET_OPTIONS + ")=[^&]*&?", ""), other);
     }
 
     /** The user or the password, from the URL or else the properties. Empty if there is none. */

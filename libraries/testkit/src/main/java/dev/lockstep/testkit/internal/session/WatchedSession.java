@@ -9,6 +9,7 @@ import java.sql.SQLException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -131,6 +132,11 @@ public final class WatchedSession {
             }
         }
         return id;
+    }
+
+    /** The same, if it has been asked for. */
+    public OptionalLong knownId() {
+        return id < 0 ? OptionalLong.empty() : OptionalLong.of(id);
     }
 
     /** The level of its transaction, or of its next one; none if the server does not say. */

@@ -9,6 +9,7 @@ import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.compare.ValuePath;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.undo.Undo;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
@@ -17,6 +18,7 @@ import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.math.BigDecimal;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -37,16 +39,19 @@ public final class ObservationReader implements GeneratedValues.Given {
     private final ReturnValues copies;
     private final Map<String, Table> tables = new LinkedHashMap<>();
     private final Set<String> ignored;
-    private @Nullable Set<String> givenValues;
 
-    public ObservationReader(RaceSpec spec, Snapshot snapshot, ReturnValues copies) {
+    /** Digests of the values in the given rows, sorted. The values themselves would double the copy. */
+    private long @Nullable [] givenValues;
+
+    public ObservationReader(RaceSpec spec, Snapshot snapshot, Undo undo, ReturnValues copies) {
         this.copies = copies;
         this.spec = spec;
         this.snapshot = snapshot;
         snapshot.store().tables().forEach(table -> tables.put(table.name(), table));
         this.ignored = spec.ignored().stream().map(ObservationReader::fold).collect(toSet());
         spec.ignored().forEach(this::requireKnown);
-        snapshot.leaveAlone(spec.idTables().stream().map(this::table).toList());
+        undo.ignore(this::ignores);
+        undo.leaveAlone(spec.idTables().stream().map(this::table).toList());
     }
 
     private static String fold(String name) {
@@ -187,17 +192,26 @@ public final class ObservationReader implements GeneratedValues.Given {
     @Override
     public Optional<Instant> held(String value) {
         if (givenValues == null) {
-            givenValues = new Observations(
-                            tables.values().stream()
-                                    .flatMap(table -> snapshot.rows(table.name()).stream()
-                                            .map(row -> new Observations.Fact(
-                                                    new Source.Stored(table.name()), row(table, row.values()), false)))
-                                    .toList(),
-                            Set.of(),
-                            Instant.EPOCH,
-                            Instant.EPOCH)
-                    .values();
+            givenValues = tables.values().stream()
+                    .flatMap(table -> snapshot.values(table).stream()
+                            .flatMap(row -> new Observations(
+                                            List.of(new Observations.Fact(
+                                                    new Source.Stored(table.name()), row(table, row), false)),
+                                            Set.of(),
+                                            Instant.EPOCH,
+                                            Instant.EPOCH)
+                                    .values().stream()))
+                    .mapToLong(ObservationReader::digest)
+                    .sorted()
+                    .toArray();
         }
-        return givenValues.contains(value) ? Optional.of(snapshot.takenAt()) : Optional.empty();
+        return Arrays.binarySearch(givenValues, digest(value)) >= 0
+                ? Optional.of(snapshot.takenAt())
+                : Optional.empty();
+    }
+
+    /** FNV-1a. */
+    private static long digest(String value) {
+        return value.chars().asLongStream().reduce(0xcbf29ce484222325L, (hash, c) -> (hash ^ c) * 0x100000001b3L);
     }
 }

@@ -13,10 +13,14 @@ import dev.lockstep.core.database.Purge;
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.locks.LockRecorder;
 import dev.lockstep.core.login.Dialects;
 import dev.lockstep.core.snapshot.Snapshot;
+import dev.lockstep.core.undo.Recovery;
+import dev.lockstep.core.undo.Undo;
 import dev.lockstep.home.Secrets;
+import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.session.Endpoint;
 import dev.lockstep.testkit.internal.session.WatchedSession;
@@ -28,6 +32,7 @@ import java.sql.DatabaseMetaData;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
@@ -40,7 +45,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The database of one race, with the kit's own connections to it. */
 public final class RaceDatabase implements AutoCloseable {
-    private static final int MOST_ROWS = 100_000;
+    private static final int MOST_ROWS = 250_000;
     private static final Duration OTHERS_TO_FINISH = Duration.ofSeconds(3);
     private static final Duration LONGEST_QUEUE = Duration.ofMinutes(15);
     private static final long POLL_NANOS = 5_000_000;
@@ -60,6 +65,8 @@ public final class RaceDatabase implements AutoCloseable {
     private final Deque<AutoCloseable> cleanUp = new ArrayDeque<>();
     private volatile @Nullable Snapshot snapshot;
     private volatile @Nullable WriteGuard guard;
+    private volatile @Nullable Undo undo;
+    private boolean undoEnded;
 
     public RaceDatabase(RaceSpec spec, Passwords passwords) throws SQLException {
         this.passwords = passwords;
@@ -121,7 +128,7 @@ public final class RaceDatabase implements AutoCloseable {
 
     private static Optional<Connection> tryToConnect(Endpoint endpoint) {
         try {
-            return Optional.of(endpoint.connect());
+            return Optional.of(endpoint.inUnicode().connect());
         } catch (SQLException passwordUnknown) {
             return Optional.empty();
         }
@@ -175,13 +182,20 @@ public final class RaceDatabase implements AutoCloseable {
     }
 
     /** Gives the transactions of other threads a moment to end first. What they commit later would pass for the calls' work. */
-    public Snapshot copyRows() throws SQLException {
+    public Snapshot copyRows(Notes notes) throws SQLException {
         long deadline = System.nanoTime() + OTHERS_TO_FINISH.toNanos();
         while (WatchedSession.transactionsIn(key).findAny().isPresent() && System.nanoTime() - deadline < 0) {
             LockSupport.parkNanos(POLL_NANOS);
         }
-        snapshot = new Snapshot(dialect.store(own, name), MOST_ROWS);
-        guard = new WriteGuard(key, snapshot.store());
+        TableStore store = Recovery.run(() -> dialect.store(own, name), recovered -> {
+            notes.insist(recovered);
+            // At once, since this race can end without a report.
+            System.getLogger("dev.lockstep").log(System.Logger.Level.WARNING, recovered);
+        });
+        snapshot = new Snapshot(store, MOST_ROWS);
+        undo = new Undo(snapshot, dialect.engine(), notes::add);
+        cleanUp.push(this::endUndo);
+        guard = new WriteGuard(key, store, dialect, undo);
         List<Table> tables = snapshot.store().tables();
         passwords.knowColumns(wanted -> tables.stream()
                 .filter(table -> table.bareName().equals(wanted))
@@ -196,6 +210,28 @@ public final class RaceDatabase implements AutoCloseable {
         return passwords;
     }
 
+    public Undo undo() {
+        return requireNonNull(undo);
+    }
+
+    /** Leaves the schema as it was. */
+    public void endUndo() throws SQLException {
+        Undo open = undo;
+        if (open != null && !undoEnded) {
+            undoEnded = true;
+            open.close();
+        }
+    }
+
+    /** Ends the race if another client has written. */
+    public void requireUndisturbed() throws SQLException {
+        if (undo().isDisturbed()) {
+            List<Long> application = new ArrayList<>(List.of(dialect.sessions().id(observer)));
+            WatchedSession.to(key).forEach(session -> session.knownId().ifPresent(application::add));
+            throw new RaceException(undo().disturbance(application));
+        }
+    }
+
     public WriteGuard guard() {
         return requireNonNull(guard);
     }
@@ -208,7 +244,7 @@ public final class RaceDatabase implements AutoCloseable {
     /** What tells which statements can change places. It puts the rows back, to read their keys. */
     public Assumptions assumptions() throws SQLException {
         Snapshot rows = snapshot();
-        rows.restore();
+        undo().restore();
         SchemaModel schema = rows.store().schemaModel();
         Set<String> filled = rows.store().tables().stream()
                 .filter(table -> !rows.rows(table.name()).isEmpty())

@@ -1,16 +1,22 @@
 package dev.lockstep.testkit.internal.state;
 
+import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.TableStore;
+import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.snapshot.UnseenWrites;
 import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.undo.Undo;
 import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.sql.SQLException;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** Tells, before a call writes, whether that could be compared and put back. */
 public final class WriteGuard {
@@ -21,11 +27,14 @@ public final class WriteGuard {
     private final String database;
     private final TableStore store;
     private final UnseenWrites unseen;
-    private final Map<String, Optional<String>> objections = new ConcurrentHashMap<>();
+    private final Dialect dialect;
+    private final Undo undo;
     private final Set<String> harmless = ConcurrentHashMap.newKeySet();
     private final Map<WatchedSession, Place> places = new ConcurrentHashMap<>();
 
-    WriteGuard(String database, TableStore store) {
+    WriteGuard(String database, TableStore store, Dialect dialect, Undo undo) {
+        this.dialect = dialect;
+        this.undo = undo;
         this.database = database;
         this.store = store;
         this.unseen = new UnseenWrites(store);
@@ -56,9 +65,34 @@ public final class WriteGuard {
             }
             harmless.add(schema + " " + sql.text());
         }
-        return footprint.tables().stream()
-                .flatMap(table -> objections.computeIfAbsent(table, this::objectionTo).stream())
-                .findFirst();
+        return prepare(statement).map(objection -> "a call can write to " + objection + ".");
+    }
+
+    /** Has what the statement can write watched. Gives the table for which that cannot be done, and why. */
+    public Optional<String> prepare(Operation statement) throws SQLException {
+        return undo.prepare(statement.session().target, statement.session().id(dialect), statement.sql());
+    }
+
+    /** Sends what has been prepared for. */
+    public @Nullable Object send(Operation operation, InterceptedConnection.Call call) throws SQLException {
+        if (operation.kind() != TraceEvent.Kind.STATEMENT) {
+            return call.proceed();
+        }
+        operation.sent().forEach(undo.layout::hears);
+        Undo.Receipt receipt = undo.sends(operation.sql());
+        OptionalLong rows = OptionalLong.empty();
+        try {
+            Object result = call.proceed();
+            rows = operation.changed(result);
+            return result;
+        } catch (SQLException e) {
+            undo.layout.stumbled(operation.sql());
+            // A batch can fail after it has written.
+            rows = operation.sent().size() == 1 ? OptionalLong.of(0) : rows;
+            throw e;
+        } finally {
+            receipt.changed(rows);
+        }
     }
 
     private String otherDatabaseOf(WatchedSession session) throws SQLException {
@@ -70,14 +104,5 @@ public final class WriteGuard {
             places.put(session, place);
         }
         return place.otherDatabase;
-    }
-
-    private Optional<String> objectionTo(String name) {
-        return store.tables().stream()
-                .filter(table -> table.name().equals(name))
-                .findFirst()
-                .flatMap(store::objectionTo)
-                .map(reason ->
-                        "a call can write to " + name + ", whose rows Lockstep could not put back: " + reason + ".");
     }
 }
