@@ -67,6 +67,17 @@ public record Table(
             boolean counted,
             @Nullable Reference referent) {}
 
+    /** By its name alone, which is quick and enough. */
+    @Override
+    public int hashCode() {
+        return name.hashCode();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Table table && quoted.equals(table.quoted) && name.equals(table.name);
+    }
+
     /** Without its schema, and in lower case. */
     public String bareName() {
         return name.substring(name.indexOf('.') + 1).toLowerCase(Locale.ROOT);

@@ -20,10 +20,10 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 
-/** Takes changes back on MariaDB and MySQL, by deleting rows and inserting them again. It never truncates. */
+/** Takes changes back on MariaDB and MySQL, row by row. It never truncates. */
 final class InnoDbRowWriter implements RowWriter {
-    /** A subquery gave two rows, which is how a repair is checked; a deadlock; a duplicate key. */
-    private static final Set<Integer> OVERTAKEN = Set.of(1242, 1213, 1062);
+    /** A number out of range, which is how a repair is checked; a deadlock; a duplicate key. */
+    private static final Set<Integer> OVERTAKEN = Set.of(1690, 1213, 1062);
 
     private final InnoDbWork work;
     private final InnoDbDictionary dictionary;
@@ -95,10 +95,15 @@ final class InnoDbRowWriter implements RowWriter {
     public void repair(List<Repair> repairs, List<Cleared> cleared) throws SQLException {
         List<String> statements = new ArrayList<>(locked ? List.of() : List.of("start transaction"));
         for (Repair repair : repairs) {
+            if (!locked && repair.sameKeys() && repair.put() instanceof Images.Kept kept && isPlain(repair.table())) {
+                InnoDbWork.lists(kept.ids()).forEach(ids -> statements.add(overwrite(repair.table(), ids)));
+                continue;
+            }
             statements.addAll(removals(repair.table(), repair.remove()));
             statements.addAll(inserts(repair.table(), repair.put()));
             if (repair.put() instanceof Images.Kept kept && !replacesWhole(repair.table())) {
-                InnoDbWork.lists(kept.ids()).forEach(ids -> statements.add(failIfAny(unequal(repair.table(), ids))));
+                InnoDbWork.lists(kept.ids())
+                        .forEach(ids -> statements.add(requireRows(0, unequal(repair.table(), ids))));
             }
         }
         for (Cleared journal : cleared) {
@@ -107,8 +112,7 @@ final class InnoDbRowWriter implements RowWriter {
                     .forEach(ids ->
                             statements.add("delete j from " + name + " j force index (primary) where id in " + ids));
             if (!locked) {
-                statements.add(failIfAny("select count(*) from " + name + " where id >= " + InnoDbJournalReader.SEEDS
-                        + " having count(*) <> " + journal.remaining()));
+                statements.add(requireRows(journal.remaining(), name + " where id >= " + InnoDbJournalReader.SEEDS));
             }
         }
         statements.add("commit");
@@ -116,13 +120,30 @@ final class InnoDbRowWriter implements RowWriter {
         run(statements);
     }
 
-    private static String failIfAny(String query) {
-        return "select (select 1 union all " + query + ") into @lockstep_rows";
+    private boolean isPlain(Table table) {
+        return !replacesWhole(table)
+                && !table.opaque()
+                && table.key().size() < table.columns().size();
+    }
+
+    private static String requireRows(int count, String from) {
+        return "select exp(1000 * (count(*) <> " + count + ")) from " + from + " into @lockstep_rows";
+    }
+
+    /** One statement where two would do, unless rows are in each other's way in a unique index. */
+    private String overwrite(Table table, String ids) {
+        return "update " + work.journalOf(table) + " j force index (primary) straight_join " + table.quoted() + " t on "
+                + InnoDbWork.sameKey(table)
+                + IntStream.range(0, table.columns().size())
+                        .filter(i -> !table.key().contains(i))
+                        .mapToObj(i -> "t." + table.columns().get(i).quoted() + " = j.c" + i)
+                        .collect(joining(", ", " set ", ""))
+                + " where j.id in " + ids;
     }
 
     /** The entries that have not come back as they are. A journal is cleared only if there are none. */
     private String unequal(Table table, String ids) {
-        return "select 1 from " + work.journalOf(table) + " j force index (primary) left join " + table.quoted()
+        return work.journalOf(table) + " j force index (primary) left join " + table.quoted()
                 + " t on " + InnoDbWork.sameKey(table) + " where j.id in " + ids
                 + IntStream.range(0, table.columns().size())
                         .mapToObj(i -> texts.text(

@@ -9,6 +9,8 @@ import dev.lockstep.core.database.Table;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 
 /** A connection under the settings with which rows are written back exactly, and no trigger acts. */
@@ -19,6 +21,7 @@ final class InnoDbWork implements AutoCloseable {
     final Connection connection;
     final String database;
     private final InnoDbSchemas schemas;
+    private final Map<String, String> journals = new ConcurrentHashMap<>();
     private final String reset;
     private final int isolation;
 
@@ -88,7 +91,7 @@ final class InnoDbWork implements AutoCloseable {
     }
 
     String journalOf(Table table) {
-        return qualified(Journals.nameFor(table));
+        return journals.computeIfAbsent(table.name(), name -> qualified(Journals.nameFor(table)));
     }
 
     /** Ids as lists in SQL, each short enough for one statement. */

@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes changes back on PostgreSQL. */
 final class PostgresRowWriter implements RowWriter {
-    /** A subquery gave two rows, which is how a journal's count is checked; a deadlock. */
-    private static final Set<String> OVERTAKEN = Set.of("21000", "40P01");
+    /** A subquery gave two rows, which is how a journal's count is checked; a deadlock; a foreign key, which a replica would not check. */
+    private static final Set<String> OVERTAKEN = Set.of("21000", "40P01", "23503", "23001");
 
     private static final Set<String> DUPLICATE = Set.of("23505", "23P01");
 
@@ -149,7 +149,14 @@ final class PostgresRowWriter implements RowWriter {
             statements.add("select (select 1 union all select 1 from " + work.journalOf(journal.table())
                     + " having count(*) <> " + journal.remaining() + ")");
         }
-        try (PreparedStatement statement = connection.prepareStatement(work.quietly(relations(repairs), statements))) {
+        // To become a replica throws away all plans, and is of no use where nothing would act.
+        boolean plain = repairs.stream()
+                .allMatch(repair ->
+                        !repair.table().opaque() && repair.table().cascadesTo().isEmpty());
+        try (PreparedStatement statement = connection.prepareStatement(
+                plain
+                        ? PostgresWork.PATIENTLY + "; " + String.join("; ", statements)
+                        : work.quietly(relations(repairs), statements))) {
             for (int i = 0; i < values.size(); i++) {
                 statement.setString(i + 1, values.get(i));
             }

@@ -12,6 +12,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,8 @@ final class PostgresWork {
 
     /** On a replica no ordinary trigger fires, and no foreign key acts. */
     final boolean replica;
+
+    private final Map<String, String> journals = new ConcurrentHashMap<>();
 
     PostgresWork(Connection connection, PostgresDictionary dictionary) throws SQLException {
         this.connection = connection;
@@ -83,7 +86,8 @@ final class PostgresWork {
     }
 
     String journalOf(Table table) {
-        return dictionary.relation(table.name()).schema() + "." + Journals.nameFor(table);
+        return journals.computeIfAbsent(
+                table.name(), name -> dictionary.relation(name).schema() + "." + Journals.nameFor(table));
     }
 
     static String columns(Table table) {
