@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * }</pre>
  *
  * <p>The rows that the database holds when the race begins are the start of every order, and are back when it ends.
- * Lockstep rewrites tables to that end, so <strong>use it on test databases only</strong>.
+ * Lockstep takes back what the race wrote, and nothing else. The calls really write, so <strong>use it on test databases only</strong>.
  */
 public final class Race {
     private static final int MOST_CALLS = 8;
@@ -134,7 +134,7 @@ public final class Race {
 
     /**
      * Leaves values out of the comparison. A name is a table, {@code table.column}, a call, {@code call.property}, or
-     * {@code *.name} for a column or property wherever it is. Ignored tables are still put back.
+     * {@code *.name} for a column or property wherever it is. What the race writes to an ignored table is still put back, and other clients may write to it.
      */
     public Race ignore(String... names) {
         ignored.addAll(List.of(names));
