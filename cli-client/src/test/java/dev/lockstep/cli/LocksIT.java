@@ -102,11 +102,7 @@ class LocksIT {
                 "T2 update doc set n = 2 where id = 3",
                 "T3 update doc set n = 2 where id = -1");
         assertThat(run.transactions().get("T3").ending()).isEqualTo("deadlock");
-        if (database == Database.MYSQL) {
-            // The report of 8.0.15 leaves T1 out.
-            assertThat(run.deadlocks()).isEmpty();
-            return;
-        }
+
         Deadlock deadlock = run.deadlocks().get(0);
         assertThat(deadlock.sides())
                 .map(side -> side.tx() + " " + side.step() + " " + side.lock().key() + " "

@@ -16,8 +16,6 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
-import javax.net.ssl.SSLHandshakeException;
-import org.junit.jupiter.api.Assumptions;
 import org.junit.jupiter.api.Test;
 
 /** What is MySQL's own. The catalogue, the locks, the verdicts and the entities run on it in their own tests. */
@@ -89,7 +87,7 @@ class MySqlIT {
     @Test
     void theStoredItemsRaceAsDocumentedAndOnlyTheUnprotectedStrategyLoses() {
         Served served = Served.shared(Database.MYSQL);
-        assertThat(served.run("race").expect(0).out()).contains("MySQL 8.0.15");
+        assertThat(served.run("race").expect(0).out()).containsPattern("MySQL \\d+\\.\\d+\\.\\d+");
         CommandsIT.assertOnlyNoneLoses(
                 served.json("bench", "--clients", "16", "--hold", "1ms", "--duration", "150ms", "--warmup", "0")
                         .as(Bench.class));
@@ -132,12 +130,7 @@ class MySqlIT {
 
     @Test
     void anAccountThatNeedsTlsGetsInWithConnectorJsOption() throws SQLException {
-        try {
-            connect("sslMode=REQUIRED").close();
-        } catch (SQLException e) {
-            assertThat((Throwable) e).hasRootCauseInstanceOf(SSLHandshakeException.class);
-            Assumptions.abort("this JDK refuses the ciphers of the tests' MySQL");
-        }
+
         execute("create user careful identified by 'a secret' require ssl", "grant all on *.* to careful");
 
         assertThat(new Installation()
