@@ -57,7 +57,8 @@ final class Dump {
             assertThat(process.onExit().join().exitValue()).as(text).isZero();
             return text.replaceAll(" AUTO_INCREMENT=\\d+| /\\*!50100 TABLESPACE `innodb_system` \\*/", "")
                     .lines()
-                    .filter(line -> !line.matches("\\\\(un)?restrict .*|SELECT pg_catalog.setval.*"))
+                    .filter(line ->
+                            !line.matches("\\\\(un)?restrict .*|SELECT pg_catalog.setval.*|SET @@GLOBAL.GTID_PURGED.*"))
                     .toList();
         } catch (IOException e) {
             return Assumptions.abort("there is no " + program.command().get(0) + " to dump the database with");

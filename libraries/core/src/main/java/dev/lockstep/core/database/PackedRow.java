@@ -18,6 +18,7 @@ public final class PackedRow extends AbstractList<@Nullable String> {
 
     private final byte[] bytes;
     private final int size;
+    private int hash;
 
     private PackedRow(byte[] bytes, int size) {
         this.bytes = bytes;
@@ -42,8 +43,7 @@ public final class PackedRow extends AbstractList<@Nullable String> {
         for (int skipped = 0; skipped < index; skipped++) {
             start = end(start) + 1;
         }
-        int end = end(start);
-        return bytes[end] == NULL ? null : new String(bytes, start, end - start, UTF_8);
+        return value(start, end(start));
     }
 
     private int end(int start) {
@@ -52,6 +52,10 @@ public final class PackedRow extends AbstractList<@Nullable String> {
             end++;
         }
         return end;
+    }
+
+    private @Nullable String value(int start, int end) {
+        return bytes[end] == NULL ? null : new String(bytes, start, end - start, UTF_8);
     }
 
     @Override
@@ -64,9 +68,17 @@ public final class PackedRow extends AbstractList<@Nullable String> {
         return other instanceof PackedRow row ? Arrays.equals(bytes, row.bytes) : super.equals(other);
     }
 
+    /** That of any list, in one pass. */
     @Override
-    @SuppressWarnings("RedundantOverride") // It has to be that of any list.
     public int hashCode() {
-        return super.hashCode();
+        if (hash == 0) {
+            int sum = 1;
+            for (int start = 0, end; start < bytes.length; start = end + 1) {
+                end = end(start);
+                sum = 31 * sum + Objects.hashCode(value(start, end));
+            }
+            hash = sum;
+        }
+        return hash;
     }
 }

@@ -11,7 +11,7 @@ import java.util.Optional;
 interface Distribution {
     static Distribution of(Dialect dialect, Home home) throws IOException {
         return dialect.scheme().equals("postgresql")
-                ? PostgresDistribution.locate(home, Platform.current())
+                ? PostgresDistribution.chosen(home, Platform.current())
                 : MariaDbDistribution.locate(home);
     }
 

@@ -44,19 +44,23 @@ final class PostgresDistribution implements Distribution {
         this.id = id;
     }
 
-    static PostgresDistribution locate(Home home, Platform platform) throws IOException {
+    /** The installation that the user has named, or else the bundled one. */
+    static PostgresDistribution chosen(Home home, Platform platform) throws IOException {
         String named = requireNonNullElse(System.getenv("LOCKSTEP_POSTGRES"), "");
-        if (!named.isBlank()) {
-            Path base = Path.of(named).toAbsolutePath();
-            if (!Files.isExecutable(base.resolve("bin/postgres"))) {
-                throw new DatabaseException("LOCKSTEP_POSTGRES names " + base + ", which has no bin/postgres.");
-            }
-            return new PostgresDistribution(
-                    base,
-                    "postgres-"
-                            + Secrets.fingerprint(
-                                    base + " " + Files.getLastModifiedTime(base.resolve("bin/postgres"))));
+        if (named.isBlank()) {
+            return locate(home, platform);
         }
+        Path base = Path.of(named).toAbsolutePath();
+        if (!Files.isExecutable(base.resolve("bin/postgres"))) {
+            throw new DatabaseException("LOCKSTEP_POSTGRES names " + base + ", which has no bin/postgres.");
+        }
+        return new PostgresDistribution(
+                base,
+                "postgres-"
+                        + Secrets.fingerprint(base + " " + Files.getLastModifiedTime(base.resolve("bin/postgres"))));
+    }
+
+    static PostgresDistribution locate(Home home, Platform platform) throws IOException {
         URL archive = bundled(platform)
                 .orElseThrow(() -> new DatabaseException("this build holds no PostgreSQL for this platform."
                         + " Install one, and name it with --db-url jdbc:postgresql://host:port/database."));

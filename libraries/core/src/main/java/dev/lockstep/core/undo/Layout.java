@@ -145,7 +145,9 @@ public final class Layout {
         Table table = reversal.table();
         Set<List<@Nullable String>> entries =
                 reversal.restored().stream().map(table::indexedOf).collect(toSet());
-        boolean unseenRows = reversal.cleared().isEmpty() && reversal.moved();
+        boolean unseenRows = reversal.cleared().isEmpty()
+                && reversal.moved()
+                && reversal.repair().filter(RowWriter.Repair::sameKeys).isEmpty();
         if (gaps
                 ? unseenRows
                         || (table.key().isEmpty()

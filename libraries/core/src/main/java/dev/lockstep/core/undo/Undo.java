@@ -1,5 +1,6 @@
 package dev.lockstep.core.undo;
 
+import dev.lockstep.core.database.Journals;
 import dev.lockstep.core.database.RowWriter;
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.Table;
@@ -89,6 +90,11 @@ public final class Undo implements AutoCloseable {
         return distrustful;
     }
 
+    /** Whether what this session writes counts as the race's. */
+    public boolean hasEnlisted(long session) {
+        return sessions.contains(session);
+    }
+
     /** Grows whenever it has begun to watch a table, which ends any transaction on its connection. */
     public int watched() {
         return objections.size();
@@ -98,6 +104,11 @@ public final class Undo implements AutoCloseable {
     public Optional<String> prepare(Connection session, long id, SqlDescription sql) throws SQLException {
         if (!sessions.contains(id)) {
             enlist(session, id);
+        }
+        if (sql.text().contains(Journals.PREFIX)
+                && snapshot.footprint(sql.text()).writes()) {
+            return Optional.of("a table " + Journals.PREFIX
+                    + "_…, in which Lockstep keeps the rows to put back. Leave those out when you empty all tables");
         }
         Reach reach = reaches.of(sql);
         Set<Table> needed =
@@ -114,7 +125,8 @@ public final class Undo implements AutoCloseable {
 
     private synchronized void enlist(Connection session, long id) throws SQLException {
         writer.journals().enlist(session, id);
-        if (sessions.isEmpty()) {
+        if (sessions.isEmpty()
+                && (!writer.journals().inOrder() || !snapshot.store().views().isEmpty())) {
             watch(reaches.ofRoutines());
         }
         sessions.add(id);

@@ -13,6 +13,7 @@ import dev.lockstep.core.database.TableReader;
 import dev.lockstep.core.database.TableStore;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,6 +31,7 @@ final class InnoDbRowWriter implements RowWriter {
     private final InnoDbJournals journals;
     private final InnoDbRehearsal rehearsal;
     private final TableReader texts;
+    private final Set<Table> unrebuilt = new HashSet<>();
     private boolean locked;
 
     InnoDbRowWriter(InnoDbWork work, InnoDbTableStore store, InnoDbDictionary dictionary, InnoDbTriggers triggers) {
@@ -202,10 +204,11 @@ final class InnoDbRowWriter implements RowWriter {
             throws SQLException {
         for (Table table : tables) {
             try (Scope unused = work.impatiently()) {
-                if (dictionary.isTransactional(table)) {
+                if (dictionary.isTransactional(table) && !unrebuilt.contains(table)) {
                     work.persistently("alter table " + table.quoted() + " force");
                 }
             } catch (SQLException e) {
+                unrebuilt.add(table);
                 return Optional.of(table.name()
                         + " could not be rebuilt between orders, so a lock may have met a deleted row in place of a gap: "
                         + e.getMessage());

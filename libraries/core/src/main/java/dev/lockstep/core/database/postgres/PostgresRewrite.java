@@ -24,6 +24,11 @@ import org.jspecify.annotations.Nullable;
  * filled again in one transaction, together with those that refer to it. The rows stay in the server either way.
  */
 record PostgresRewrite(PostgresWork work, TableStore store) {
+    private static final String LOCK_TIMEOUT = "55P03";
+
+    /** Each leaves a dead row behind. */
+    private static final int MOST_MOVED = 1_000;
+
     /**
      * What a table gets.
      *
@@ -50,7 +55,8 @@ record PostgresRewrite(PostgresWork work, TableStore store) {
                                 List.of()));
             }
         }
-        if (!fillings.isEmpty()) {
+        if (!fillings.isEmpty() && !work.tries(refill(fillings, List.of()), LOCK_TIMEOUT)) {
+            work.mayTruncate = false;
             Sql.verbatim(work.connection, refill(fillings, List.of()));
         }
     }
@@ -86,7 +92,8 @@ record PostgresRewrite(PostgresWork work, TableStore store) {
         if (kept == places.size()) {
             return true;
         }
-        if (!work.replica
+        if (places.size() - kept > MOST_MOVED
+                || !work.replica
                 || !work.toSwitchOff(work.dictionary.relation(table.name())).isEmpty()) {
             return false;
         }
@@ -129,7 +136,7 @@ record PostgresRewrite(PostgresWork work, TableStore store) {
             filling.added.forEach(query -> inserts.add(PostgresWork.insertInto(table) + query));
         }
         String all = relations.stream().map(PostgresDictionary.Relation::quoted).collect(joining(", "));
-        boolean truncates = relations.stream().allMatch(PostgresDictionary.Relation::truncatable);
+        boolean truncates = work.mayTruncate && relations.stream().allMatch(PostgresDictionary.Relation::truncatable);
         String emptying = truncates
                 ? "truncate " + all
                 : PostgresWork.together(tables.stream()

@@ -35,6 +35,9 @@ final class PostgresWork {
     /** On a replica no ordinary trigger fires, and no foreign key acts. */
     final boolean replica;
 
+    /** False once that has been held up, as it is by any open transaction that has read the table. */
+    boolean mayTruncate = true;
+
     private final Map<String, String> journals = new ConcurrentHashMap<>();
 
     PostgresWork(Connection connection, PostgresDictionary dictionary) throws SQLException {

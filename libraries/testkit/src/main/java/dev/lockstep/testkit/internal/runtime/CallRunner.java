@@ -81,6 +81,7 @@ public final class CallRunner implements CallDispatcher.Host {
         this.reader = reader;
         this.returnValues = returnValues;
         this.clock = clock;
+        router.knows(threads.background);
         this.mostTransactions = spec.only() == null ? 0 : Long.MAX_VALUE;
     }
 

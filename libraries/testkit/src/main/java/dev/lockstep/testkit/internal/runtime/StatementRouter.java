@@ -45,6 +45,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     private final CompletableFuture<Snapshot> snapshot = new CompletableFuture<>();
     private final StatementCache<Role> roles = new StatementCache<>();
     private volatile Predicate<String> ignoredTables = table -> false;
+    private volatile Predicate<Thread> polls = thread -> false;
     private volatile @Nullable CallDispatcher play;
     private volatile boolean inHook;
     private volatile @Nullable String intrusion;
@@ -64,6 +65,10 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
 
     public void ignoreWritesTo(Predicate<String> tables) {
         ignoredTables = tables;
+    }
+
+    void knows(BackgroundThreads background) {
+        polls = background::polls;
     }
 
     void playing(@Nullable CallDispatcher dispatcher) {
@@ -193,7 +198,11 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         }
         Footprint footprint = rows.footprint(operation.sql().text());
         boolean wanted = inHook && !site.isPeriodicJob();
-        Object result = unscheduled(operation);
+        // Work that plainly is not the calls' is another client's, unless it shares a connection with them.
+        boolean stranger = !wanted
+                && (site.isTest() || site.isPeriodicJob() || polls.test(Thread.currentThread()))
+                && operation.session().knownId().stream().noneMatch(database.undo()::hasEnlisted);
+        Object result = stranger ? operation.call().proceed() : unscheduled(operation);
         String thread = "the thread '" + Thread.currentThread().getName() + "'";
         boolean matters = footprint.tables().stream()
                 .anyMatch(table -> !ignoredTables.test(table)

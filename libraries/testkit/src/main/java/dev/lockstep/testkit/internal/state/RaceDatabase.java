@@ -223,8 +223,9 @@ public final class RaceDatabase implements AutoCloseable {
         }
     }
 
-    /** Ends the race if another client has written. */
+    /** Ends the race if another client has written, or a table could not be watched. */
     public void requireUndisturbed() throws SQLException {
+        guard().requireNoFailure();
         if (undo().isDisturbed()) {
             List<Long> application = new ArrayList<>(List.of(dialect.sessions().id(observer)));
             WatchedSession.to(key).forEach(session -> session.knownId().ifPresent(application::add));

@@ -1,5 +1,6 @@
 package dev.lockstep.testkit.internal.state;
 
+import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.jdbc.InterceptedConnection;
@@ -24,6 +25,10 @@ public final class WriteGuard {
 
     private record Place(int changes, String otherDatabase) {}
 
+    private interface Work<T> {
+        T run() throws SQLException;
+    }
+
     private final String database;
     private final TableStore store;
     private final UnseenWrites unseen;
@@ -31,6 +36,8 @@ public final class WriteGuard {
     private final Undo undo;
     private final Set<String> harmless = ConcurrentHashMap.newKeySet();
     private final Map<WatchedSession, Place> places = new ConcurrentHashMap<>();
+
+    private volatile @Nullable DatabaseException failure;
 
     WriteGuard(String database, TableStore store, Dialect dialect, Undo undo) {
         this.dialect = dialect;
@@ -70,7 +77,8 @@ public final class WriteGuard {
 
     /** Has what the statement can write watched. Gives the table for which that cannot be done, and why. */
     public Optional<String> prepare(Operation statement) throws SQLException {
-        return undo.prepare(statement.session().target, statement.session().id(dialect), statement.sql());
+        return own(() ->
+                undo.prepare(statement.session().target, statement.session().id(dialect), statement.sql()));
     }
 
     /** Sends what has been prepared for. */
@@ -78,8 +86,10 @@ public final class WriteGuard {
         if (operation.kind() != TraceEvent.Kind.STATEMENT) {
             return call.proceed();
         }
-        operation.sent().forEach(undo.layout::hears);
-        Undo.Receipt receipt = undo.sends(operation.sql());
+        Undo.Receipt receipt = own(() -> {
+            operation.sent().forEach(undo.layout::hears);
+            return undo.sends(operation.sql());
+        });
         OptionalLong rows = OptionalLong.empty();
         try {
             Object result = call.proceed();
@@ -92,6 +102,28 @@ public final class WriteGuard {
             throw e;
         } finally {
             receipt.changed(rows);
+        }
+    }
+
+    /** The application gets a failure of the kit's own work too, and may swallow it. */
+    private <T> T own(Work<T> work) throws SQLException {
+        try {
+            return work.run();
+        } catch (SQLException e) {
+            failure = RaceDatabase.failure(e);
+            throw e;
+        } catch (DatabaseException e) {
+            failure = e;
+            throw e;
+        }
+    }
+
+    /** Throws such a failure, once. */
+    void requireNoFailure() {
+        DatabaseException known = failure;
+        failure = null;
+        if (known != null) {
+            throw known;
         }
     }
 
