@@ -71,24 +71,32 @@ class ReductionBenchmark {
             String scenario = onCall(lookUps);
             try (SqlOrders plain = new SqlOrders(ScenarioReader.read(scenario, ""), server.asService())) {
                 List<List<Integer>> orders = plain.all();
-                Rounds rounds = new Rounds()
-                        .add("explore", () -> {
-                            assertThat(explore(scenario, "read-committed", false)
-                                            .get("interleavings")
-                                            .asLong())
-                                    .isEqualTo(orders.size());
-                            return 1;
-                        })
-                        .add("tester", () -> plain.withIsolationTester(tester.get(), orders, 0) / orders.size())
-                        .run(lookUps == 0 ? 100 : 1, lookUps == 0 ? 21 : 5);
-                System.out.printf(
-                        "on-call with %d look-ups, %d orders, %s played: explore %.0f ms, isolationtester %.0f ms: %s%n",
-                        lookUps,
-                        orders.size(),
-                        explore(scenario, "read-committed", false).get("played"),
-                        rounds.millis("explore"),
-                        rounds.millis("tester"),
-                        rounds.ratio("explore", "tester"));
+                Rounds.Contender explore = () -> {
+                    assertThat(explore(scenario, "read-committed", false)
+                                    .get("interleavings")
+                                    .asLong())
+                            .isEqualTo(orders.size());
+                    return 1;
+                };
+                // The first requests of a service, the next ones, and those after the JIT has settled.
+                int done = 0;
+                for (int requests : lookUps == 0 ? List.of(15, 75, 31) : List.of(5)) {
+                    Rounds rounds = new Rounds()
+                            .add("explore", explore)
+                            .add("tester", () -> plain.withIsolationTester(tester.get(), orders, 0) / orders.size())
+                            .run(0, requests);
+                    System.out.printf(
+                            "on-call with %d look-ups, %d orders, requests %d to %d: explore %.0f ms, isolationtester %.0f ms: %s%n",
+                            lookUps,
+                            orders.size(),
+                            done + 1,
+                            done += requests,
+                            rounds.millis("explore"),
+                            rounds.millis("tester"),
+                            rounds.ratio("explore", "tester"));
+                }
+                System.out.println("  played: "
+                        + explore(scenario, "read-committed", false).get("played"));
             }
         }
     }
