@@ -156,6 +156,7 @@ public class Engine {
                 plan.scenario(),
                 plan.entities(),
                 plan.given(),
+                plan.firstLaid(),
                 sandbox -> work.apply(new ScenarioRunner(this, plan, sandbox)));
     }
 

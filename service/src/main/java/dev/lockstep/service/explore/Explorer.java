@@ -33,6 +33,9 @@ class Explorer {
     /** How often a witness is played for it to go as it did when it was found, where the server has a say in that. */
     private static final int MOST_TRIES = 8;
 
+    /** Many searches end before a second sandbox would be ready. */
+    private static final int PLAYS_ALONE = 7;
+
     private final Engine engine;
     private final Sandboxes sandboxes;
     private final ExplorerThreads threads;
@@ -83,26 +86,31 @@ class Explorer {
     }
 
     private void together(ScenarioSearch search, Consumer<Progress> progress) {
-        threads.run(
-                threads.sizeFor(search.plan),
-                () -> work(search, () -> progress.accept(search.progress())),
-                search::stop);
+        Runnable tell = () -> progress.accept(search.progress());
+        if (work(search, PLAYS_ALONE, tell)) {
+            threads.run(threads.sizeFor(search.plan), () -> work(search, tell), search::stop);
+        }
     }
 
     private void work(ScenarioSearch search, Runnable afterEach) {
         boolean more = true;
         while (more) {
-            more = engine.withRunner(search.plan, runner -> {
-                long since = System.nanoTime();
-                while (search.step(runner)) {
-                    afterEach.run();
-                    if (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS) {
-                        return true;
-                    }
-                }
-                return false;
-            });
+            more = work(search, Long.MAX_VALUE, afterEach);
         }
+    }
+
+    /** One turn in a sandbox. False if it ended because no order was left. */
+    private boolean work(ScenarioSearch search, long mostPlays, Runnable afterEach) {
+        return engine.withRunner(search.plan, runner -> {
+            long since = System.nanoTime();
+            for (long plays = 1; search.step(runner); plays++) {
+                afterEach.run();
+                if (plays == mostPlays || (sandboxes.wanted() && System.nanoTime() - since > TURN_NANOS)) {
+                    return true;
+                }
+            }
+            return false;
+        });
     }
 
     /** Shows the failures of these kinds. */
@@ -114,7 +122,7 @@ class Explorer {
             if (wanted.test(kind)) {
                 Scenario scenario = asScenario(plan, order, true);
                 RunResult run = show(
-                        plan,
+                        search,
                         scenario,
                         shown -> shown.play().transactions().stream()
                                 .flatMap(transaction -> Stream.ofNullable(transaction.failure()))
@@ -129,7 +137,7 @@ class Explorer {
                 : tally.summary(
                         search.complete(),
                         seed,
-                        show(plan, anomalous, shown -> shown.verdict() == Verdict.ANOMALY),
+                        show(search, anomalous, shown -> shown.verdict() == Verdict.ANOMALY),
                         ScenarioWriter.write(anomalous),
                         failing);
     }
@@ -143,10 +151,10 @@ class Explorer {
     }
 
     /** A witness is played again as a scenario of its own, so that what is shown is what the saved file gives. */
-    private RunResult show(Plan plan, Scenario scenario, Predicate<ScenarioVerifier.Judgement> asFound) {
-        Plan replay = engine.replan(plan, scenario, plan.settings());
+    private RunResult show(ScenarioSearch search, Scenario scenario, Predicate<ScenarioVerifier.Judgement> asFound) {
+        Plan replay = engine.replan(search.plan, scenario, search.plan.settings());
         return engine.withRunner(replay, runner -> {
-            ScenarioVerifier verifier = new ScenarioVerifier();
+            ScenarioVerifier verifier = search.verifier.forWitness();
             ScenarioVerifier.Judgement judgement;
             int tries = 0;
             do {

@@ -39,7 +39,7 @@ final class ScenarioSearch {
 
     final Plan plan;
     final Tally tally;
-    private final ScenarioVerifier verifier;
+    final ScenarioVerifier verifier;
     private final Predicate<ScenarioRunner> step;
     private final Runnable stop;
     private final long most;

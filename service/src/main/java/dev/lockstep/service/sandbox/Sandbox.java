@@ -13,6 +13,7 @@ import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.service.database.Server;
 import dev.lockstep.service.mapping.Entities;
+import java.lang.ref.WeakReference;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -66,6 +67,7 @@ public final class Sandbox {
     private Duration deadlockDelay = Duration.ZERO;
     private boolean spoiled;
     private Object lastGiven = List.of();
+    WeakReference<Object> lastJob = new WeakReference<>(null);
 
     Sandbox(
             String schema,

@@ -12,6 +12,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.annotation.PreDestroy;
 import jakarta.inject.Singleton;
+import java.lang.ref.WeakReference;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -78,8 +79,9 @@ public class Sandboxes {
      * Lends a sandbox for the length of the work.
      *
      * @param given what the work will put in the tables; a sandbox that held the same is quicker to empty
+     * @param job what the work is part of. A sandbox that has just served it is known to answer
      */
-    public <T> T lend(Scenario scenario, Entities entities, Object given, Function<Sandbox, T> work) {
+    public <T> T lend(Scenario scenario, Entities entities, Object given, Object job, Function<Sandbox, T> work) {
         boolean exclusive = takesNamedLocks(scenario);
         if (exclusive) {
             acquire(namedLocks);
@@ -87,7 +89,8 @@ public class Sandboxes {
         try {
             acquire(permits);
             try {
-                Sandbox sandbox = borrow(entities, given);
+                Sandbox sandbox = borrow(entities, given, job);
+                sandbox.lastJob = new WeakReference<>(job);
                 try {
                     return work.apply(sandbox);
                 } finally {
@@ -122,13 +125,14 @@ public class Sandboxes {
         throw new BusyException("every sandbox is busy with other runs; try again in a moment");
     }
 
-    private Sandbox borrow(Entities entities, Object given) {
+    private Sandbox borrow(Entities entities, Object given, Object job) {
 
         try {
             for (Sandbox sandbox = takeIdle(entities, given); sandbox != null; sandbox = takeIdle(entities, given)) {
                 boolean usable = false;
                 try {
-                    usable = sandbox.answers() && ownership.stillOwns(sandbox.schema());
+                    usable = job.equals(sandbox.lastJob.get())
+                            || (sandbox.answers() && ownership.stillOwns(sandbox.schema()));
                 } finally {
                     if (!usable) {
                         destroy(sandbox);

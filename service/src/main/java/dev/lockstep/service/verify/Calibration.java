@@ -72,6 +72,10 @@ final class Calibration implements GeneratedValues.Given {
         }
     }
 
+    synchronized boolean foundNothing() {
+        return !done.isEmpty() && generated.masked().isEmpty();
+    }
+
     @Override
     public boolean isKey(ValuePath place) {
         return keys.contains(place);

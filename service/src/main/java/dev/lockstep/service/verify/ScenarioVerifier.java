@@ -76,6 +76,16 @@ public final class ScenarioVerifier {
     private final SerialReplays<SerialOrder, ScenarioTrace> replays = new SerialReplays<>();
     private final Calibration calibration = new Calibration();
 
+    /** Whether the same serial orders have been played again and again elsewhere, and nothing in them varied. */
+    private boolean steady;
+
+    /** For a play that this one has judged, written as a scenario of its own. */
+    public ScenarioVerifier forWitness() {
+        ScenarioVerifier next = new ScenarioVerifier();
+        next.steady = calibration.foundNothing();
+        return next;
+    }
+
     public Judgement verify(ScenarioRunner runner, ScenarioTrace play) {
         return new Case(runner, play).decide();
     }
@@ -218,6 +228,7 @@ public final class ScenarioVerifier {
             @Override
             public boolean mayTeach(List<Integer> units, int refutations) {
                 return units.size() == work.units().size()
+                        && !steady
                         && runner.mayGenerateValues()
                         && refutations < SerializabilityVerifier.MOST_REFUTATIONS;
             }
