@@ -11,9 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
-import java.sql.DriverManager;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
@@ -164,18 +162,20 @@ class OtherClientsTest {
 
     @ParameterizedTest
     @EnumSource
-    void aPeriodicJobWithAConnectionOfItsOwnIsAnotherClient(Server server) throws Exception {
+    void aPeriodicJobIsAnotherClientEvenOnAConnectionOfTheCalls(Server server) throws Exception {
         ScheduledExecutorService jobs = Executors.newSingleThreadScheduledExecutor();
-        try (Db db = Db.shop(server, 5);
-                Connection own = DriverManager.getConnection(server.url(Db.NAME));
-                Statement job = own.createStatement()) {
+        try (Db db = new Db(
+                server,
+                1,
+                "create table product (id int primary key, stock int)",
+                "insert into product values (7, 5)")) {
             AtomicBoolean done = new AtomicBoolean();
             refuses(
                     db.twice(db::buyWithLock).invariant("the moment", () -> {
                         if (!done.getAndSet(true)) {
                             CompletableFuture<Integer> written = new CompletableFuture<>();
                             Runnable insert = () -> written.completeAsync(
-                                    () -> update(job, "insert into product values (3, 3)"), Runnable::run);
+                                    () -> db.jdbc.update("insert into product values (3, 3)"), Runnable::run);
                             var unused = jobs.scheduleAtFixedRate(insert, 0, 1, TimeUnit.DAYS);
                             assertThat(written.get()).isOne();
                         }
@@ -184,14 +184,6 @@ class OtherClientsTest {
             assertThat(products(db)).containsExactly("3:3", "7:5");
         } finally {
             jobs.shutdownNow();
-        }
-    }
-
-    private static int update(Statement statement, String sql) {
-        try {
-            return statement.executeUpdate(sql);
-        } catch (SQLException e) {
-            throw new IllegalStateException(e);
         }
     }
 

@@ -137,7 +137,9 @@ class ProvesNothingTest {
                 jobs.shutdown();
                 assertThat(jobs.awaitTermination(10, TimeUnit.SECONDS)).isTrue();
             }
-            assertThat(db.number("select n from beat")).isZero();
+            assertThat(db.number("select n from beat"))
+                    .as("the job's write stays")
+                    .isPositive();
         }
     }
 

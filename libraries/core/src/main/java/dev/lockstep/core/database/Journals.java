@@ -73,6 +73,9 @@ public interface Journals {
     /** What this session writes from now on is the race's. Called on the thread that is using it. */
     void enlist(Connection session, long id) throws SQLException;
 
+    /** Within the scope, what this session writes is another client's, even if it has been enlisted. */
+    Scope asAnother(Connection session) throws SQLException;
+
     /** In the order in which they were made. */
     Map<Table, List<Entry>> read(Collection<Table> tables) throws SQLException;
 

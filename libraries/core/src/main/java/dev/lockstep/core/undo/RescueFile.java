@@ -10,6 +10,7 @@ import dev.lockstep.home.Secrets;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.nio.file.DirectoryNotEmptyException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -79,6 +80,9 @@ record RescueFile(Path directory, Table table) {
             Files.deleteIfExists(path(".count"));
             Files.deleteIfExists(path(".tsv"));
             Files.deleteIfExists(path(".new"));
+            Files.deleteIfExists(directory);
+        } catch (DirectoryNotEmptyException otherTables) {
+            // The last of them takes it along.
         } catch (IOException e) {
             throw new DatabaseException("cannot delete " + path(".tsv") + ": " + e);
         }

@@ -48,6 +48,35 @@ final class Reverser {
         return new RescueFile(directory, table);
     }
 
+    /** By a journal if it can, and else by comparing with these rows. Gives why neither will do. */
+    Optional<String> watch(Table table, List<List<@Nullable String>> rows) throws SQLException {
+        Optional<String> objection = writer.objectionTo(table);
+        if (objection.isPresent()) {
+            return objection;
+        }
+        // Where a cascade fires no trigger, a journal learns of it from the parent's.
+        boolean followsParents = writer.journals().inOrder();
+        if (!(followsParents
+                        && compared.keySet().stream()
+                                .anyMatch(parent -> parent.cascadesTo().contains(table.name())))
+                && writer.journals().start(table)) {
+            journaled.add(table);
+            return Optional.empty();
+        }
+        objection = followsParents
+                        && journaled.stream()
+                                .anyMatch(child -> table.cascadesTo().contains(child.name()))
+                ? Optional.of("its cascades could not be followed")
+                : writer.rehearse(table);
+        if (objection.isEmpty()) {
+            compared.put(
+                    table, new ComparedTable(table, rows, fileOf(table), Allowance.NONE, writer.incarnation(table)));
+        }
+        return objection.map(
+                why -> why
+                        + ". It could if it might keep a journal of the table: that takes the rights to create tables and triggers, and no other client's transaction on it");
+    }
+
     List<Table> tables() {
         return Stream.concat(journaled.stream(), compared.keySet().stream()).toList();
     }

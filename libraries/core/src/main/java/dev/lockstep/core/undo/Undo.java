@@ -3,6 +3,7 @@ package dev.lockstep.core.undo;
 import dev.lockstep.core.database.Journals;
 import dev.lockstep.core.database.RowWriter;
 import dev.lockstep.core.database.SchemaModel;
+import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.sql.SqlDescription;
@@ -90,9 +91,9 @@ public final class Undo implements AutoCloseable {
         return distrustful;
     }
 
-    /** Whether what this session writes counts as the race's. */
-    public boolean hasEnlisted(long session) {
-        return sessions.contains(session);
+    /** Within the scope, what this session writes is not the race's. */
+    public Scope asAnother(Connection session) throws SQLException {
+        return writer.journals().asAnother(session);
     }
 
     /** Grows whenever it has begun to watch a table, which ends any transaction on its connection. */
@@ -135,43 +136,13 @@ public final class Undo implements AutoCloseable {
     private synchronized void watch(Collection<Table> tables) throws SQLException {
         for (Table table : tables) {
             if (!objections.containsKey(table)) {
-                objections.put(table, leftAlone.contains(table.name()) ? Optional.empty() : watch(table));
+                objections.put(
+                        table,
+                        leftAlone.contains(table.name())
+                                ? Optional.empty()
+                                : reverser.watch(table, snapshot.values(table)));
             }
         }
-    }
-
-    private Optional<String> watch(Table table) throws SQLException {
-        Optional<String> objection = writer.objectionTo(table);
-        if (objection.isPresent()) {
-            return objection;
-        }
-        // Where a cascade fires no trigger, a journal learns of it from the parent's.
-        boolean followsParents = writer.journals().inOrder();
-        if (!(followsParents
-                        && reverser.compared.keySet().stream()
-                                .anyMatch(parent -> parent.cascadesTo().contains(table.name())))
-                && writer.journals().start(table)) {
-            reverser.journaled.add(table);
-            return Optional.empty();
-        }
-        objection = followsParents
-                        && reverser.journaled.stream()
-                                .anyMatch(child -> table.cascadesTo().contains(child.name()))
-                ? Optional.of("its cascades could not be followed")
-                : writer.rehearse(table);
-        if (objection.isEmpty()) {
-            reverser.compared.put(
-                    table,
-                    new ComparedTable(
-                            table,
-                            snapshot.values(table),
-                            reverser.fileOf(table),
-                            Allowance.NONE,
-                            writer.incarnation(table)));
-        }
-        return objection.map(
-                why -> why
-                        + ". It could if it might keep a journal of the table: that takes the rights to create tables and triggers, and no other client's transaction on it");
     }
 
     /** Right before a statement goes to the server. */

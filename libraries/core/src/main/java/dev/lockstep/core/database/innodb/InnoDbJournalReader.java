@@ -113,7 +113,7 @@ final class InnoDbJournalReader {
                 ResultSet result =
                         statement.executeQuery(queries.computeIfAbsent(table.name(), name -> query(table)))) {
             while (result.next()) {
-                boolean mine = result.getBoolean(3) || sessions.contains(result.getLong(4));
+                boolean mine = result.getInt(3) > 0 || (result.getInt(3) == 0 && sessions.contains(result.getLong(4)));
                 List<@Nullable String> values = texts.values(result, 6, table);
                 entries.add(new Journals.Entry(
                         result.getLong(1),

@@ -101,7 +101,7 @@ final class InnoDbJournals implements Journals {
     /** With the table's own engine, so that an entry is rolled back just when its change is. */
     private void create(Table table, String name) throws SQLException {
         String create = "create table " + name
-                + " (id bigint not null primary key, kind char(1), mine bool, session bigint, client varchar(320) character set utf8mb4"
+                + " (id bigint not null primary key, kind char(1), mine smallint, session bigint, client varchar(320) character set utf8mb4"
                 + reader.cascadesInto(table).stream()
                         .map(key -> key.places(table).stream().map(i -> "c" + i).collect(joining(", ")))
                         .filter(list -> !list.isEmpty())
@@ -130,8 +130,8 @@ final class InnoDbJournals implements Journals {
     }
 
     private String entry(Table table, String kind, String image) {
-        return "(" + ID + ", " + kind + ", cast(" + MINE + " as binary) <=> '" + token + "', connection_id(), user(), "
-                + columns(table, image) + ")";
+        return "(" + ID + ", " + kind + ", case cast(" + MINE + " as binary) when '" + token
+                + "' then 1 when 'other' then -1 else 0 end, connection_id(), user(), " + columns(table, image) + ")";
     }
 
     private static String columns(Table table, String of) {
@@ -169,6 +169,12 @@ final class InnoDbJournals implements Journals {
         if (reader.sessions.add(id)) {
             Sql.execute(session, "set " + MINE + " = '" + token + "'");
         }
+    }
+
+    @Override
+    public Scope asAnother(Connection session) throws SQLException {
+        Sql.execute(session, "set @lockstep_before = " + MINE + ", " + MINE + " = 'other'");
+        return () -> Sql.execute(session, "set " + MINE + " = @lockstep_before");
     }
 
     @Override
@@ -210,7 +216,7 @@ final class InnoDbJournals implements Journals {
             }
         }
         for (String misfit : live) {
-            if (!Sql.rows(work.connection, "select 1 from " + misfit + " where mine and kind <> 'C' limit 1")
+            if (!Sql.rows(work.connection, "select 1 from " + misfit + " where mine > 0 and kind <> 'C' limit 1")
                     .isEmpty()) {
                 String name = "lockstep_kept_" + token + misfit.substring(PREFIX.length());
                 work.run("rename table " + misfit + " to " + name);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.database.Journals;
+import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.database.TableReader;
@@ -35,14 +36,15 @@ final class PostgresJournals implements Journals {
     private static final String START = """
             create table JOURNAL as select null::pg_lsn as at, ''::text as kind, 0 as pid, 0 as port, ''::text as client, COLUMNS from only TABLE with no data;
             alter table JOURNAL replica identity full;
-            create function JOURNAL() returns trigger language plpgsql security definer as BODY;
+            create function JOURNAL() returns trigger language plpgsql security definer set search_path = pg_catalog as BODY;
             create trigger NAME after insert or update or delete on TABLE for each row when (WANTED) execute function JOURNAL();
             create trigger NAME_truncate before truncate on TABLE when (WANTED) execute function JOURNAL();
             alter table only TABLE enable always trigger NAME, enable always trigger NAME_truncate""";
 
     private static final Pattern PLACEHOLDER = Pattern.compile("JOURNAL|COLUMNS|TABLE|BODY|NAME|WANTED");
     private static final String WHO =
-            "pg_backend_pid(), coalesce(inet_client_port(), -1), session_user || '@' || coalesce(host(inet_client_addr()), 'localhost')"
+            "case when current_setting('lockstep.other', true) = 'on' then 0 else pg_backend_pid() end,"
+                    + " coalesce(inet_client_port(), -1), session_user || '@' || coalesce(host(inet_client_addr()), 'localhost')"
                     + " || ' (' || current_setting('application_name') || ', process ' || pg_backend_pid() || ')'";
 
     /** The table that tells a later race whose the sessions were, and which large objects were there. */
@@ -157,6 +159,13 @@ final class PostgresJournals implements Journals {
                     work.connection,
                     PostgresWork.PATIENTLY + "; insert into " + raceTable + " " + sessionsAmong(List.of(id)));
         }
+    }
+
+    /** In a transaction that has failed nothing can be set, and its rollback takes the setting back. */
+    @Override
+    public Scope asAnother(Connection session) throws SQLException {
+        Sql.execute(session, "set lockstep.other = on");
+        return () -> Sql.execute(session, "reset lockstep.other");
     }
 
     @Override

@@ -2,6 +2,7 @@ package dev.lockstep.testkit.internal.runtime;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.jdbc.BatchForm;
 import dev.lockstep.core.jdbc.SentStatement;
@@ -198,11 +199,13 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         }
         Footprint footprint = rows.footprint(operation.sql().text());
         boolean wanted = inHook && !site.isPeriodicJob();
-        // Work that plainly is not the calls' is another client's, unless it shares a connection with them.
-        boolean stranger = !wanted
-                && (site.isTest() || site.isPeriodicJob() || polls.test(Thread.currentThread()))
-                && operation.session().knownId().stream().noneMatch(database.undo()::hasEnlisted);
-        Object result = stranger ? operation.call().proceed() : unscheduled(operation);
+        // Work that plainly is not the calls' is another client's.
+        boolean stranger = !wanted && (site.isTest() || site.isPeriodicJob() || polls.test(Thread.currentThread()));
+        Object result;
+        try (Scope unused =
+                stranger && footprint.writes() ? database.undo().asAnother(operation.session().target) : Scope.NONE) {
+            result = stranger ? operation.call().proceed() : unscheduled(operation);
+        }
         String thread = "the thread '" + Thread.currentThread().getName() + "'";
         boolean matters = footprint.tables().stream()
                 .anyMatch(table -> !ignoredTables.test(table)
