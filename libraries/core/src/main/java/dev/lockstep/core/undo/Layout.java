@@ -84,19 +84,9 @@ public final class Layout {
             return;
         }
         Table table = targets.get(0);
-        boolean inserts = sql.verb().equals("insert");
-        boolean movesKeys = table.uniques().stream()
-                .anyMatch(unique -> !Collections.disjoint(unique, sql.clauses().assigned()));
-        boolean unaffected = !gaps
-                ? inserts || filter.get().ignoresOrder(table)
-                : inserts
-                        ? !sql.mayName("duplicate") && !sql.mayName("ignore")
-                        : !assignsKey(sql, table)
-                                && filter.get()
-                                        .key(table, statement.values())
-                                        .filter(givenKeys(table)::contains)
-                                        .isPresent();
-        if (!unaffected) {
+        Set<String> assigned = sql.clauses().assigned();
+        boolean movesKeys = table.uniques().stream().anyMatch(unique -> !Collections.disjoint(unique, assigned));
+        if (!passesTraces(statement, filter.get(), table, assigned)) {
             dependsOn(List.of(table));
         }
         if (sql.verb().equals("delete") || sql.verb().equals("replace") || movesKeys) {
@@ -108,11 +98,20 @@ public final class Layout {
         }
     }
 
-    private static boolean assignsKey(SqlDescription sql, Table table) {
-        return table.key().stream()
-                .anyMatch(i -> sql.clauses()
-                        .assigned()
-                        .contains(table.columns().get(i).name().toLowerCase(Locale.ROOT)));
+    private boolean passesTraces(SentStatement statement, RowFilter filter, Table table, Set<String> assigned) {
+        SqlDescription sql = statement.description();
+        if (sql.verb().equals("insert")) {
+            return !gaps || (!sql.mayName("duplicate") && !sql.mayName("ignore"));
+        }
+        if (!gaps) {
+            return filter.ignoresOrder(table);
+        }
+        boolean assignsKey = table.key().stream()
+                .anyMatch(i -> assigned.contains(table.columns().get(i).name().toLowerCase(Locale.ROOT)));
+        return !assignsKey
+                && filter.key(table, statement.values())
+                        .filter(givenKeys(table)::contains)
+                        .isPresent();
     }
 
     private Set<List<@Nullable String>> givenKeys(Table table) {
@@ -143,19 +142,7 @@ public final class Layout {
 
     synchronized void undone(Reversal reversal) {
         Table table = reversal.table();
-        Set<List<@Nullable String>> entries =
-                reversal.restored().stream().map(table::indexedOf).collect(toSet());
-        boolean unseenRows = reversal.cleared().isEmpty()
-                && reversal.moved()
-                && reversal.repair().filter(RowWriter.Repair::sameKeys).isEmpty();
-        if (gaps
-                ? unseenRows
-                        || (table.key().isEmpty()
-                                ? reversal.hasWork()
-                                : !entries.containsAll(reversal.written().stream()
-                                        .map(table::indexedOf)
-                                        .toList()))
-                : reversal.moved() || (serializable && reversal.hasWork())) {
+        if (gaps ? leavesEntries(reversal) : reversal.moved() || (serializable && reversal.hasWork())) {
             traced.add(table);
         }
         if (!gaps && reversal.hasWork()) {
@@ -168,6 +155,21 @@ public final class Layout {
                                     : 0),
                     Integer::sum);
         }
+    }
+
+    /** Whether InnoDB's indexes can have entries left of what was taken back. */
+    private static boolean leavesEntries(Reversal reversal) {
+        Table table = reversal.table();
+        boolean unseenRows = reversal.cleared().isEmpty()
+                && reversal.moved()
+                && reversal.repair().filter(RowWriter.Repair::sameKeys).isEmpty();
+        if (unseenRows || table.key().isEmpty()) {
+            return unseenRows || reversal.hasWork();
+        }
+        Set<List<@Nullable String>> entries =
+                reversal.restored().stream().map(table::indexedOf).collect(toSet());
+        return !entries.containsAll(
+                reversal.written().stream().map(table::indexedOf).toList());
     }
 
     /** At the end the rows get their order back in every table, since a dump shows it. */

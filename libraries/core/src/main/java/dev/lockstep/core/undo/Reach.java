@@ -51,13 +51,16 @@ record Reach(Set<Table> written, Set<Table> held, boolean truncates, boolean thr
 
         private Reach find(SqlDescription sql) {
             Footprint footprint = snapshot.footprint(sql.text());
-            boolean throughCode = store.routines().stream().anyMatch(sql::mayName)
-                    || store.views().stream().anyMatch(sql::mayName);
-            if (!footprint.writes() && !throughCode) {
+            if (!footprint.writes() && !namesCode(sql)) {
                 return new Reach(Set.of(), Set.copyOf(Footprint.named(sql, store)), false, false);
             }
             Reach reach = follow(sql);
             return footprint.writes() ? reach : new Reach(Set.of(), reach.held, false, true);
+        }
+
+        private boolean namesCode(SqlDescription sql) {
+            return store.routines().stream().anyMatch(sql::mayName)
+                    || store.views().stream().anyMatch(sql::mayName);
         }
 
         private Reach follow(SqlDescription statement) {
@@ -78,10 +81,7 @@ record Reach(Set<Table> written, Set<Table> held, boolean truncates, boolean thr
                 List<Table> named = Footprint.named(sql, store);
                 reached.addAll(named);
                 named.forEach(table -> table.cascadesTo().forEach(child -> open.add(SqlDescription.of(child))));
-                if (named.stream().anyMatch(Table::opaque)
-                        || store.routines().stream().anyMatch(sql::mayName)
-                        || store.views().stream().anyMatch(sql::mayName)
-                        || sql.mayName("call")) {
+                if (named.stream().anyMatch(Table::opaque) || namesCode(sql) || sql.mayName("call")) {
                     throughCode = true;
                     serverCode().stream()
                             .filter(code -> sql.mayName(code.name().name()))

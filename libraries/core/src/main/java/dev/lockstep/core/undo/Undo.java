@@ -76,6 +76,11 @@ public final class Undo implements AutoCloseable {
         return leftAlone;
     }
 
+    /** Whether another client's write to this table disturbs the race. */
+    public boolean matters(String table) {
+        return !leftAlone.contains(table) && !ignored.test(table);
+    }
+
     /** From now on every table is watched and read, whatever the statements say. True if that is news. */
     public boolean distrustStatements() throws SQLException {
         if (distrustful) {
@@ -103,9 +108,7 @@ public final class Undo implements AutoCloseable {
 
     /** On the thread that is about to send a statement. Gives why that must not be, if it must not. */
     public Optional<String> prepare(Connection session, long id, SqlDescription sql) throws SQLException {
-        if (!sessions.contains(id)) {
-            enlist(session, id);
-        }
+        enlist(session, id);
         if (sql.text().contains(Journals.PREFIX)
                 && snapshot.footprint(sql.text()).writes()) {
             return Optional.of("a table " + Journals.PREFIX
@@ -124,7 +127,14 @@ public final class Undo implements AutoCloseable {
                 .findFirst();
     }
 
-    private synchronized void enlist(Connection session, long id) throws SQLException {
+    /** What this session writes from now on is the race's. */
+    public void enlist(Connection session, long id) throws SQLException {
+        if (!sessions.contains(id)) {
+            enlistNew(session, id);
+        }
+    }
+
+    private synchronized void enlistNew(Connection session, long id) throws SQLException {
         writer.journals().enlist(session, id);
         if (sessions.isEmpty()
                 && (!writer.journals().inOrder() || !snapshot.store().views().isEmpty())) {
@@ -242,7 +252,7 @@ public final class Undo implements AutoCloseable {
         dirty = false;
         layout.settle(writer, true).ifPresent(notes);
         List<Table> compared = snapshot.store().tables().stream()
-                .filter(table -> !leftAlone.contains(table.name()) && !ignored.test(table.name()))
+                .filter(table -> matters(table.name()))
                 .toList();
         Snapshot.differences(snapshot.store(), compared, snapshot::values)
                 .forEach(difference -> others.wrote(difference.table(), new Reversal.Others(true, Set.of(), 0)));

@@ -45,7 +45,6 @@ public final class RaceRunner {
         this.copies = new ReturnValues(notes, database.passwords());
         this.reader = new ObservationReader(spec, database.snapshot(), database.undo(), copies);
         this.clock = new TimeBudget(spec.timeLimit());
-        router.ignoreWritesTo(reader::ignores);
     }
 
     public static ReportText run(RaceSpec spec) {

@@ -45,7 +45,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     private final CountDownLatch over = new CountDownLatch(1);
     private final CompletableFuture<Snapshot> snapshot = new CompletableFuture<>();
     private final StatementCache<Role> roles = new StatementCache<>();
-    private volatile Predicate<String> ignoredTables = table -> false;
+
     private volatile Predicate<Thread> polls = thread -> false;
     private volatile @Nullable CallDispatcher play;
     private volatile boolean inHook;
@@ -62,10 +62,6 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         // Outside a race a statement can change the level unseen.
         WatchedSession.to(database.key).forEach(WatchedSession::forgetIsolation);
         snapshot.complete(database.copyRows(notes));
-    }
-
-    public void ignoreWritesTo(Predicate<String> tables) {
-        ignoredTables = tables;
     }
 
     void knows(BackgroundThreads background) {
@@ -120,14 +116,12 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     /** What goes through the driver's own interfaces cannot be scheduled, but it can be noticed and undone. */
     @Override
     public void unwrapped(WatchedSession session) throws SQLException {
-        if (play != null && session.database.equals(database.key)) {
-            // It may not have sent anything that made it known.
-            var unused = database.undo()
-                    .prepare(session.target, session.id(database.dialect), SqlDescription.of("select 1"));
+        if (play == null || !session.database.equals(database.key)) {
+            return;
         }
-        if (play != null
-                && session.database.equals(database.key)
-                && database.undo().distrustStatements()) {
+        // It may not have sent anything that made it known.
+        database.undo().enlist(session.target, session.id(database.dialect));
+        if (database.undo().distrustStatements()) {
             notes.add("A connection was unwrapped to the driver's own. Statements sent on that are not scheduled.");
         }
     }
@@ -207,9 +201,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
             result = stranger ? operation.call().proceed() : unscheduled(operation);
         }
         String thread = "the thread '" + Thread.currentThread().getName() + "'";
-        boolean matters = footprint.tables().stream()
-                .anyMatch(table -> !ignoredTables.test(table)
-                        && !database.undo().leftAlone().contains(table));
+        boolean matters = footprint.tables().stream().anyMatch(database.undo()::matters);
         if (!wanted && matters && operation.changed(result).orElse(1) > 0) {
             intrusion = "a background thread makes the orders unrepeatable: " + thread
                     + " is none of the calls, and wrote during the race:\n  "
