@@ -5,13 +5,23 @@ import static java.util.Objects.requireNonNull;
 import dev.lockstep.testkit.internal.RaceRunner;
 import dev.lockstep.testkit.internal.jdbc.WatchedDataSource;
 import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.operation.OperationSink;
+import dev.lockstep.testkit.internal.outside.WatchedExecutor;
+import dev.lockstep.testkit.internal.outside.WatchedState;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +49,8 @@ public final class Race {
 
     private final DataSource dataSource;
     private final List<RaceSpec.Call> calls = new ArrayList<>();
+    private final List<RaceSpec.Call> afterwards = new ArrayList<>();
+    private final List<String> repeatable = new ArrayList<>();
     private final List<Callable<?>> beforeEach = new ArrayList<>();
     private final List<RaceSpec.Invariant> invariants = new ArrayList<>();
     private final List<Class<? extends Throwable>> tolerated = new ArrayList<>();
@@ -67,7 +79,51 @@ public final class Race {
         return WatchedDataSource.around(requireNonNull(dataSource, "dataSource is null"));
     }
 
-    /** Adds a call. What it returns or throws is compared. A race has two to eight. */
+    /**
+     * An executor whose tasks are part of the race: each is scheduled as a call is, on this executor's own threads. The application
+     * has to use the one returned. Outside a race it passes everything straight on.
+     */
+    public static Executor watch(Executor executor) {
+        return WatchedExecutor.around(requireNonNull(executor, "executor is null"));
+    }
+
+    /** As {@link #watch(Executor)}. */
+    public static ExecutorService watch(ExecutorService executor) {
+        return (ExecutorService) watch((Executor) executor);
+    }
+
+    /** As {@link #watch(Executor)}. The delay of a call's task is not waited out, and a periodic job rests during a race. */
+    public static ScheduledExecutorService watch(ScheduledExecutorService executor) {
+        return (ScheduledExecutorService) watch((Executor) executor);
+    }
+
+    /**
+     * A proxy for something that calls share, such as a cache or a queue. A call can lose its turn before each method. What it holds
+     * is not judged: read that in {@link #then}, and empty it in {@link #beforeEach}.
+     *
+     * @param type an interface
+     */
+    public static <T> T watch(Class<T> type, T target) {
+        requireNonNull(target, "target is null");
+        if (type == DataSource.class) {
+            return type.cast(watch((DataSource) target));
+        }
+        return List.of(Executor.class, ExecutorService.class, ScheduledExecutorService.class)
+                        .contains(type)
+                ? type.cast(watch((Executor) target))
+                : WatchedState.around(type, target);
+    }
+
+    /**
+     * Says that something irreversible has happened, such as a charge or a mail. Call it from a fake, or from a mock's answer.
+     * Effects are compared as rows are, in any order. Outside a race this does nothing.
+     */
+    public static void effect(String name, @Nullable Object @Nullable ... values) {
+        require(!name.isBlank(), "an effect needs a name");
+        OperationSink.sendEffect(name, values == null ? Collections.singletonList(null) : Arrays.asList(values));
+    }
+
+    /** Adds a call. What it returns or throws is compared. A race has two to eight, or one that gives tasks to an executor. */
     public Race call(String name, Callable<?> call) {
         return add(new RaceSpec.Call(name, requireNonNull(call, "call is null"), true));
     }
@@ -86,12 +142,30 @@ public final class Race {
     }
 
     private Race add(RaceSpec.Call call) {
-        require(!call.name().isBlank(), "a call needs a name");
-        require(
-                calls.stream().noneMatch(other -> other.name().equals(call.name())),
-                "two calls are named '" + call.name() + "'");
+        requireNew(call.name());
         require(calls.size() < MOST_CALLS, "a race has eight calls at most");
         calls.add(call);
+        return this;
+    }
+
+    private void requireNew(String name) {
+        require(!name.isBlank(), "a call needs a name");
+        require(
+                Stream.concat(calls.stream(), afterwards.stream())
+                        .noneMatch(other -> other.name().equals(name)),
+                "two calls are named '" + name + "'");
+    }
+
+    /** Runs alone after all calls and their tasks, in serial orders too, and is judged as a call is. It is for a later read, or an outbox's relay. */
+    public Race then(String name, Callable<?> call) {
+        requireNew(name);
+        afterwards.add(new RaceSpec.Call(name, requireNonNull(call, "call is null"), true));
+        return this;
+    }
+
+    /** These effects may repeat with the same values, as a message may whose receiver drops copies. */
+    public Race atLeastOnce(String... effects) {
+        repeatable.addAll(List.of(effects));
         return this;
     }
 
@@ -133,7 +207,7 @@ public final class Race {
     }
 
     /**
-     * Leaves values out of the comparison. A name is a table, {@code table.column}, a call, {@code call.property}, or
+     * Leaves values out of the comparison. A name is a table, {@code table.column}, a call, {@code call.property}, an effect, {@code effect.property}, or
      * {@code *.name} for a column or property wherever it is. What the race writes to an ignored table is still put back, and other clients may write to it.
      */
     public Race ignore(String... names) {
@@ -199,17 +273,20 @@ public final class Race {
      * @throws IllegalStateException if the race can prove nothing; the message says why, and what to do
      */
     public Report explore() {
-        if (calls.size() < 2) {
-            throw new RaceException("a race needs at least two calls, and this one has " + calls.size());
+        if (calls.isEmpty()) {
+            throw new RaceException("a race needs at least two calls, or one with a task, and this one has none");
         }
         return new Report(RaceRunner.run(new RaceSpec(
                 dataSource,
                 List.copyOf(calls),
+                List.copyOf(afterwards),
+                new Workers(names(calls), names(afterwards)),
                 List.copyOf(beforeEach),
                 List.copyOf(invariants),
                 List.copyOf(tolerated),
                 List.copyOf(toleratedResults),
                 once,
+                List.copyOf(repeatable),
                 List.copyOf(ignored),
                 List.copyOf(idTables),
                 timeLimit,
@@ -233,6 +310,10 @@ public final class Race {
             throw CallSite.trimmed(new AssertionError(report.toString()));
         }
         System.out.println(report);
+    }
+
+    private static List<String> names(List<RaceSpec.Call> calls) {
+        return calls.stream().map(RaceSpec.Call::name).toList();
     }
 
     private static void require(boolean condition, String otherwise) {

@@ -2,9 +2,9 @@ package dev.lockstep.core.compare;
 
 /** What gave a fact. Its text is its name in a report. */
 public sealed interface Source {
-    /** Whether its facts are rows that an execution left, and not something that a worker saw. */
+    /** Whether its facts are what an execution left behind, and not something that a worker saw. */
     default boolean isStored() {
-        return this instanceof Stored || this instanceof Gone;
+        return this instanceof Stored || this instanceof Gone || this instanceof Irreversible;
     }
 
     /** The rows of a table. */
@@ -20,6 +20,22 @@ public sealed interface Source {
         @Override
         public String toString() {
             return table;
+        }
+    }
+
+    /** The effects of one name outside the database, each as a row. */
+    record Irreversible(String name) implements Source {
+        @Override
+        public String toString() {
+            return name;
+        }
+    }
+
+    /** What the tasks of a call returned to nobody. */
+    record Tasks(int call, String name) implements Source {
+        @Override
+        public String toString() {
+            return name;
         }
     }
 

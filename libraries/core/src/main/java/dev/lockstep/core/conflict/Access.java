@@ -21,6 +21,8 @@ record Access(Space space, @Nullable String table, @Nullable String row, boolean
         PLACES,
         /** The order of those who share a lock. */
         SHARERS,
+        /** What workers share outside the database. It stands in the place of a table. */
+        OUTSIDE,
         TRANSACTION_IDS,
         IDS,
         CLOCK,

@@ -274,7 +274,12 @@ public final class EffectLog {
         }
     }
 
-    /** The present move has a worker join, all of whose moves come after it. */
+    /** The present move uses something outside the database; with no name, anything there. */
+    public synchronized void shares(@Nullable String name, boolean changes) {
+        effect.add(new Access(Access.Space.OUTSIDE, name, null, changes));
+    }
+
+    /** The present move has a worker join or go on, whose further moves all come after it. */
     public synchronized void starts(int worker) {
         effect.involve(worker);
     }

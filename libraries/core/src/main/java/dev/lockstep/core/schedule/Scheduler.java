@@ -40,6 +40,11 @@ public final class Scheduler {
         /** Whether each of these workers waits for a lock, and will until another one moves. */
         boolean allWaiting(Set<Integer> workers) throws SQLException;
 
+        /** False while a worker is about to join, or a move's thread is needed elsewhere first. Nothing is chosen meanwhile. */
+        default boolean isSettled() {
+            return true;
+        }
+
         /** A worker has begun to wait. */
         void waits(int worker);
 
@@ -139,7 +144,10 @@ public final class Scheduler {
             update.run();
             worker(worker).moving = false;
             worker(worker).arrivalUntold = true;
-            if (abort == null && !finished && moving().isEmpty()) {
+            if (abort == null
+                    && !finished
+                    && moving().isEmpty()
+                    && requireNonNull(policy).isSettled()) {
                 tell();
                 advance();
             } else {
@@ -149,6 +157,19 @@ public final class Scheduler {
             }
         } catch (RuntimeException e) {
             abort(e);
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    /** From any thread: something that the policy goes by has changed. The update runs under the lock. */
+    public void update(Runnable update) {
+        lock.lock();
+        try {
+            update.run();
+            changes++;
+            probeIn(PROBE_AFTER_ARRIVAL_NANOS);
+            changed.signal();
         } finally {
             lock.unlock();
         }
@@ -179,7 +200,7 @@ public final class Scheduler {
     private long watch() throws SQLException {
         if (probeAt - System.nanoTime() <= 0) {
             long before = changes;
-            boolean settled = ask(moving());
+            boolean settled = requireNonNull(policy).isSettled() && ask(moving());
             if (changes == before && abort == null) {
                 probeIn(Math.min(SLOWEST_PROBE_NANOS, probeInterval * 3 / 2));
                 if (settled && tell() && !dwell.isZero()) {

@@ -1,5 +1,7 @@
 package dev.lockstep.testkit.internal;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.lockstep.core.compare.GeneratedValues;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Journals;
@@ -7,6 +9,7 @@ import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.operation.WorkerThread;
+import dev.lockstep.testkit.internal.outside.Applications;
 import dev.lockstep.testkit.internal.report.ReportText;
 import dev.lockstep.testkit.internal.report.Reporter;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
@@ -36,8 +39,11 @@ public final class RaceRunner {
     private final ObservationReader reader;
     private final TimeBudget clock;
     private final ReturnValues copies;
+    private final Applications applications;
 
-    private RaceRunner(RaceSpec spec, RaceDatabase database, StatementRouter router, Notes notes) {
+    private RaceRunner(
+            RaceSpec spec, RaceDatabase database, StatementRouter router, Notes notes, Applications applications) {
+        this.applications = applications;
         this.spec = spec;
         this.database = database;
         this.router = router;
@@ -52,11 +58,15 @@ public final class RaceRunner {
             throw new RaceException("a race cannot run inside another");
         }
         Passwords passwords = new Passwords();
+        Notes notes = new Notes();
         TURN.lock();
         try {
-            return run(spec, passwords);
+            return run(spec, passwords, notes);
         } catch (RaceException e) {
-            throw new RaceException(passwords.hide(String.valueOf(e.getMessage())), e.getCause());
+            throw new RaceException(
+                    passwords.hide(e.getMessage()
+                            + notes.uncontrolled().stream().map("\n"::concat).collect(joining())),
+                    e.getCause());
         } catch (DatabaseException e) {
             throw new RaceException(passwords.hide(String.valueOf(e.getMessage())) + lockHint(e.getCause()));
         } finally {
@@ -71,13 +81,15 @@ public final class RaceRunner {
                 : "";
     }
 
-    private static ReportText run(RaceSpec spec, Passwords passwords) {
-        Notes notes = new Notes();
+    private static ReportText run(RaceSpec spec, Passwords passwords, Notes notes) {
         try (RaceDatabase database = new RaceDatabase(spec, passwords);
+                Applications applications = new Applications(notes);
                 StatementRouter router = new StatementRouter(database, notes)) {
+            var unused = applications.watch();
             router.open();
-            try (CallThreads threads = new CallThreads(spec.names())) {
-                RaceRunner race = new RaceRunner(spec, database, router, notes);
+            try (CallThreads threads = new CallThreads(
+                    spec.withThens(spec.all()).stream().map(spec::name).toList())) {
+                RaceRunner race = new RaceRunner(spec, database, router, notes, applications);
                 Optional<SearchResult> first = race.search(threads);
                 SearchResult result =
                         first.isPresent() ? first.get() : race.search(threads).orElseThrow();
@@ -94,10 +106,13 @@ public final class RaceRunner {
         SearchResult result;
         try {
             try {
-                CallRunner runner = new CallRunner(spec, database, router, threads, reader, copies, clock);
+                CallRunner runner =
+                        new CallRunner(spec, database, router, threads, reader, copies, clock, applications);
                 result = new RaceSearch(spec, database, runner, new GeneratedValues(reader), clock, notes).search();
             } finally {
                 threads.awaitStragglers(notes);
+                // A wrong name can be why a race was refused.
+                reader.checkNames(notes);
             }
             router.requireUndisturbed();
         } catch (RaceException e) {

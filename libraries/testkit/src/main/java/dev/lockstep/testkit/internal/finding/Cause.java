@@ -18,6 +18,7 @@ public sealed interface Cause {
         EMPTY_POOL,
         JAVA_LOCK,
         ENDLESS_WORK,
+        FULL_EXECUTOR,
         LEAKED_LOCK,
         ENDLESS_LOOP,
         LOOP_IN_SNAPSHOT
@@ -73,9 +74,29 @@ public sealed interface Cause {
     /** A call took a lock, and its transaction ended before the read that the lock was to guard. */
     record EarlyCommit(TraceEvent.Sent lock, TraceEvent.Sent end, TraceEvent.Sent read) implements Cause {}
 
+    /** A task ran while its giver's transaction was still open, which ended in that step. */
+    record EarlyTask(TraceEvent.Gave given, TraceEvent.Sent end) implements Cause {}
+
+    /** A task that was given later wrote first. */
+    record TasksOvertake(TraceEvent.Gave earlier, TraceEvent.Gave later) implements Cause {}
+
+    /** An effect came before the step at which its work was refused. */
+    record EarlyEffect(TraceEvent.OutsideEffect effect, TraceEvent.Sent refusal) implements Cause {}
+
+    /** An effect rests on a read that another call has outdated, or was about to. */
+    record StaleEffect(TraceEvent.Sent read, TraceEvent.OutsideEffect effect) implements Cause {}
+
+    /** Shared state was changed before a commit, and another call went from there to the old rows. */
+    record EarlySharing(TraceEvent.Shared change, TraceEvent.Sent read, TraceEvent.Sent commit, boolean putBack)
+            implements Cause {}
+
+    /** What was read before a commit went into shared state after that had been changed for the commit. */
+    record LatePut(TraceEvent.Sent read, TraceEvent.Shared eviction, TraceEvent.Shared put) implements Cause {}
+
     enum Other implements Cause {
         NO_OVERLAP,
         NOT_IDEMPOTENT,
+        TASK_FAILS,
         UNKNOWN
     }
 }

@@ -18,7 +18,6 @@ import java.sql.SQLException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
-import java.util.TreeSet;
 
 /** Reads the cause of a violation from its trace. */
 public final class CauseFinder {
@@ -34,25 +33,31 @@ public final class CauseFinder {
 
     public static Cause of(Violation violation, TableStore store) {
         CauseFinder finder = new CauseFinder(violation, store);
-        return switch (violation.kind()) {
-            case HANG -> finder.ofHang(violation.trace().hang().orElseThrow());
-            case FAILURE ->
-                finder.partlyCommitted()
-                        .filter(cause -> violation.harm() == Violation.Damage.DATA)
-                        .orElseGet(() -> finder.ofFailure(violation.failed().get(0)));
-            case INVARIANT, ANOMALY ->
-                finder.partlyCommitted()
-                        .or(() -> violation
-                                .trace()
-                                .serialOrder()
-                                .map(order ->
-                                        violation.repeated() ? Cause.Other.NOT_IDEMPOTENT : Cause.Other.NO_OVERLAP))
-                        .or(finder::swallowed)
-                        .or(finder::blindBatch)
-                        .or(finder::earlyUnlock)
-                        .or(finder::lateLock)
-                        .orElseGet(finder::staleRead);
-        };
+        Optional<Cause> outside =
+                violation.kind() == Violation.Kind.HANG ? Optional.empty() : new OutsideCauses(violation, store).find();
+        return outside.isPresent()
+                ? outside.get()
+                : switch (violation.kind()) {
+                    case HANG -> finder.ofHang(violation.trace().hang().orElseThrow());
+                    case FAILURE ->
+                        finder.partlyCommitted()
+                                .filter(cause -> violation.harm() == Violation.Damage.DATA)
+                                .orElseGet(() ->
+                                        finder.ofFailure(violation.failed().get(0)));
+                    case INVARIANT, ANOMALY ->
+                        finder.partlyCommitted()
+                                .or(() -> violation
+                                        .trace()
+                                        .serialOrder()
+                                        .map(order -> violation.repeated()
+                                                ? Cause.Other.NOT_IDEMPOTENT
+                                                : Cause.Other.NO_OVERLAP))
+                                .or(finder::swallowed)
+                                .or(finder::blindBatch)
+                                .or(finder::earlyUnlock)
+                                .or(finder::lateLock)
+                                .orElseGet(finder::staleRead);
+                };
     }
 
     private Cause ofHang(Hang hang) {
@@ -70,10 +75,18 @@ public final class CauseFinder {
         } else if (hang.has(Wait.Kind.JAVA_LOCK)) {
             return Cause.Hung.JAVA_LOCK;
         }
-        return hang.has(Wait.Kind.SIGNAL) ? Cause.Hung.ENDLESS_WORK : Cause.Hung.LEAKED_LOCK;
+        if (hang.calls().stream().allMatch(stuck -> stuck.cause().kind() == Wait.Kind.TASK)) {
+            return Cause.Hung.FULL_EXECUTOR;
+        }
+        return hang.has(Wait.Kind.SIGNAL) || hang.has(Wait.Kind.TASK)
+                ? Cause.Hung.ENDLESS_WORK
+                : Cause.Hung.LEAKED_LOCK;
     }
 
     private Cause ofFailure(int call) {
+        if (trace.serialOrder().isPresent()) {
+            return Cause.Other.TASK_FAILS;
+        }
         CallOutcome.Threw threw = trace.failure(call).orElseThrow();
         Optional<SqlError> error = trace.sentBy(call).stream()
                 .flatMap(step -> step.failure().stream())
@@ -149,7 +162,7 @@ public final class CauseFinder {
 
     /** InnoDB's first plain read fixes the snapshot, and a lock that comes later does not renew it. */
     private Optional<Cause> lateLock() {
-        for (int call : new TreeSet<>(trace.outcomes().keySet())) {
+        for (int call : trace.active()) {
             Sent snapshot = null;
             Sent lock = null;
             for (Sent step : trace.sentBy(call)) {
@@ -205,7 +218,7 @@ public final class CauseFinder {
                 return earlyCommit(read.get()).orElse(new Cause.StaleRead(read.get(), write, changed <= 1));
             }
         }
-        return Cause.Other.UNKNOWN;
+        return new OutsideCauses(violation, store).overtaking().orElse(Cause.Other.UNKNOWN);
     }
 
     private Optional<Cause> earlyCommit(Sent read) {

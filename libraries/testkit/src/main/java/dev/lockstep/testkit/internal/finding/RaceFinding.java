@@ -23,6 +23,6 @@ public record RaceFinding(List<String> calls, Violation violation, Cause cause) 
     }
 
     public String name(int call) {
-        return calls.get(call);
+        return trace().workers().name(call);
     }
 }

@@ -7,8 +7,8 @@ import java.util.Optional;
 /**
  * An execution that went wrong.
  *
- * @param kept the calls that did not end in a tolerated way, by their numbers
- * @param failed those of them that threw what they throw in no serial order
+ * @param kept the calls that did not end in a tolerated way, by their numbers, and what ran after them
+ * @param failed those of them that threw what they throw in no serial order, and the tasks whose exceptions nobody caught
  * @param differences from the first few serial orders of the kept calls
  * @param repeated whether copies of one request left more than one of them does; the difference is then from that one
  */

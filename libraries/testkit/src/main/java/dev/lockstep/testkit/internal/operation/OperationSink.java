@@ -20,6 +20,21 @@ public interface OperationSink {
         return race == null ? operation.call().proceed() : race.perform(operation);
     }
 
+    static void sendRequestStart() {
+        OperationSink race = CURRENT.get();
+        if (race != null) {
+            race.requestBegins();
+        }
+    }
+
+    /** Hands an effect to the race, if there is one. */
+    static void sendEffect(String name, List<@Nullable Object> values) {
+        OperationSink race = CURRENT.get();
+        if (race != null) {
+            race.effect(new OutsideOperation.Irreversible(name, values));
+        }
+    }
+
     /** Does it when its turn has come, on the thread that asks. */
     @Nullable
     Object perform(Operation operation) throws SQLException;
@@ -30,6 +45,22 @@ public interface OperationSink {
      * @param drivers how the driver would send it; empty if that is not known, or if its values cannot be bound again
      */
     BatchForm formOf(WatchedSession session, List<SentStatement> entries, Optional<BatchForm> drivers);
+
+    /** Does it when its turn has come. The body can have operations of its own. */
+    @Nullable
+    Object share(OutsideOperation.SharedCall operation, OutsideOperation.Body body) throws Throwable;
+
+    /** Records it when its turn has come. */
+    void effect(OutsideOperation.Irreversible effect);
+
+    /** Makes the task a worker, and hands it over. False, with nothing done, if this thread works for no call. */
+    boolean give(GivenTask task);
+
+    /** A framework has caught this around the task that runs on this thread. False if that is no worker. */
+    boolean taskThrew(Throwable thrown);
+
+    /** This thread begins to serve a request, which can be a call's. */
+    void requestBegins();
 
     /** The application has got hold of the driver's own connection. */
     void unwrapped(WatchedSession session) throws SQLException;

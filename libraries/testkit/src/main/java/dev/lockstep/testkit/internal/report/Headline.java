@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.compare.RowDifference;
+import dev.lockstep.core.compare.Source;
+import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.text.Rows;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.testkit.internal.finding.Difference;
@@ -15,6 +17,7 @@ import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -42,7 +45,7 @@ final class Headline {
         this.words = new ResultWords(finding.violation());
         this.finding = finding;
         this.trace = finding.trace();
-        this.all = IntStream.range(0, finding.calls().size()).boxed().toList();
+        this.all = trace.outcomes().keySet().stream().sorted().toList();
         this.kept = finding.violation().kept();
         this.differences = finding.violation().differences();
     }
@@ -57,7 +60,9 @@ final class Headline {
                                 finding.violation().failed().stream()
                                         .limit(MOST_LINES - 1)
                                         .map(call -> finding.name(call) + " " + words.past(trace.outcome(call))
-                                                + SERIALLY + "it does not."),
+                                                + (failsSerially(call)
+                                                        ? ", and nobody caught that."
+                                                        : SERIALLY + "it does not.")),
                                 rowsSentence(SERIALLY).filter(sentence -> harmsData()).stream())
                         .toList();
             case ANOMALY ->
@@ -69,6 +74,28 @@ final class Headline {
                         : anomaly();
         };
         return sentences.stream().limit(MOST_LINES).toList();
+    }
+
+    private boolean failsSerially(int worker) {
+        return trace.workers().isTask(worker)
+                && differences.stream()
+                        .allMatch(difference ->
+                                difference.serial().failure(worker).isPresent());
+    }
+
+    /** The first task that returned otherwise, if the tasks' results differ from those of every serial order. */
+    private Optional<String> taskSentence() {
+        Trace serial = differences.get(0).serial();
+        return trace.tasks().keySet().stream()
+                .filter(task -> differences.stream().allMatch(Difference::inTasks)
+                        && serial.tasks().containsKey(task)
+                        && !serial.outcome(task)
+                                .detail()
+                                .equals(trace.outcome(task).detail()))
+                .findFirst()
+                .map(task -> finding.name(task) + " returned "
+                        + trace.outcome(task).detail().orElse("null") + SERIALLY + "it returns "
+                        + serial.outcome(task).detail().orElse("null") + ".");
     }
 
     /** A status says less of the harm than a value of the application's own does. */
@@ -137,21 +164,41 @@ final class Headline {
         List<Integer> tolerated = RowDifference.without(all, kept);
         String serially = tolerated.isEmpty() ? SERIALLY : "; without " + names(tolerated) + ", ";
         boolean inResults = differences.stream().allMatch(Difference::inResults);
-        if (inResults) {
+        List<Integer> later = kept.stream()
+                .filter(trace.workers()::runsAfterwards)
+                .filter(this::givesOtherwise)
+                .toList();
+        if (inResults && !later.isEmpty()) {
+            sentences.add(results(trace, later) + " when the calls had ended" + serially + "it "
+                    + serially(differences.get(0), later.get(0)) + ".");
+        } else if (inResults) {
             sentences.add(results(trace, kept) + serially + serialResults() + ".");
         }
         rowsSentence(serially)
                 .ifPresent(
                         sentence -> sentences.add(harmsData() && answersOverHttp() ? 0 : sentences.size(), sentence));
+        taskSentence().ifPresent(sentences::add);
         if (sentences.isEmpty()) {
             sentences.add(results(trace, kept) + ", and no serial order gives both that and these rows.");
             differences.stream().limit(MOST_LINES - 1).map(this::inOrder).forEach(sentences::add);
-        } else if (tolerated.isEmpty() && !inResults) {
+        } else if (tolerated.isEmpty()
+                && !inResults
+                && (kept.size() > 1 || trace.outcome(kept.get(0)).detail().isPresent())) {
             sentences.add("Yet " + results(trace, kept) + ".");
         }
         tolerated.forEach(call -> sentences.add(finding.name(call) + " " + words.past(trace.outcome(call))
                 + ". That is tolerated only if it leaves nothing behind."));
         return sentences;
+    }
+
+    private boolean givesOtherwise(int call) {
+        int at = kept.indexOf(call);
+        return differences.stream()
+                .allMatch(difference -> !difference
+                        .results()
+                        .here()
+                        .get(at)
+                        .equals(difference.results().serially().get(at)));
     }
 
     /** Empty unless the rows differ from those of every serial order. */
@@ -179,9 +226,11 @@ final class Headline {
         if (calls.size() > 1 && Set.copyOf(endings).size() == 1) {
             String who = calls.size() < all.size()
                     ? names(calls)
-                    : calls.size() == 2
-                            ? (execution.outcome(calls.get(0)).status() > 0 ? "both" : "both calls")
-                            : "all " + calls.size() + " calls";
+                    : calls.stream().anyMatch(trace.workers()::runsAfterwards)
+                            ? names(calls)
+                            : calls.size() == 2
+                                    ? (execution.outcome(calls.get(0)).status() > 0 ? "both" : "both calls")
+                                    : "all " + calls.size() + " calls";
             return who + " " + endings.get(0) + normally(execution.outcome(calls.get(0)));
         }
         return calls.isEmpty()
@@ -207,7 +256,7 @@ final class Headline {
         }
         return differences.stream()
                 .limit(agreed ? 1 : 2)
-                .map(difference -> Text.list(difference.order().stream()
+                .map(difference -> Text.list(difference.ran().stream()
                         .map(call -> finding.name(call) + " " + serially(difference, call))
                         .toList()))
                 .collect(joining("; or "));
@@ -226,13 +275,32 @@ final class Headline {
         return difference.rows().map(table -> {
             Difference.Changes here = table.changes().here();
             Difference.Changes serially = table.changes().serially();
+            if (table.table() instanceof Source.Irreversible) {
+                return effect(table.table(), here.added(), serially.added());
+            }
             if (here.beside(serially).size() != serially.beside(here).size()) {
-                return new TableWords(table.table(), growth(here), growth(serially));
+                return new TableWords(table.table().toString(), growth(here), growth(serially));
             }
             RowDifference row = RowDifference.between(here.beside(serially), serially.beside(here), true)
                     .orElseThrow();
-            return new TableWords(table.table(), "ends with " + row.ours() + row.row(), "ends with " + row.theirs());
+            return new TableWords(
+                    table.table().toString(), "ends with " + row.ours() + row.row(), "ends with " + row.theirs());
         });
+    }
+
+    private static TableWords effect(Source effect, List<Map<String, Value>> here, List<Map<String, Value>> serially) {
+        String name = "the effect " + effect;
+        if (here.size() != serially.size()) {
+            return new TableWords(name, happens(here.size()), happens(serially.size()));
+        }
+        RowDifference row = RowDifference.between(here, serially, false).orElseThrow();
+        return new TableWords(name, "happens with " + row.ours(), "happens with " + row.theirs());
+    }
+
+    private static String happens(int times) {
+        return times == 0
+                ? "does not happen"
+                : "happens " + (times == 1 ? "once" : times == 2 ? "twice" : times + " times");
     }
 
     private static String growth(Difference.Changes changes) {

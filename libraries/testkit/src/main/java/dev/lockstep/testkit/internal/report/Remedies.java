@@ -69,7 +69,16 @@ record Remedies(RaceFinding finding) {
                     + stale.write().number() + " on what it had read in step "
                     + stale.read().number() + ", which was no longer true. " + forStaleRead(stale);
         }
-        return switch ((Cause.Other) cause) {
+        return cause instanceof Cause.Other other
+                ? forOther(other)
+                : new OutsideRemedies(finding).of(cause).orElseThrow();
+    }
+
+    private String forOther(Cause.Other cause) {
+        return switch (cause) {
+            case TASK_FAILS ->
+                "This is no race: the task fails even after its call has ended, and nobody hears of it. Mend it or catch that in the task; or, if it may fail so, add .tolerate("
+                        + thrownName() + ".class).";
             case NO_OVERLAP -> "This is no race: the calls did not overlap. Either the code or the invariant is wrong.";
             case NOT_IDEMPOTENT ->
                 "The second copy does the work again, even after the first has ended. Give the request a key, and insert that under a unique"
@@ -93,6 +102,8 @@ record Remedies(RaceFinding finding) {
                         + " lock before the transaction begins, or use a database lock in its place.";
             case ENDLESS_WORK ->
                 "A call waits for work on another thread that never ends. Do not wait for other threads while holding locks that they need.";
+            case FULL_EXECUTOR ->
+                "A task waits for another that is queued behind it, and the executor has no thread left for that one. Chain them with no wait, or give the inner tasks an executor of their own.";
             case LOOP_IN_SNAPSHOT ->
                 "The loop runs inside one transaction, whose snapshot never shows what the other call has committed. Try again in a new"
                         + " transaction, or read with FOR UPDATE.";
@@ -134,11 +145,15 @@ record Remedies(RaceFinding finding) {
     }
 
     private String tolerate() {
-        Throwable thrown = finding.trace()
+        return " the caller is meant to see this, say so with .tolerate(" + thrownName() + ".class).";
+    }
+
+    private String thrownName() {
+        return finding.trace()
                 .failure(finding.violation().failed().get(0))
                 .orElseThrow()
-                .thrown();
-        return " the caller is meant to see this, say so with .tolerate("
-                + thrown.getClass().getSimpleName() + ".class).";
+                .thrown()
+                .getClass()
+                .getSimpleName();
     }
 }

@@ -51,16 +51,19 @@ public final class Reporter {
         if (!search.findings().isEmpty()) {
             return findings();
         }
-        List<String> gaps = notes.gaps();
+        List<String> uncontrolled = notes.uncontrolled();
+        List<String> gaps =
+                Stream.concat(uncontrolled.stream(), notes.gaps().stream()).toList();
         boolean complete = search.end() == SearchResult.End.EXHAUSTED && gaps.isEmpty();
-        boolean passes = complete || (spec.bounded() && search.end() != SearchResult.End.TIME);
+        boolean passes =
+                complete || (spec.bounded() && uncontrolled.isEmpty() && search.end() != SearchResult.End.TIME);
         String orders = Text.count(search.played(), "order");
         String took = String.format(Locale.ROOT, "%.1f s", elapsed.toMillis() / 1e3);
         if (complete && search.skipped()) {
             text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in any order of " + Text.list(spec.names()) + " ("
                     + Text.number(search.played()) + " played; " + database.description + ", " + took + ")."));
             notes.add(
-                    "The other orders only swap statements that cannot affect each other. A race for something outside the"
+                    "The other orders only swap statements that cannot affect each other. A race for something unwatched outside the"
                             + " database was looked for with one preemption; .everyOrder() plays them all.");
         } else if (complete) {
             text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in all " + orders + " of " + Text.list(spec.names())
@@ -68,6 +71,9 @@ public final class Reporter {
         } else if (passes) {
             text.say(Tone.VERBATIM.of("Lockstep: nothing goes wrong in the " + orders + " within the bound ("
                     + database.description + ", " + took + "). Others were not played."));
+        } else if (!uncontrolled.isEmpty() && search.end() != SearchResult.End.TIME) {
+            text.say(Tone.VERBATIM.of("Lockstep cannot call these calls safe: nothing goes wrong in " + orders
+                    + ", but some work was not part of them."));
         } else {
             unfinished(orders, took);
         }
@@ -125,7 +131,8 @@ public final class Reporter {
                                 + (spec.only() != null
                                         ? ""
                                         : "; found in order " + Text.number(met.order()) + " of the search"),
-                        notes(),
+                        Stream.concat(notes().stream(), notes.uncontrolled().stream())
+                                .toList(),
                         passwords))
                 .toList();
         for (FindingText other : found.subList(1, found.size())) {
@@ -135,7 +142,9 @@ public final class Reporter {
         }
         if (found.get(0).violation.harm() != Violation.Damage.DATA && spec.only() == null) {
             text.say(
-                    search.end() == SearchResult.End.EXHAUSTED && notes.gaps().isEmpty()
+                    search.end() == SearchResult.End.EXHAUSTED
+                                    && notes.gaps().isEmpty()
+                                    && notes.uncontrolled().isEmpty()
                             ? "No order leaves wrong rows."
                             : "None of the " + Text.count(search.played(), "order")
                                     + " that were played leaves wrong rows. Others were not played.");
@@ -158,11 +167,13 @@ public final class Reporter {
         search.masked()
                 .forEach((how, places) -> all.add("Left out as " + how + ": "
                         + places.stream()
-                                .map(place -> place.source() instanceof Source.Call call
-                                                && ObservationReader.nameOf(place)
-                                                        .equals(call.name())
-                                        ? "what " + call.name() + " returns"
-                                        : ObservationReader.nameOf(place))
+                                .map(place -> place.source() instanceof Source.Tasks
+                                        ? "what a task of " + place.source() + " returns"
+                                        : place.source() instanceof Source.Call call
+                                                        && ObservationReader.nameOf(place)
+                                                                .equals(call.name())
+                                                ? "what " + call.name() + " returns"
+                                                : ObservationReader.nameOf(place))
                                 .distinct()
                                 .sorted()
                                 .collect(joining(", "))

@@ -26,7 +26,7 @@ final class ResultWords {
         this.trace = violation.trace();
         this.differences = violation.differences();
         this.briefWillDo = differences.stream()
-                .allMatch(difference -> difference.order().stream()
+                .allMatch(difference -> difference.ran().stream()
                         .anyMatch(call ->
                                 !brief(difference.serial().outcome(call)).equals(brief(trace.outcome(call)))));
         boolean wanted = trace.outcomes().values().stream()

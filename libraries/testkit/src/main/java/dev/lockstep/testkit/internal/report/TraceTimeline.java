@@ -18,11 +18,14 @@ import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.trace.Wait;
 import dev.lockstep.testkit.internal.value.Passwords;
+import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,9 +38,15 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
 
     Timeline timeline() {
         Trace trace = finding.trace();
+        List<String> lanes = Stream.concat(
+                        IntStream.range(0, finding.calls().size()).boxed(), trace.active().stream())
+                .distinct()
+                .sorted(trace.workers()::compare)
+                .map(finding::name)
+                .toList();
         return new Timeline(
-                finding.calls(),
-                finding.calls(),
+                lanes,
+                lanes,
                 trace.events().stream().map(this::step).toList(),
                 trace.moments().stream().map(this::event).toList());
     }
@@ -86,6 +95,32 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
                     sent.waited().map(TraceEvent.LockWait::releasedBy).orElse(null),
                     ending(sent.reply()));
         }
+        if (event instanceof TraceEvent.OutsideEffect effect) {
+            return step(
+                    "effect " + effect.name()
+                            + effect.values().byName().entrySet().stream()
+                                    .map(column -> (column.getKey().matches("value\\d*") ? "" : column.getKey() + "=")
+                                            + ReturnValues.text(column.getValue()))
+                                    .collect(joining(", ", "(", ")")),
+                    source(effect),
+                    Wait.DATABASE,
+                    null,
+                    List.of());
+        } else if (event instanceof TraceEvent.Shared use) {
+            return step(
+                    use.state() + "." + use.method() + "(" + use.arguments() + ")",
+                    source(use),
+                    Wait.DATABASE,
+                    null,
+                    use.result().isEmpty() ? List.of() : List.of(Tone.PLAIN.of("→ " + use.result())));
+        } else if (event instanceof TraceEvent.Gave given) {
+            return step(
+                    "gives " + finding.name(given.task()) + " to an executor",
+                    source(given),
+                    Wait.DATABASE,
+                    null,
+                    List.of());
+        }
         return event instanceof TraceEvent.JavaWait wait
                 ? step("in Java", source(wait), wait.cause(), null, List.of())
                 : step(finding.trace().outcome(event.call()).inThePast(), List.of(), Wait.DATABASE, null, List.of());
@@ -120,6 +155,14 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
     private List<String> lines(TraceEvent step) {
         if (step instanceof TraceEvent.Sent sent) {
             return sent.site().lines(callersDepth(sent));
+        }
+        if (step instanceof TraceEvent.OutsideEffect effect) {
+            // The innermost line is a fake's.
+            return effect.site().lines(effect.site().userFrames().size() > 2 ? 1 : 0);
+        } else if (step instanceof TraceEvent.Shared use) {
+            return use.site().lines(0);
+        } else if (step instanceof TraceEvent.Gave given) {
+            return given.site().lines(0);
         }
         return step instanceof TraceEvent.JavaWait wait ? wait.cause().site().lines(0) : List.of();
     }

@@ -1,5 +1,7 @@
 package dev.lockstep.testkit.internal.runtime;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.operation.WorkerThread;
 import dev.lockstep.testkit.internal.stack.CallSite;
@@ -7,6 +9,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 
 /** The threads that run the user's code and are none of the calls: those from before the race, and those that outlast it. */
@@ -14,10 +17,22 @@ final class BackgroundThreads {
     private static final Duration PATIENCE = Duration.ofSeconds(2);
     private static final long POLL_NANOS = 5_000_000;
 
-    private final Map<Thread, StackTraceElement[]> before = inUsersCode();
+    /** Libraries name their timers, and keep them busy with time-outs. */
+    private static final String UNNAMED =
+            "pool-\\d+-thread-\\d+|Timer-\\d+|CompletableFutureDelayScheduler|ForkJoinPool.*-delayScheduler";
 
-    private static Map<Thread, StackTraceElement[]> inUsersCode() {
-        Map<Thread, StackTraceElement[]> threads = new HashMap<>(Thread.getAllStackTraces());
+    private final Map<Thread, StackTraceElement[]> before;
+    private final Set<String> timersBefore;
+
+    BackgroundThreads() {
+        Map<Thread, StackTraceElement[]> all = Thread.getAllStackTraces();
+        this.before = inUsersCode(all);
+        this.timersBefore =
+                timers(all).keySet().stream().map(BackgroundThreads::poolOf).collect(toSet());
+    }
+
+    private static Map<Thread, StackTraceElement[]> inUsersCode(Map<Thread, StackTraceElement[]> all) {
+        Map<Thread, StackTraceElement[]> threads = new HashMap<>(all);
         threads.entrySet().removeIf(thread -> {
             CallSite site = new CallSite(thread.getValue());
             return site.userFrame().isEmpty()
@@ -47,15 +62,46 @@ final class BackgroundThreads {
             LockSupport.parkNanos(POLL_NANOS);
             late = stragglers();
         }
-        late.forEach((thread, stack) ->
+        late.forEach((thread, stack) -> {
+            CallSite site = new CallSite(stack);
+            if (site.hasOwnCode()) {
+                notes.uncontrolled(
+                        thread, "began work during the race, and had not ended it two seconds afterwards", site);
+            } else {
                 notes.add("The thread '" + thread.getName() + "' began work during the race and is still "
-                        + CallSite.link(new CallSite(stack).userFrame().orElseThrow())
-                        + ". What it writes now is neither judged nor put back."));
+                        + site.userFrame().map(CallSite::link).orElse("waiting for a task's delay")
+                        + ". What it writes now is neither judged nor put back.");
+            }
+        });
+    }
+
+    /** The threads that wait for the delay of a task, which have none once it has run. */
+    private static Map<Thread, StackTraceElement[]> timers(Map<Thread, StackTraceElement[]> threads) {
+        Map<Thread, StackTraceElement[]> timers = new HashMap<>(threads);
+        timers.entrySet()
+                .removeIf(thread -> thread.getKey().getState() != Thread.State.TIMED_WAITING
+                        || Arrays.stream(thread.getValue())
+                                .noneMatch(frame -> (frame.getClassName().endsWith("$DelayedWorkQueue")
+                                                && frame.getMethodName().equals("take"))
+                                        || frame.getClassName()
+                                                .matches("java\\.util\\.(TimerThread|concurrent\\.DelayScheduler)")));
+        return timers;
+    }
+
+    /** Any thread of a pool can be the one that waits. */
+    private static String poolOf(Thread thread) {
+        return thread.getName().replaceFirst("\\d+$", "");
     }
 
     private Map<Thread, StackTraceElement[]> stragglers() {
-        Map<Thread, StackTraceElement[]> now = inUsersCode();
+        Map<Thread, StackTraceElement[]> all = Thread.getAllStackTraces();
+        Map<Thread, StackTraceElement[]> now = inUsersCode(all);
         now.keySet().removeAll(before.keySet());
+        timers(all).forEach((thread, stack) -> {
+            if (thread.getName().matches(UNNAMED) && !timersBefore.contains(poolOf(thread))) {
+                now.put(thread, stack);
+            }
+        });
         return now;
     }
 }

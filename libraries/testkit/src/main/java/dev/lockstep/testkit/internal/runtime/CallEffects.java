@@ -3,6 +3,7 @@ package dev.lockstep.testkit.internal.runtime;
 import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.conflict.EffectLog;
 import dev.lockstep.testkit.internal.operation.Operation;
+import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.sql.SQLException;
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** Tells the log of a play what its calls send. With no log it does nothing. */
 final class CallEffects {
 
-    private final @Nullable EffectLog log;
+    private volatile @Nullable EffectLog log;
 
     CallEffects(@Nullable EffectLog log) {
         this.log = log;
@@ -24,6 +25,7 @@ final class CallEffects {
      * from its pool, and who gets the last of those depends on the order.
      */
     void arrives(CallState call, WatchedSession session, boolean housekeeping) {
+        EffectLog log = this.log;
         if (log != null && !call.history.isEmpty()) {
             call.history
                     .get(call.history.size() - 1)
@@ -45,6 +47,28 @@ final class CallEffects {
         return texts;
     }
 
+    /** What runs after the calls has no other order. */
+    void stop() {
+        log = null;
+    }
+
+    void shares(OutsideOperation.SharedCall use) {
+        shares(use.apart() ? use.state() : null, !use.onlyReads());
+    }
+
+    void shares(@Nullable String state, boolean changes) {
+        if (log != null) {
+            log.shares(state, changes);
+        }
+    }
+
+    /** The present move starts this worker, or lets it go on. */
+    void enables(int worker) {
+        if (log != null) {
+            log.starts(worker);
+        }
+    }
+
     /** The transaction of a write under auto-commit ends. */
     void endsHeld(WatchedSession session, boolean commits) {
         if (log != null) {
@@ -57,6 +81,7 @@ final class CallEffects {
     Object send(PendingStep step, boolean housekeeping, boolean holdsCommit) throws SQLException {
         Operation operation = step.operation;
         WatchedSession session = operation.session();
+        EffectLog log = this.log;
         if (log == null) {
             return operation.call().proceed();
         }

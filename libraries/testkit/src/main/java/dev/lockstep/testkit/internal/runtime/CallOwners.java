@@ -1,7 +1,9 @@
 package dev.lockstep.testkit.internal.runtime;
 
 import dev.lockstep.core.schedule.Scheduler;
+import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.operation.WorkerThread;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
@@ -18,6 +20,7 @@ final class CallOwners {
     private final List<CallState> calls;
     private final Scheduler scheduler;
     private final BooleanSupplier ended;
+    private final Notes notes;
     private volatile @Nullable CallState mover;
 
     CallOwners(
@@ -25,7 +28,9 @@ final class CallOwners {
             BackgroundThreads background,
             List<CallState> calls,
             Scheduler scheduler,
-            BooleanSupplier ended) {
+            BooleanSupplier ended,
+            Notes notes) {
+        this.notes = notes;
         this.spec = spec;
         this.background = background;
         this.calls = calls;
@@ -45,14 +50,15 @@ final class CallOwners {
     boolean mayWorkForCall(CallSite site) {
         Thread thread = Thread.currentThread();
         return calls.stream().anyMatch(call -> call.phase == CallState.Phase.MOVING && call.runsOn(thread.getId()))
-                || (!site.isTest() && !site.isPeriodicJob() && !background.polls(thread) && adopter() != null);
+                || (!isStranger(site) && adopter() != null);
     }
 
-    /** The call that this thread is sending for, if it is one's. */
+    /** The call that this thread is sending for, if it is one's. An operation outside the database has no session. */
     @Nullable
-    CallState claim(WatchedSession session, CallSite site) {
+    CallState claim(@Nullable WatchedSession session, CallSite site) {
         Thread thread = Thread.currentThread();
-        CallState inTransaction = CallState.owning(session, calls).orElse(null);
+        CallState inTransaction =
+                session == null ? null : CallState.owning(session, calls).orElse(null);
         CallState call =
                 calls.stream().filter(each -> each.own == thread).findFirst().orElse(inTransaction);
         if (inTransaction != null && call != inTransaction && !ended.getAsBoolean()) {
@@ -65,10 +71,46 @@ final class CallOwners {
             call = calls.stream()
                     .filter(each -> each.acting == thread && each.phase == CallState.Phase.MOVING)
                     .findFirst()
-                    .orElseGet(
-                            () -> site.isTest() || site.isPeriodicJob() || background.polls(thread) ? null : adopter());
+                    .orElseGet(() -> adopt(site));
         }
-        return call != null && call.sender.compareAndSet(null, thread) ? call : null;
+        if (call != null && !call.sender.compareAndSet(null, thread)) {
+            Thread other = call.sender.get();
+            if (thread == call.own && other != null) {
+                notes.uncontrolled(
+                        other, "worked beside " + spec.name(call.index), new CallSite(other.getStackTrace()));
+            }
+            return null;
+        }
+        return call;
+    }
+
+    /** Whether this thread is a worker's own. */
+    boolean isWorkers() {
+        return calls.stream().anyMatch(call -> call.own == Thread.currentThread());
+    }
+
+    private boolean isStranger(CallSite site) {
+        return site.isTest() || site.isPeriodicJob() || background.polls(Thread.currentThread());
+    }
+
+    /**
+     * A call stands still from the start of a request to its end, as it does if it hands all its work to one thread. Any other
+     * work can have been handed over earlier, and have overlapped with the call in ways that no order shows.
+     */
+    private @Nullable CallState adopt(CallSite site) {
+        CallState call = isStranger(site) ? null : adopter();
+        if (call != null && (call.hasActed() || call.acting != call.own) && !site.servesRequest()) {
+            notes.uncontrolled(Thread.currentThread(), "worked while " + spec.name(call.index) + " waited", site);
+        }
+        return call;
+    }
+
+    /** The thread of a request is known from now on, before it has sent anything, and even if it is a virtual one. */
+    void requestBegins() {
+        CallState call = isWorkers() || Thread.currentThread() instanceof WorkerThread ? null : adopter();
+        if (call != null && call.sender.get() == null) {
+            call.acting = Thread.currentThread();
+        }
     }
 
     /** An unknown thread works for the call that has the turn, if that call is waiting for somebody, as for a response. */

@@ -11,11 +11,14 @@ import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.search.Runner;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.undo.Undo;
+import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.Restart;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
+import dev.lockstep.testkit.internal.outside.Applications;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.state.ObservationReader;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
@@ -24,7 +27,6 @@ import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.sql.SQLException;
 import java.time.Duration;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -43,26 +45,24 @@ public final class CallRunner implements CallDispatcher.Host {
     private final ObservationReader reader;
     private final ReturnValues returnValues;
     private final TimeBudget clock;
+    private final Applications applications;
     public final Lessons lessons = new Lessons();
     private final ProbePace pace = new ProbePace();
 
     /** In any execution so far. A search begins with a serial one, and an order that is asked for has none before it. */
     private long mostTransactions;
 
-    /** Each call to its end before the next begins. */
-    private record InTurn(List<Integer> order) implements Chooser {
+    private record InTurn(Workers workers, Turns turns) implements Chooser {
         @Override
-        public boolean takes(int call) {
-            return order.contains(call);
+        public boolean takes(int worker) {
+            return workers.isTask(worker)
+                    ? !turns.dropped().contains(worker)
+                    : turns.order().contains(worker);
         }
 
         @Override
         public int choose(List<Integer> able, List<Position> positions, List<CallState> calls) {
-            return order.stream()
-                    .filter(call -> calls.get(call).phase != CallState.Phase.DONE)
-                    .findFirst()
-                    .filter(able::contains)
-                    .orElse(Scheduler.NONE);
+            return workers.inTurn(turns.order(), positions, able).orElse(Scheduler.NONE);
         }
     }
 
@@ -73,7 +73,9 @@ public final class CallRunner implements CallDispatcher.Host {
             CallThreads threads,
             ObservationReader reader,
             ReturnValues returnValues,
-            TimeBudget clock) {
+            TimeBudget clock,
+            Applications applications) {
+        this.applications = applications;
         this.spec = spec;
         this.database = database;
         this.router = router;
@@ -85,14 +87,14 @@ public final class CallRunner implements CallDispatcher.Host {
         this.mostTransactions = spec.only() == null ? 0 : Long.MAX_VALUE;
     }
 
-    /** Some calls one after the other. A detailed execution also gathers what only a report needs. */
-    public Trace serially(List<Integer> order, boolean detailed) {
-        return play(new InTurn(order), Duration.ZERO, detailed, Duration.ZERO);
+    /** All calls one after the other. A detailed execution also gathers what only a report needs. */
+    public Trace serially(boolean detailed) {
+        return play(new InTurn(spec.workers(), Turns.ofAll(spec)), Duration.ZERO, detailed, Duration.ZERO);
     }
 
-    /** The same, with each operation held up, which shows what measures time. */
-    public Trace slowly(List<Integer> order, Duration delay) {
-        return play(new InTurn(order), Duration.ZERO, false, delay);
+    /** Some of them, with each operation held up, which shows what measures time. */
+    public Trace slowly(Turns turns, Duration delay) {
+        return play(new InTurn(spec.workers(), turns), Duration.ZERO, false, delay);
     }
 
     /** All calls, from a prefix on. With assumptions, it logs what each move does to the others. */
@@ -136,7 +138,7 @@ public final class CallRunner implements CallDispatcher.Host {
                         "the order in .only(…) does not fit these calls: they wait or end elsewhere than when it was found."
                                 + " If the code has changed since, remove that line and let the race search again.");
             }
-            steering.order.reached(Collections.nCopies(spec.calls().size(), Position.Phase.DONE));
+            steering.order.reached(List.of());
             List<TraceEvent.Sent> victims =
                     trace.sent().filter(TraceEvent.Sent::lostDeadlock).toList();
             ReplayPolicy.Chance chance = new ReplayPolicy.Chance(
@@ -157,6 +159,7 @@ public final class CallRunner implements CallDispatcher.Host {
         try {
             undo.restore();
             database.requireUndisturbed();
+            applications.emptyCaches();
             for (Callable<?> action : spec.beforeEach()) {
                 hook(action).ifPresent(thrown -> {
                     throw new RaceException("beforeEach threw " + thrown, thrown);
@@ -183,11 +186,13 @@ public final class CallRunner implements CallDispatcher.Host {
             List<Snapshot.Difference> rows = undo.differences();
             database.requireUndisturbed();
             router.requireUndisturbed();
-            if ((lessons.count() + undo.layout.surprises() != learnt || (holdsPurge && undo.watched() != watched))
+            if ((applications.watch()
+                            || lessons.count() + undo.layout.surprises() != learnt
+                            || (holdsPurge && undo.watched() != watched))
                     && canRunAgain()) {
                 throw new Restart();
             }
-            Trace trace = record.trace(reader.facts(record.outcomes, rows));
+            Trace trace = record.trace(reader.facts(record.outcomes, record.taskEnds, record.effects(), rows));
             mostTransactions = Math.max(
                     mostTransactions,
                     trace.sent().filter(TraceEvent.Sent::endsTransaction).count());
@@ -234,7 +239,17 @@ public final class CallRunner implements CallDispatcher.Host {
 
     @Override
     public CallOutcome run(int call) {
-        return CallOutcome.of(spec, spec.calls().get(call), returnValues);
+        return CallOutcome.of(spec, spec.call(call), returnValues);
+    }
+
+    @Override
+    public ReturnValues values() {
+        return returnValues;
+    }
+
+    @Override
+    public Notes notes() {
+        return router.notes;
     }
 
     @Override

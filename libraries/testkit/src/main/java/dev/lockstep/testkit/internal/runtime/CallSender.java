@@ -12,6 +12,7 @@ import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
+import dev.lockstep.testkit.internal.stack.Monitors;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
@@ -93,6 +94,7 @@ final class CallSender {
                 }
             }
             call.step = step;
+            call.outside = null;
             effects.arrives(call, operation.session(), housekeeping);
             if (!ended.getAsBoolean() && !housekeeping && operation.kind() != TraceEvent.Kind.SAVEPOINT) {
                 pause(call, CallState.Phase.PAUSED);
@@ -220,7 +222,7 @@ final class CallSender {
             step.reply = Reply.Other.ROLLED_BACK;
         }
         if (locks.isPresent()) {
-            step.monitor = Optional.ofNullable(JavaWaits.heldMonitor());
+            step.monitor = Monitors.held();
             // PostgreSQL's driver would ask the server, which fails in a doomed transaction, and its reads take no
             // locks.
             step.isolation = step.autoCommit || engine.stampsTransactions()

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.core.search.Position;
 import dev.lockstep.testkit.internal.operation.Operation;
+import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Wait;
@@ -15,13 +16,16 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Where one call stands in one play. Its own threads write this, and the race's thread reads it. */
+/** Where one call or task stands in one play. Its own threads write this, and the race's thread reads it. */
 final class CallState {
     enum Phase {
+        /** A task for which its executor has no thread yet. */
+        QUEUED,
         UNSTARTED,
         MOVING,
         /** Before a statement, at a point of choice. */
@@ -47,6 +51,15 @@ final class CallState {
 
     /** The statement that it stands before, sends, or has just sent. */
     volatile @Nullable PendingStep step;
+
+    /** In the place of that, if its latest operation is outside the database. */
+    volatile @Nullable OutsideOperation outside;
+
+    /** How long its history was at the last such operation. */
+    volatile int outsideAt;
+
+    /** The methods of shared state that it is in the middle of, as when a cache loads. */
+    final List<OutsideOperation.SharedCall> inside = new CopyOnWriteArrayList<>();
 
     /** Whether the kit is doing work of its own on the call's thread, which is no wait of the call. */
     volatile boolean heldByKit;
@@ -115,12 +128,25 @@ final class CallState {
         return WatchedSession.transactionsIn(database).anyMatch(transactions::contains);
     }
 
+    /** Whether it has come to any operation. */
+    boolean hasActed() {
+        return step != null || outside != null;
+    }
+
+    boolean hasBegun() {
+        return phase != Phase.QUEUED && phase != Phase.UNSTARTED;
+    }
+
     /** What it does next. */
     Position position() {
         return switch (phase) {
             case UNSTARTED -> Position.Phase.UNSTARTED;
-            case PAUSED, FREED -> new Position.Before(requireNonNull(step).sql.shape());
-            case MOVING -> Position.Phase.WAITING;
+            case PAUSED, FREED ->
+                new Position.Before(
+                        step != null
+                                ? step.sql.shape()
+                                : requireNonNull(outside).shape());
+            case MOVING, QUEUED -> Position.Phase.WAITING;
             case DONE -> Position.Phase.DONE;
         };
     }

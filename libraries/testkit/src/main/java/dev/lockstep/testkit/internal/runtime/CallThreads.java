@@ -1,14 +1,10 @@
 package dev.lockstep.testkit.internal.runtime;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.operation.WorkerThread;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
@@ -19,17 +15,17 @@ public final class CallThreads implements AutoCloseable {
 
     final BackgroundThreads background = new BackgroundThreads();
     private final List<ExecutorService> executors = new ArrayList<>();
-    private final Map<Integer, WorkerThread> threads = new ConcurrentHashMap<>();
+    private volatile boolean anyAbandoned;
 
     public CallThreads(List<String> names) {
         ClassLoader loader = Thread.currentThread().getContextClassLoader();
         for (String name : names) {
-            int call = executors.size();
+
             executors.add(Executors.newSingleThreadExecutor(task -> {
                 WorkerThread thread = new WorkerThread(task, "lockstep-" + name);
                 thread.setDaemon(true);
                 thread.setContextClassLoader(loader);
-                threads.put(call, thread);
+
                 return thread;
             }));
         }
@@ -39,12 +35,13 @@ public final class CallThreads implements AutoCloseable {
         executors.get(call).execute(task);
     }
 
-    void abandon(int call) {
-        requireNonNull(threads.get(call)).abandoned = true;
+    void abandon(Thread thread) {
+        WorkerThread.ABANDONED.add(thread);
+        anyAbandoned = true;
     }
 
     boolean anyAbandoned() {
-        return threads.values().stream().anyMatch(thread -> thread.abandoned);
+        return anyAbandoned;
     }
 
     public void awaitStragglers(Notes notes) {

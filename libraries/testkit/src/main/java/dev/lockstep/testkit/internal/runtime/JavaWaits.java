@@ -4,11 +4,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toSet;
 
+import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.stack.Debugger;
+import dev.lockstep.testkit.internal.stack.Monitors;
+import dev.lockstep.testkit.internal.stack.ThreadLook;
 import dev.lockstep.testkit.internal.trace.Wait;
-import java.lang.management.ManagementFactory;
-import java.lang.management.MonitorInfo;
 import java.lang.management.ThreadInfo;
 import java.lang.management.ThreadMXBean;
 import java.time.Duration;
@@ -31,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * semaphore or a pool, is believed when it lasts, because a thread that has been signalled looks parked until it runs.
  */
 final class JavaWaits {
-    private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
+    private static final ThreadMXBean THREADS = ThreadLook.THREADS;
     private static final Duration OWNERLESS_AFTER = Duration.ofMillis(15);
     private static final Duration SIGNAL_AFTER = Duration.ofSeconds(1);
     private static final Duration BUSY_AFTER = Duration.ofSeconds(5);
@@ -47,6 +48,7 @@ final class JavaWaits {
     /** A waiter and the lock that it wants, and which taking of that lock it stands behind. */
     private record Queueing(String lock, int holder, Object taking) {}
 
+    private final Roster roster;
     private final List<CallState> calls;
     private final Set<Long> idle;
     private final Map<CallState, Sighting> sightings = new ConcurrentHashMap<>();
@@ -54,14 +56,15 @@ final class JavaWaits {
     private @Nullable Wait overtaken;
     private int looks;
 
-    JavaWaits(List<CallState> calls, Set<Long> idle) {
-        this.calls = calls;
+    JavaWaits(Roster roster, Set<Long> idle) {
+        this.roster = roster;
+        this.calls = roster.all;
         this.idle = idle;
     }
 
     static Set<Long> idleThreads() {
         return everyThread()
-                .filter(JavaWaits::onOwnerless)
+                .filter(thread -> thread.getLockOwnerId() < 0 && isOwnerless(thread.getLockName()))
                 .map(ThreadInfo::getThreadId)
                 .collect(toSet());
     }
@@ -82,17 +85,31 @@ final class JavaWaits {
         if (own == null || acting == null || call.sender.get() != null) {
             return Optional.empty();
         }
-        Stream<Long> suspects = Stream.of(acting.getId(), own.getId()).distinct();
-        if (isAtRest(own) && isAtRest(acting)) {
+        boolean hasTasks = roster.hasTasksPending(call);
+        Optional<Wait> forTask = hasTasks ? TaskWaits.certain(acting) : Optional.empty();
+        if (forTask.isPresent()) {
+            return forTask;
+        }
+        Stream<ThreadLook> suspects = Stream.of(acting, own)
+                .distinct()
+                .filter(thread -> thread.getState() != Thread.State.RUNNABLE)
+                .flatMap(thread -> ThreadLook.at(thread).stream());
+        if (ThreadLook.isAtRest(own) && ThreadLook.isAtRest(acting)) {
             // It may be waiting for a server's thread that has sent nothing yet.
             suspects = Stream.concat(suspects, Stream.of(0L).flatMap(lazily -> strangers()));
         }
-        Optional<Wait> known =
-                suspects.map(id -> classify(call, id)).flatMap(Optional::stream).findFirst();
-        return known.isPresent() ? known.filter(wait -> isBelieved(call, wait)) : unexplained(call, own, acting);
+        Optional<Wait> known = suspects.map(thread -> classify(call, thread))
+                .flatMap(Optional::stream)
+                .findFirst()
+                .or(() -> hasTasks || call.outside instanceof OutsideOperation.SharedCall
+                        ? TaskWaits.likely(acting)
+                        : Optional.empty());
+        return known.isPresent()
+                ? known.filter(wait -> isBelieved(call, wait))
+                : unexplained(call, own, acting, hasTasks);
     }
 
-    private Stream<Long> strangers() {
+    private Stream<ThreadLook> strangers() {
         return everyThread()
                 .filter(thread -> thread.getLockName() != null && !idle.contains(thread.getThreadId()))
                 .filter(thread -> calls.stream()
@@ -100,49 +117,47 @@ final class JavaWaits {
                                 && call.runsOn(thread.getThreadId())
                                 && (call.wait != null || call.phase != CallState.Phase.MOVING)))
                 .filter(thread -> thread.getLockOwnerId() > 0
-                        || onOwnerless(thread)
+                        || isOwnerless(thread.getLockName())
                         || thread.getLockName().matches(".*(Synchronous|Transfer|Synchronizer|FutureTask).*"))
-                .map(ThreadInfo::getThreadId)
-                .filter(id -> {
-                    ThreadInfo thread = THREADS.getThreadInfo(id, Integer.MAX_VALUE);
-                    CallSite site = new CallSite(thread == null ? new StackTraceElement[0] : thread.getStackTrace());
+                .flatMap(thread -> ThreadLook.at(thread.getThreadId()).stream())
+                .filter(thread -> {
+                    CallSite site = thread.site();
                     return !site.isTest()
                             && !site.isPeriodicJob()
                             && (site.userFrame().isPresent() || site.isGettingConnection());
                 });
     }
 
-    private Optional<Wait> classify(CallState call, long threadId) {
-        ThreadInfo brief = THREADS.getThreadInfo(threadId);
-        ThreadInfo thread = brief == null || brief.getLockName() == null
-                ? null
-                : THREADS.getThreadInfo(threadId, Integer.MAX_VALUE);
-        if (thread == null || thread.getLockName() == null || thread.getStackTrace().length == 0) {
+    private Optional<Wait> classify(CallState call, ThreadLook thread) {
+        String type = thread.lock();
+        if (type == null || thread.stack().isEmpty()) {
             return Optional.empty();
         }
-        String type = thread.getLockInfo().getClassName();
-        boolean monitor = thread.getThreadState() == Thread.State.BLOCKED;
-        String what = monitor ? "the monitor of a " + type : "a " + type.replaceAll(".*\\.|\\$\\w*Sync", "");
+        boolean monitor = thread.state() == Thread.State.BLOCKED;
+        String what = monitor && !type.equals(ThreadLook.SOME_MONITOR)
+                ? "the monitor of a " + type
+                : "a " + type.replaceAll(".*\\.|\\$\\w*Sync", "");
         Optional<CallState> holder = calls.stream()
-                .filter(other -> other != call && other.runsOn(thread.getLockOwnerId()))
+                .filter(other -> other != call && other.runsOn(thread.owner()))
                 .min(Comparator.comparing(other -> other.phase == CallState.Phase.DONE));
         if (holder.isPresent()
-                && (monitor || !thread.getStackTrace()[0].getMethodName().startsWith("wait"))) {
+                && (monitor || !thread.stack().get(0).getMethodName().startsWith("wait"))) {
             return Optional.of(new Wait(Wait.Kind.JAVA_LOCK, what, holder.get().index, thread));
         }
         if (!monitor
-                && Arrays.stream(thread.getStackTrace())
+                && thread.stack().stream()
                         .anyMatch(frame -> frame.getMethodName().equals("getConnection"))) {
             return Optional.of(new Wait(Wait.Kind.POOL, "a connection from the pool", null, thread));
         }
-        return onOwnerless(thread) && thread.getLockOwnerId() < 0
+        // Java names no owner if that or the waiter is a virtual thread.
+        return thread.owner() < 0
+                        && ((monitor || type.contains("ReentrantLock")) ? roster.anyIsVirtual() : isOwnerless(type))
                 ? Optional.of(new Wait(Wait.Kind.JAVA_LOCK, what, null, thread))
                 : Optional.empty();
     }
 
-    private static boolean onOwnerless(ThreadInfo thread) {
-        return thread.getLockName() != null
-                && OWNERLESS.matcher(thread.getLockName()).matches();
+    private static boolean isOwnerless(@Nullable String lock) {
+        return lock != null && OWNERLESS.matcher(lock).matches();
     }
 
     private boolean isBelieved(CallState call, Wait wait) {
@@ -165,33 +180,32 @@ final class JavaWaits {
         return !growing;
     }
 
-    private boolean lasts(CallState call, ThreadInfo thread, Duration duration) {
+    private boolean lasts(CallState call, ThreadLook thread, Duration duration) {
         Sighting first = sightings.compute(
                 call,
-                (key, known) ->
-                        known != null && known.thread == thread.getThreadId() && known.times == thread.getWaitedCount()
-                                ? known
-                                : new Sighting(thread.getThreadId(), thread.getWaitedCount(), System.nanoTime()));
+                (key, known) -> known != null && known.thread == thread.id() && known.times == thread.waits()
+                        ? known
+                        : new Sighting(thread.id(), thread.waits(), System.nanoTime()));
         return System.nanoTime() - first.at >= duration.toNanos();
     }
 
     /** A call that has been in one move for long lets the others go on, in case it is one of them that it needs. */
-    private Optional<Wait> unexplained(CallState call, Thread own, Thread acting) {
+    private Optional<Wait> unexplained(CallState call, Thread own, Thread acting, boolean hasTasks) {
         long moving = System.nanoTime() - call.movingSince;
-        ThreadInfo thread = moving < SIGNAL_AFTER.toNanos() || mayBeAtBreakpoint()
+        ThreadLook thread = moving < SIGNAL_AFTER.toNanos() || mayBeAtBreakpoint()
                 ? null
-                : THREADS.getThreadInfo(own.getId(), Integer.MAX_VALUE);
+                : ThreadLook.at(own).orElse(null);
         if (thread == null) {
             return Optional.empty();
         }
-        boolean parked = thread.getLockName() != null
+        boolean parked = thread.lock() != null
                 && acting.getState() != Thread.State.RUNNABLE
                 && Arrays.stream(acting.getStackTrace())
                         .noneMatch(frame -> frame.getMethodName().startsWith("sleep"));
         if (parked && lasts(call, thread, OWNERLESS_AFTER)) {
             return Optional.of(new Wait(Wait.Kind.SIGNAL, "another thread", null, thread));
         }
-        return !parked && !Debugger.ATTACHED && moving > BUSY_AFTER.toNanos()
+        return !parked && !Debugger.ATTACHED && (hasTasks || moving > BUSY_AFTER.toNanos())
                 ? Optional.of(new Wait(Wait.Kind.BUSY, "something that Lockstep cannot see", null, thread))
                 : Optional.empty();
     }
@@ -206,17 +220,17 @@ final class JavaWaits {
 
     /** Everything has settled with this call in this wait. */
     void confirmed(CallState call, Wait wait) {
-        ThreadInfo thread = requireNonNull(wait.thread());
-        if (!call.runsOn(thread.getThreadId())) {
+        ThreadLook thread = requireNonNull(wait.thread());
+        if (!call.runsOn(thread.id())) {
             Thread.getAllStackTraces().keySet().stream()
-                    .filter(candidate -> candidate.getId() == thread.getThreadId())
+                    .filter(candidate -> candidate.getId() == thread.id())
                     .forEach(waiter -> call.acting = waiter);
         }
         if (wait.kind() == Wait.Kind.JAVA_LOCK) {
             Queueing now = new Queueing(
-                    thread.getLockName() + " " + call.movingSince,
+                    thread.lockIdentity() + " " + call.movingSince,
                     requireNonNullElse(wait.holder(), -1),
-                    thread.getThreadState() == Thread.State.BLOCKED ? monitorTaking(thread) : thread.getWaitedCount());
+                    thread.state() == Thread.State.BLOCKED ? Monitors.taking(thread) : thread.waits());
             Queueing before = queues.put(call, now);
             if (before != null
                     && before.lock.equals(now.lock)
@@ -225,22 +239,6 @@ final class JavaWaits {
                 overtaken = wait;
             }
         }
-    }
-
-    /** The stack from the frame in which the owner first entered the monitor. It changes if the owner leaves and enters again. */
-    private static Object monitorTaking(ThreadInfo waiter) {
-        ThreadInfo owner = THREADS.getThreadInfo(new long[] {waiter.getLockOwnerId()}, true, false)[0];
-        return Arrays.stream(owner == null ? new MonitorInfo[0] : owner.getLockedMonitors())
-                .filter(monitor ->
-                        monitor.getIdentityHashCode() == waiter.getLockInfo().getIdentityHashCode()
-                                && monitor.getLockedStackDepth() >= 0)
-                .max(Comparator.comparingInt(MonitorInfo::getLockedStackDepth))
-                .map(monitor -> List.of(
-                        monitor.getLockedStackFrame().getMethodName(),
-                        Arrays.stream(owner.getStackTrace())
-                                .skip(monitor.getLockedStackDepth() + 1L)
-                                .toList()))
-                .orElse(List.of());
     }
 
     /** A wait for a lock that its holder let go of and took again before the waiter could. */
@@ -257,28 +255,11 @@ final class JavaWaits {
                 && call.sender.get() == null
                 && call.outcome == null) {
             Thread own = call.own;
-            if ((own != null && isAtRest(own)) || System.nanoTime() - deadline > 0) {
+            if ((own != null && ThreadLook.isAtRest(own)) || System.nanoTime() - deadline > 0) {
                 return true;
             }
             LockSupport.parkNanos(20_000);
         }
         return false;
-    }
-
-    /** A thread that reads from a socket counts as runnable, but is in native code. */
-    private static boolean isAtRest(Thread thread) {
-        ThreadInfo info = thread.getState() == Thread.State.RUNNABLE ? THREADS.getThreadInfo(thread.getId()) : null;
-        return info == null || info.isInNative();
-    }
-
-    /** Where the user's code on this thread has entered a monitor that it holds. */
-    static @Nullable StackTraceElement heldMonitor() {
-        ThreadInfo thread =
-                THREADS.getThreadInfo(new long[] {Thread.currentThread().getId()}, true, false)[0];
-        return Arrays.stream(thread == null ? new MonitorInfo[0] : thread.getLockedMonitors())
-                .map(MonitorInfo::getLockedStackFrame)
-                .filter(frame -> frame != null && CallSite.isUsers(frame))
-                .findFirst()
-                .orElse(null);
     }
 }

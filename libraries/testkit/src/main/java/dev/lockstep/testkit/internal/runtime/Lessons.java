@@ -5,6 +5,7 @@ import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -18,6 +19,14 @@ public final class Lessons {
     private final Map<List<String>, CallSite> polls = new ConcurrentHashMap<>();
 
     private final Set<Set<String>> endingByThemselves = ConcurrentHashMap.newKeySet();
+    /** How many tasks an executor runs at once, where more have been given to it. */
+    private final Map<String, Integer> capacities = new ConcurrentHashMap<>();
+
+    private final Set<String> irregular = ConcurrentHashMap.newKeySet();
+
+    /** The tasks that somebody has been seen to wait for. */
+    final Set<Integer> awaited = ConcurrentHashMap.newKeySet();
+
     private final AtomicInteger learnt = new AtomicInteger();
     private volatile boolean keepsCommits;
 
@@ -45,6 +54,32 @@ public final class Lessons {
     void endsByItself(List<String> cycle) {
         endingByThemselves.add(Set.copyOf(cycle));
         polls.remove(cycle);
+        learnt.incrementAndGet();
+    }
+
+    OptionalInt capacityOf(String executor) {
+        Integer known = capacities.get(executor);
+        return known == null || irregular.contains(executor) ? OptionalInt.empty() : OptionalInt.of(known);
+    }
+
+    /** Whether a task has ever had to wait for one of its threads. */
+    boolean queues(String executor) {
+        return capacities.containsKey(executor);
+    }
+
+    boolean isIrregular(String executor) {
+        return irregular.contains(executor);
+    }
+
+    void isFull(String executor, int tasks) {
+        if (capacities.putIfAbsent(executor, tasks) == null) {
+            learnt.incrementAndGet();
+        }
+    }
+
+    /** It has begun a task when it was thought to be full. */
+    void hasNoFixedCapacity(String executor) {
+        irregular.add(executor);
         learnt.incrementAndGet();
     }
 

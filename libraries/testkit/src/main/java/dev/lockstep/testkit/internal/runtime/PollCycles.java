@@ -66,7 +66,7 @@ final class PollCycles {
     private static Optional<List<PendingStep>> lastRound(CallState call, int length) {
         int size = call.history.size();
         PendingStep next = call.step;
-        return next != null && size >= length && repeats(call.history.get(size - length), next)
+        return next != null && size - length >= call.outsideAt && repeats(call.history.get(size - length), next)
                 ? Optional.of(List.copyOf(call.history.subList(size - length, size)))
                         .filter(PollCycles::leavesNothing)
                 : Optional.empty();

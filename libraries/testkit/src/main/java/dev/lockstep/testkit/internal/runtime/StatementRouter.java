@@ -12,8 +12,11 @@ import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.sql.StatementCache;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.operation.GivenTask;
 import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.operation.OperationSink;
+import dev.lockstep.testkit.internal.operation.OutsideOperation;
+import dev.lockstep.testkit.internal.operation.WorkerThread;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
@@ -27,7 +30,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * While a race runs, every statement of the JVM comes here, and is found an owner: a call, the test itself, a pool, a test
+ * While a race runs, every operation of the JVM comes here, and is found an owner: a call, the test itself, a pool, a test
  * that runs beside it, or a background thread.
  */
 public final class StatementRouter implements OperationSink, AutoCloseable {
@@ -40,7 +43,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     }
 
     private final RaceDatabase database;
-    private final Notes notes;
+    final Notes notes;
     private final Thread raceThread = Thread.currentThread();
     private final CountDownLatch over = new CountDownLatch(1);
     private final CompletableFuture<Snapshot> snapshot = new CompletableFuture<>();
@@ -154,6 +157,75 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
                 : requireNonNull(dispatcher).sender.send(call, operation, site, role == Role.ID_GENERATOR);
     }
 
+    /** The worker that this thread is, for an operation outside the database. */
+    private @Nullable CallState claim(@Nullable CallDispatcher dispatcher, CallSite site, String doing) {
+        Thread thread = Thread.currentThread();
+        // What a framework does for itself, as when it passes a request on to a pool, is nobody's.
+        if (thread == raceThread || (!(dispatcher != null && dispatcher.owners.isWorkers()) && !site.isUsersDoing())) {
+            return null;
+        }
+        CallState call = dispatcher == null ? null : dispatcher.owners.claim(null, site);
+        if (call == null && isUncontrolled(site)) {
+            notes.uncontrolled(thread, doing, site);
+        }
+        return call;
+    }
+
+    /** Work that plainly is not the calls' is another client's. */
+    private boolean isStranger(CallSite site) {
+        return site.isTest() || site.isPeriodicJob() || polls.test(Thread.currentThread());
+    }
+
+    /** For a thread that works for no call. */
+    private boolean isUncontrolled(CallSite site) {
+        return snapshot.isDone() && !inHook && !isStranger(site) && !(Thread.currentThread() instanceof WorkerThread);
+    }
+
+    @Override
+    public @Nullable Object share(OutsideOperation.SharedCall use, OutsideOperation.Body body) throws Throwable {
+        CallDispatcher dispatcher = play;
+        CallSite site = new CallSite();
+        CallState call = claim(dispatcher, site, "called " + use.shape());
+        return call == null
+                ? body.proceed()
+                : requireNonNull(dispatcher).outside.share(call, use, body, site);
+    }
+
+    @Override
+    public void effect(OutsideOperation.Irreversible effect) {
+        CallDispatcher dispatcher = play;
+        CallSite site = new CallSite();
+        CallState call = claim(dispatcher, site, "had " + effect.shape());
+        if (call != null) {
+            requireNonNull(dispatcher).outside.effect(call, effect, site);
+        }
+    }
+
+    @Override
+    public boolean give(GivenTask task) {
+        CallDispatcher dispatcher = play;
+        CallSite site = new CallSite();
+        CallState call = TaskDesk.isHandingOver() ? null : claim(dispatcher, site, "gave a task to an executor");
+        if (call != null) {
+            requireNonNull(dispatcher).outside.give(call, task, site);
+        }
+        return call != null;
+    }
+
+    @Override
+    public boolean taskThrew(Throwable thrown) {
+        CallDispatcher dispatcher = play;
+        return dispatcher != null && dispatcher.tasks.threw(thrown);
+    }
+
+    @Override
+    public void requestBegins() {
+        CallDispatcher dispatcher = play;
+        if (dispatcher != null) {
+            dispatcher.owners.requestBegins();
+        }
+    }
+
     /** By the first stack that sends each text, because resolving a stack costs as much as a statement. */
     private Role roleOf(SqlDescription sql, CallSite site) {
         return roles.get(sql.text(), text -> {
@@ -193,8 +265,11 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         }
         Footprint footprint = rows.footprint(operation.sql().text());
         boolean wanted = inHook && !site.isPeriodicJob();
-        // Work that plainly is not the calls' is another client's.
-        boolean stranger = !wanted && (site.isTest() || site.isPeriodicJob() || polls.test(Thread.currentThread()));
+        boolean stranger = !wanted && isStranger(site);
+        boolean uncontrolled = isUncontrolled(site) && operation.kind() == TraceEvent.Kind.STATEMENT;
+        if (uncontrolled) {
+            notes.uncontrolled(Thread.currentThread(), "sent a statement for no call", site);
+        }
         Object result;
         try (Scope unused =
                 stranger && footprint.writes() ? database.undo().asAnother(operation.session().target) : Scope.NONE) {
@@ -202,6 +277,10 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         }
         String thread = "the thread '" + Thread.currentThread().getName() + "'";
         boolean matters = footprint.tables().stream().anyMatch(database.undo()::matters);
+        if (Thread.currentThread() instanceof WorkerThread) {
+            // Another thread has its call, and has been named for that.
+            return result;
+        }
         if (!wanted && matters && operation.changed(result).orElse(1) > 0) {
             intrusion = "a background thread makes the orders unrepeatable: " + thread
                     + " is none of the calls, and wrote during the race:\n  "
@@ -209,9 +288,10 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
                     + site.userFrame()
                             .map(frame -> "\n  " + CallSite.link(frame))
                             .orElse("")
-                    + "\nSwitch such jobs off in this test, or leave their tables out with .ignore(table). A call may hand work to"
-                    + " another thread, but to one at a time, and it has to wait for it.";
-        } else if (!wanted && play != null) {
+                    + (stranger
+                            ? "\nSwitch such jobs off in this test, or leave their tables out with .ignore(table)."
+                            : "");
+        } else if (stranger && play != null) {
             notes.add("Statements of " + thread + " belong to no call, and were not scheduled.");
         }
         return result;

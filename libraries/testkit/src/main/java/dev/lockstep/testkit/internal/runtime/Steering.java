@@ -6,8 +6,10 @@ import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Prefix;
+import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
+import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -79,16 +81,30 @@ final class Steering implements Chooser, Interleaving.Picker {
             return told.get();
         }
         int own = able.indexOf(Choice.of(previous));
-        PendingStep next = own < 0 ? null : calls.get(previous).step;
-        if (next != null
-                && (next.operation.kind() != TraceEvent.Kind.STATEMENT
-                        || repeats.merge(next.sql.shape(), 1, Integer::sum) < MANY_REPEATS
-                        || repeats.merge(PollCycles.signature(next), 1, Integer::sum) < MANY_REPEATS
-                        || PollCycles.isRepeating(calls.get(previous)))) {
+        if (own >= 0 && getsAnywhere(calls.get(previous))) {
             return able.get(own);
         }
         repeats.clear();
-        return able.get(next == null ? 0 : (own + 1) % able.size());
+        return able.get((own + 1) % able.size());
+    }
+
+    private boolean getsAnywhere(CallState call) {
+        PendingStep next = call.step;
+        if (next == null) {
+            return !(call.outside instanceof OutsideOperation.SharedCall use)
+                    || repeats.merge(
+                                    use.shape()
+                                            + use.arguments().stream()
+                                                    .map(ReturnValues::glance)
+                                                    .toList(),
+                                    1,
+                                    Integer::sum)
+                            < MANY_REPEATS;
+        }
+        return next.operation.kind() != TraceEvent.Kind.STATEMENT
+                || repeats.merge(next.sql.shape(), 1, Integer::sum) < MANY_REPEATS
+                || repeats.merge(PollCycles.signature(next), 1, Integer::sum) < MANY_REPEATS
+                || PollCycles.isRepeating(call);
     }
 
     private Optional<Choice> told(List<Choice> able) {

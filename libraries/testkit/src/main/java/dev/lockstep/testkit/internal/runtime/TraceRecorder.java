@@ -7,9 +7,11 @@ import dev.lockstep.core.compare.Observations;
 import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.locks.Lock;
 import dev.lockstep.core.text.Timeline;
+import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Hang;
 import dev.lockstep.testkit.internal.trace.Reply;
+import dev.lockstep.testkit.internal.trace.TaskEnd;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.trace.Wait;
@@ -22,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,9 +33,12 @@ import org.jspecify.annotations.Nullable;
 final class TraceRecorder {
     final List<Trace.Move> moves = new ArrayList<>();
     final Map<Integer, CallOutcome> outcomes = new LinkedHashMap<>();
+    final Map<Integer, CallOutcome> taskOutcomes = new LinkedHashMap<>();
+    Map<Integer, TaskEnd> taskEnds = Map.of();
     Optional<Hang> hang = Optional.empty();
     volatile boolean leftUncommitted;
 
+    private final Workers workers;
     private final Instant start = Instant.now();
     private final List<Supplier<TraceEvent>> events = new ArrayList<>();
     private final List<Trace.Moment> moments = new ArrayList<>();
@@ -45,6 +51,10 @@ final class TraceRecorder {
     private boolean leftToChance;
     private Optional<Wait> overtaken = Optional.empty();
     private @Nullable Instant end;
+
+    TraceRecorder(Workers workers) {
+        this.workers = workers;
+    }
 
     synchronized int size() {
         return events.size();
@@ -71,6 +81,20 @@ final class TraceRecorder {
             sent.add(step);
             step.number = events.size();
         }
+    }
+
+    /** A step outside the database. It is made from its number when the execution is over. */
+    synchronized void happens(IntFunction<TraceEvent> step) {
+        int number = events.size() + 1;
+        events.add(() -> step.apply(number));
+        end(number);
+    }
+
+    synchronized List<TraceEvent.OutsideEffect> effects() {
+        return events.stream()
+                .map(Supplier::get)
+                .flatMap(event -> event instanceof TraceEvent.OutsideEffect effect ? Stream.of(effect) : Stream.empty())
+                .toList();
     }
 
     /** With 0 it was not shown. */
@@ -101,7 +125,10 @@ final class TraceRecorder {
         }
         waiting.put(call.index, number);
         moments.add(new Trace.Moment(number, Timeline.Kind.WAITS));
-        leftToChance |= notAlone || wait.thread() != null;
+        // The end of a wait for a task is certain, unless it can time out.
+        leftToChance |= wait.kind() == Wait.Kind.TASK
+                ? requireNonNull(wait.thread()).state() == Thread.State.TIMED_WAITING
+                : notAlone || wait.thread() != null;
     }
 
     synchronized void arrived(CallState call, boolean afterWait) {
@@ -114,7 +141,7 @@ final class TraceRecorder {
         }
         CallOutcome outcome = call.outcome;
         if (call.phase == CallState.Phase.DONE && outcome != null) {
-            outcomes.put(call.index, outcome);
+            (workers.isTask(call.index) ? taskOutcomes : outcomes).put(call.index, outcome);
             end(add(new TraceEvent.End(events.size() + 1, call.index)));
         }
     }
@@ -148,10 +175,12 @@ final class TraceRecorder {
                 .map(String::valueOf)
                 .collect(toSet());
         return new Trace(
+                workers,
                 List.copyOf(moves),
                 events.stream().map(Supplier::get).toList(),
                 List.copyOf(moments),
                 Collections.unmodifiableMap(outcomes),
+                taskEnds,
                 hang,
                 new Trace.Chance(
                         leftToChance, overtaken, housekeeping.stream().anyMatch(step -> step.waited.isPresent())),

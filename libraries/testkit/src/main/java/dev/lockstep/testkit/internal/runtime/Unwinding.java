@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 
@@ -31,7 +32,7 @@ final class Unwinding {
             calls.stream()
                     .filter(Unwinding::isRunning)
                     .filter(call -> call.phase != CallState.Phase.DONE)
-                    .forEach(call -> threads.abandon(call.index));
+                    .forEach(call -> Optional.ofNullable(call.own).ifPresent(threads::abandon));
             for (WatchedSession session : WatchedSession.to(database)) {
                 WatchedSession.Transaction open = session.transaction().orElse(null);
                 CallState owner =
@@ -79,7 +80,6 @@ final class Unwinding {
     }
 
     private static boolean isRunning(CallState call) {
-        return call.sender.get() != null
-                || (call.phase != CallState.Phase.UNSTARTED && call.phase != CallState.Phase.DONE);
+        return call.sender.get() != null || (call.hasBegun() && call.phase != CallState.Phase.DONE);
     }
 }

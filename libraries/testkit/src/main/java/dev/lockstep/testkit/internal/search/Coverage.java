@@ -3,6 +3,7 @@ package dev.lockstep.testkit.internal.search;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Runner;
 import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.core.text.Text;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
@@ -13,6 +14,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +34,7 @@ final class Coverage {
     private @Nullable String alwaysFailing;
 
     private boolean any;
+    private final Set<String> shared = new TreeSet<>();
 
     Coverage(RaceSpec spec) {
         this.spec = spec;
@@ -39,6 +43,7 @@ final class Coverage {
     /** With a log of its effects, it is known which of its moves others race with. */
     void hear(Runner.Execution<Trace> execution, boolean logged) {
         Trace trace = execution.trace();
+        trace.all(TraceEvent.Shared.class).forEach(use -> shared.add(use.state()));
         metDeadlock |= trace.sent().anyMatch(TraceEvent.Sent::lostDeadlock);
         metJavaWait |= trace.javaWaits().findAny().isPresent();
         javaLock = javaLock.or(() -> trace.javaWaits()
@@ -75,6 +80,7 @@ final class Coverage {
     private static String statementBefore(Trace trace, int move) {
         int call = trace.moves().get(move).call();
         return trace.moves().subList(0, move).stream()
+                .filter(earlier -> call < earlier.from().size())
                 .map(earlier -> earlier.from().get(call))
                 .flatMap(position -> position instanceof Position.Before before && isStatement(before)
                         ? Stream.of(before.operation())
@@ -93,6 +99,17 @@ final class Coverage {
 
     /** What a pass rests on. */
     void addTo(Notes notes) {
+        boolean readAfterwards =
+                !spec.afterwards().isEmpty() || !spec.invariants().isEmpty();
+        if (!shared.isEmpty() && !readAfterwards) {
+            notes.insist("What the calls leave in " + Text.list(List.copyOf(shared))
+                    + " was not judged. To find a stale entry, read it in .then(…).");
+        } else if (shared.isEmpty() && !spec.beforeEach().isEmpty()) {
+            notes.insist("No call lost its turn at the state that beforeEach resets"
+                    + (readAfterwards ? "" : ", and what they leave there was not judged")
+                    + ". To race a cache or a queue, have the application use Race.watch(Map.class, cache)"
+                    + (readAfterwards ? "." : ", and read it in .then(…)."));
+        }
         if (alwaysFailing != null) {
             notes.insist(alwaysFailing);
         }

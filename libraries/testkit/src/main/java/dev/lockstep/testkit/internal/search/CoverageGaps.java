@@ -7,6 +7,7 @@ import dev.lockstep.core.database.Table;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.testkit.internal.limits.Notes;
+import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
@@ -79,8 +80,8 @@ final class CoverageGaps {
     }
 
     /** Calls are switched at statements only, so the orders in which the waiter is quicker cannot be played on purpose. */
-    void noteOvertaking(Wait wait, List<String> names) {
-        notes.gap((wait.holder() == null ? "A call" : names.get(wait.holder())) + " lets go of " + wait.what()
+    void noteOvertaking(Wait wait, Workers workers) {
+        notes.gap((wait.holder() == null ? "A call" : workers.name(wait.holder())) + " lets go of " + wait.what()
                 + " and takes it again between two statements. Another call could get in there, and Lockstep cannot make it"
                 + wait.site()
                         .userFrame()

@@ -258,7 +258,7 @@ public final class RaceSearch implements Runner<Trace> {
         violation.ifPresent(confirmed -> findings.add(confirmed, seeming.get(0), bounds.played()));
         if (isNew && !diverged && violation.isEmpty()) {
             trace.chance().overtaken().ifPresent(wait -> {
-                gaps.noteOvertaking(wait, spec.names());
+                gaps.noteOvertaking(wait, spec.workers());
                 overtakingNoted = true;
             });
         }

@@ -8,7 +8,6 @@ import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.math.BigInteger;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +30,7 @@ final class ReductionPolicy {
 
     private final RaceSpec spec;
     private final int calls;
-    private final int[] longest;
+    private final Map<Integer, Integer> longest = new HashMap<>();
     private final Undo undo;
     private final Map<Long, Integer> nextByHistory = new HashMap<>();
     private int poolWaits;
@@ -41,21 +40,23 @@ final class ReductionPolicy {
         this.spec = spec;
         this.calls = spec.calls().size();
         this.undo = undo;
-        this.longest = new int[calls];
     }
 
     /** A call can go much further in an overlap than it does in any serial order. */
     void measure(Trace trace) {
-        int[] lengths = new int[calls];
-        trace.movers().forEach(call -> lengths[call]++);
-        Arrays.setAll(longest, call -> Math.max(longest[call], lengths[call]));
+        Map<Integer, Integer> lengths = new HashMap<>();
+        trace.movers().forEach(worker -> lengths.merge(worker, 1, Integer::sum));
+        lengths.forEach((worker, length) -> longest.merge(worker, length, Math::max));
     }
 
     /** Whether the orders that have been met are so many that skipping is worth its assumptions. */
     boolean pays() {
         return !spec.everyOrder()
                 && spec.maxPreemptions() == Integer.MAX_VALUE
-                && HappensBefore.merges(longest).compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
+                && HappensBefore.merges(longest.values().stream()
+                                        .mapToInt(Integer::intValue)
+                                        .toArray())
+                                .compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
                         > 0;
     }
 
@@ -86,13 +87,13 @@ final class ReductionPolicy {
             objection = "calls wait for a table of ids";
         } else if (!trace.chance().pickedWhoWentOn()
                 && trace.hang().isEmpty()
-                && !followsFromRows(trace.moves(), execution.order().happensBefore())) {
+                && !followsFromRows(trace.moves(), execution.order().happensBefore(), waits.contains(Wait.Kind.TASK))) {
             objection = "what a call does next depends on something outside the database";
         }
     }
 
     /** A call that has met the same rows as in another play has to go on in the same way. */
-    private boolean followsFromRows(List<Trace.Move> moves, HappensBefore happensBefore) {
+    private boolean followsFromRows(List<Trace.Move> moves, HappensBefore happensBefore, boolean awaitsTasks) {
         if (nextByHistory.size() > MOST_REMEMBERED) {
             nextByHistory.clear();
         }
@@ -100,6 +101,9 @@ final class ReductionPolicy {
             Position next = move + 1 < moves.size()
                     ? moves.get(move + 1).from().get(moves.get(move).call())
                     : Position.Phase.DONE;
+            if (awaitsTasks && next == Position.Phase.WAITING) {
+                continue;
+            }
             Integer known = nextByHistory.putIfAbsent(happensBefore.history(move), next.hashCode());
             if (known != null && known != next.hashCode()) {
                 return false;

@@ -12,7 +12,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * An order as text to paste: each call's turn, with the number of moves that it makes. A move is a start, a statement or an entry of
+ * An order as text to paste: each worker's turn, with the number of moves that it makes. A move is a start, an operation or an entry of
  * a batch. A write under auto-commit commits at once, unless its turn ends with a star: then the commit is that call's next move.
  */
 public final class OrderText {
@@ -37,7 +37,8 @@ public final class OrderText {
 
     public static List<Move> parse(RaceSpec spec, String text) {
         String names = spec.names().stream().map(Pattern::quote).collect(joining("|"));
-        Matcher turn = Pattern.compile("\\s*(" + names + "):([1-9]\\d{0,4})(\\*)?\\s*(,|$)")
+        Matcher turn = Pattern.compile(
+                        "\\s*(" + names + ")((?:" + Workers.TASK + "[1-9]\\d{0,4})*):([1-9]\\d{0,4})(\\*)?\\s*(,|$)")
                 .matcher(text);
         List<Move> moves = new ArrayList<>();
         int at = 0;
@@ -45,11 +46,15 @@ public final class OrderText {
             if (!turn.region(at, text.length()).lookingAt()) {
                 throw new RaceException("cannot read the order in .only(…) at '"
                         + text.substring(at).strip() + "'. It is a list such as \"" + spec.name(0) + ":2, "
-                        + spec.name(1) + ":4\", of the calls " + Text.list(spec.names()) + ".");
+                        + spec.name(Math.min(1, spec.calls().size() - 1)) + ":4\", of the calls "
+                        + Text.list(spec.names()) + ".");
             }
             int call = spec.names().indexOf(turn.group(1));
-            moves.addAll(Collections.nCopies(Integer.parseInt(turn.group(2)) - 1, new Move(call, false)));
-            moves.add(new Move(call, turn.group(3) != null));
+            for (String ordinal : turn.group(2).split(Workers.TASK, -1)) {
+                call = ordinal.isEmpty() ? call : spec.workers().task(call, Integer.parseInt(ordinal));
+            }
+            moves.addAll(Collections.nCopies(Integer.parseInt(turn.group(3)) - 1, new Move(call, false)));
+            moves.add(new Move(call, turn.group(4) != null));
             at = turn.end();
         } while (at < text.length());
         return moves;

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -12,11 +13,14 @@ import org.jspecify.annotations.Nullable;
 public record RaceSpec(
         DataSource dataSource,
         List<Call> calls,
+        List<Call> afterwards,
+        Workers workers,
         List<Callable<?>> beforeEach,
         List<Invariant> invariants,
         List<Class<? extends Throwable>> tolerated,
         List<Predicate<@Nullable Object>> toleratedResults,
         boolean once,
+        List<String> repeatable,
         List<String> ignored,
         List<String> idTables,
         Duration timeLimit,
@@ -37,8 +41,25 @@ public record RaceSpec(
         return calls.stream().map(Call::name).toList();
     }
 
-    public String name(int call) {
-        return calls.get(call).name();
+    public String name(int worker) {
+        return workers.name(worker);
+    }
+
+    /** A call, or a {@code then}. */
+    public Call call(int worker) {
+        return worker < calls.size() ? calls.get(worker) : afterwards.get(worker - calls.size());
+    }
+
+    /** The numbers of what runs after the calls. */
+    public List<Integer> thens() {
+        return IntStream.range(calls.size(), calls.size() + afterwards.size())
+                .boxed()
+                .toList();
+    }
+
+    /** These calls, followed by what runs after them. */
+    public List<Integer> withThens(List<Integer> some) {
+        return Stream.concat(some.stream(), thens().stream()).toList();
     }
 
     /** The calls' positions, in the order in which they were added. */

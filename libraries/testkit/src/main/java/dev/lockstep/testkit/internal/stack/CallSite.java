@@ -15,7 +15,7 @@ public final class CallSite {
     private static final Pattern LIBRARY =
             Pattern.compile("(java|javax|jakarta|jdk|sun|com\\.sun|kotlin|kotlinx|scala|groovy"
                     + "|org\\.(springframework|hibernate|jooq|jdbi|apache\\.(ibatis|commons|tomcat|catalina|coyote|maven|logging|hc?|http|groovy)|jboss|eclipse\\.(jetty|persistence|microprofile)|mybatis|postgresql|mariadb|junit|testng"
-                    + "|codehaus|aspectj|glassfish|jetbrains|opentest4j|assertj|spockframework|gradle)"
+                    + "|codehaus|aspectj|glassfish|jetbrains|opentest4j|mockito|assertj|spockframework|gradle)"
                     + "|io\\.(quarkus|agroal|smallrye|vertx|netty|micrometer|opentelemetry|restassured|micronaut|github\\.resilience4j|ebean)"
                     + "|com\\.(zaxxer|arjuna|mysql|mchange|querydsl|google|fasterxml|p6spy|github\\.benmanes|intellij)"
                     + "|net\\.(bytebuddy|ttddyy)|reactor|worker|dev\\.failsafe)\\..*");
@@ -30,6 +30,14 @@ public final class CallSite {
             Pattern.compile("java\\.util\\.TimerThread|org\\.quartz\\..*|io\\.quarkus\\.scheduler\\..*"
                     + "|org\\.springframework\\.scheduling\\.support\\.ScheduledMethodRunnable");
     private static final Pattern TEST = Pattern.compile("org\\.(junit|testng|spockframework)\\..*");
+
+    /** A server that is missing here has its threads taken for ones that nobody controls, which costs a pass and gives none. */
+    private static final Pattern SERVER =
+            Pattern.compile(".*\\.(httpserver|servlet|catalina|jetty|undertow|resteasy|jersey|grpc|netty"
+                    + "|vertx\\.ext\\.web|micronaut\\.http|springframework\\.web\\.(reactive|server))\\..*");
+
+    private static final Pattern SYNCHRONIZING =
+            Pattern.compile("java\\.(lang|util)\\..*|jdk\\.internal\\.(misc|vm|reflect)\\..*");
 
     private final Supplier<StackTraceElement[]> source;
     private StackTraceElement @Nullable [] frames;
@@ -68,6 +76,37 @@ public final class CallSite {
 
     public boolean isTest() {
         return has(TEST);
+    }
+
+    public boolean servesRequest() {
+        return has(SERVER);
+    }
+
+    /** Whether the user's code is on it, or a framework's proxy of that code. */
+    public boolean isUsersDoing() {
+        return frames().anyMatch(frame -> isUsers(frame)
+                || (GENERATED.matcher(frame.getClassName()).find()
+                        && isUsers(GENERATED.matcher(frame.getClassName()).replaceFirst(""))));
+    }
+
+    /** Whether nothing but Java's own synchronizers lies between its top and the user's code, or the kit's. */
+    public boolean waitsPlainly() {
+        return frames().dropWhile(
+                        frame -> SYNCHRONIZING.matcher(frame.getClassName()).matches())
+                .findFirst()
+                .filter(frame ->
+                        isUsers(frame) || KIT.matcher(frame.getClassName()).matches())
+                .isPresent();
+    }
+
+    /** Whether it waits in Java's HTTP client, which has a future for each response. */
+    public boolean awaitsResponse() {
+        return frames().anyMatch(frame -> frame.getClassName().startsWith("jdk.internal.net.http."));
+    }
+
+    /** Whether a frame is of the project itself, and not of a library that is unknown here. */
+    public boolean hasOwnCode() {
+        return userFrames().stream().anyMatch(frame -> CodeOrigin.isOwn(frame.getClassName()));
     }
 
     /** The innermost frame of the user's own code. */

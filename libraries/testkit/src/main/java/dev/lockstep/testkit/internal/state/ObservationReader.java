@@ -10,9 +10,12 @@ import dev.lockstep.core.compare.ValuePath;
 import dev.lockstep.core.database.Table;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.undo.Undo;
+import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.TaskEnd;
+import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.value.Bytes;
 import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.math.BigDecimal;
@@ -20,6 +23,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -39,6 +43,7 @@ public final class ObservationReader implements GeneratedValues.Given {
     private final ReturnValues copies;
     private final Map<String, Table> tables = new LinkedHashMap<>();
     private final Set<String> ignored;
+    private final Set<String> effectsMet = new HashSet<>();
 
     /** Digests of the values in the given rows, sorted. The values themselves would double the copy. */
     private long @Nullable [] givenValues;
@@ -49,7 +54,7 @@ public final class ObservationReader implements GeneratedValues.Given {
         this.snapshot = snapshot;
         snapshot.store().tables().forEach(table -> tables.put(table.name(), table));
         this.ignored = spec.ignored().stream().map(ObservationReader::fold).collect(toSet());
-        spec.ignored().forEach(this::requireKnown);
+
         undo.ignore(this::ignores);
         undo.leaveAlone(spec.idTables().stream().map(this::table).toList());
     }
@@ -66,20 +71,32 @@ public final class ObservationReader implements GeneratedValues.Given {
                         + String.join(", ", tables.keySet()) + "."));
     }
 
-    private void requireKnown(String name) {
-        boolean known = name.startsWith("*.")
-                || spec.names().stream().anyMatch(call -> (fold(name) + ".").startsWith(fold(call) + "."))
+    /** Asked after the search, which alone can tell the names of the effects. One of those may be missing only because it stopped early. */
+    public void checkNames(Notes notes) {
+        for (String name :
+                spec.ignored().stream().filter(name -> !isKnown(name)).toList()) {
+            if (effectsMet.isEmpty()) {
+                throw new RaceException("ignore(\"" + name
+                        + "\") names nothing. Give a table, table.column, a call, call.property, an effect, or *.name."
+                        + " The tables are: " + String.join(", ", tables.keySet()) + ".");
+            }
+            notes.insist("ignore(\"" + name + "\") names nothing that the race met.");
+        }
+        spec.repeatable().stream()
+                .filter(name -> !effectsMet.contains(name))
+                .forEach(name -> notes.insist("atLeastOnce(\"" + name + "\") names no effect that the race met."));
+    }
+
+    private boolean isKnown(String name) {
+        return name.startsWith("*.")
+                || Stream.concat(spec.withThens(spec.all()).stream().map(spec::name), effectsMet.stream())
+                        .anyMatch(call -> (fold(name) + ".").startsWith(fold(call) + "."))
                 || tables.values().stream()
                         .flatMap(table -> Stream.concat(
                                 Stream.of(table.name()),
                                 table.columns().stream().map(column -> table.name() + "." + column.name())))
                         .anyMatch(stem -> name.equalsIgnoreCase(stem)
                                 || (stem.contains(".") && fold(name).startsWith(fold(stem) + ".")));
-        if (!known) {
-            throw new RaceException("ignore(\"" + name
-                    + "\") names nothing. Give a table, table.column, a call, call.property, or *.name."
-                    + " The tables are: " + String.join(", ", tables.keySet()) + ".");
-        }
     }
 
     public boolean ignores(String name) {
@@ -92,7 +109,11 @@ public final class ObservationReader implements GeneratedValues.Given {
         return place.source() + (path.isEmpty() ? "" : "." + path);
     }
 
-    public List<Observations.Fact> facts(Map<Integer, CallOutcome> outcomes, List<Snapshot.Difference> differences) {
+    public List<Observations.Fact> facts(
+            Map<Integer, CallOutcome> outcomes,
+            Map<Integer, TaskEnd> tasks,
+            List<TraceEvent.OutsideEffect> effects,
+            List<Snapshot.Difference> differences) {
         List<Observations.Fact> facts = new ArrayList<>();
         new TreeMap<>(outcomes).forEach((call, outcome) -> {
             String name = spec.name(call);
@@ -103,6 +124,24 @@ public final class ObservationReader implements GeneratedValues.Given {
             facts.add(
                     new Observations.Fact(new Source.Call(call, name, threw || outcome.status() >= 400), value, false));
         });
+        tasks.forEach((task, end) -> {
+            int call = spec.workers().root(task);
+            if (end.heed() == TaskEnd.Heed.NOBODY
+                    && end.outcome() instanceof CallOutcome.Returned returned
+                    && !ignores(spec.name(call))) {
+                returned.value()
+                        .ifPresent(value -> facts.add(new Observations.Fact(
+                                new Source.Tasks(call, spec.name(call)), without(spec.name(call), value), false)));
+            }
+        });
+        for (TraceEvent.OutsideEffect effect : effects) {
+            effectsMet.add(effect.name());
+            Observations.Fact fact = new Observations.Fact(
+                    new Source.Irreversible(effect.name()), without(effect.name(), effect.values()), false);
+            if (!ignores(effect.name()) && !(spec.repeatable().contains(effect.name()) && facts.contains(fact))) {
+                facts.add(fact);
+            }
+        }
         for (Snapshot.Difference difference : differences) {
             Table table = difference.table();
             if (!ignores(table.name())) {

@@ -22,6 +22,7 @@ import dev.lockstep.core.undo.Undo;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.outside.Application;
 import dev.lockstep.testkit.internal.session.Endpoint;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
@@ -73,6 +74,7 @@ public final class RaceDatabase implements AutoCloseable {
         try {
             Endpoint endpoint;
             try (Connection sample = spec.dataSource().getConnection()) {
+                dialect = productOf(sample.getMetaData());
                 WatchedSession watched = WatchedSession.behind(sample)
                         .orElseThrow(
                                 () -> new RaceException("no statement can come through Lockstep: this data source's"
@@ -81,7 +83,7 @@ public final class RaceDatabase implements AutoCloseable {
                 endpoint = watched.endpoint;
                 key = watched.database;
                 requireNoOwnTransaction();
-                dialect = productOf(sample.getMetaData());
+
                 name = requireNonNullElse(sample.getCatalog(), "");
                 if (!sample.getAutoCommit()) {
                     sample.rollback();
@@ -122,8 +124,12 @@ public final class RaceDatabase implements AutoCloseable {
                         found.contains("MariaDB")
                                 ? "mariadb"
                                 : server.getDatabaseProductName().toLowerCase(Locale.ROOT))
-                .orElseThrow(() -> new RaceException(
-                        "Lockstep races on MariaDB, MySQL and PostgreSQL, and this is " + found + "."));
+                .orElseThrow(
+                        () -> new RaceException(
+                                "Lockstep races on MariaDB, MySQL and PostgreSQL, and this is " + found
+                                        + (Application.RUNNING.isEmpty()
+                                                ? "."
+                                                : ": add lockstep.database=postgresql or lockstep.database=mariadb to the test's properties.")));
     }
 
     private static Optional<Connection> tryToConnect(Endpoint endpoint) {

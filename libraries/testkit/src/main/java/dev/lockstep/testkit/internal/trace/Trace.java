@@ -8,6 +8,7 @@ import dev.lockstep.core.locks.Deadlock;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.text.Timeline;
 import dev.lockstep.testkit.internal.spec.OrderText;
+import dev.lockstep.testkit.internal.spec.Workers;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -20,14 +21,16 @@ import java.util.stream.Stream;
 /**
  * What happened when the calls were run once, before any verdict.
  *
- * @param outcomes in the order in which the calls ended
+ * @param outcomes in the order in which the calls ended, with what ran after them
  * @param broken the first invariant that did not hold
  */
 public record Trace(
+        Workers workers,
         List<Move> moves,
         List<TraceEvent> events,
         List<Moment> moments,
         Map<Integer, CallOutcome> outcomes,
+        Map<Integer, TaskEnd> tasks,
         Optional<Hang> hang,
         Chance chance,
         Observations observations,
@@ -54,7 +57,8 @@ public record Trace(
     public record Broken(String invariant, Throwable thrown) {}
 
     public Trace breaking(Broken invariant) {
-        return new Trace(moves, events, moments, outcomes, hang, chance, observations, Optional.of(invariant));
+        return new Trace(
+                workers, moves, events, moments, outcomes, tasks, hang, chance, observations, Optional.of(invariant));
     }
 
     /** Its moves as an order's text has them. */
@@ -71,7 +75,26 @@ public record Trace(
         return order;
     }
 
-    /** Whether a change of this call's has been committed. */
+    /** Whether this call or a task of its own has committed a change, or had an effect. */
+    public boolean leftSomething(int call) {
+        return active().stream().filter(worker -> workers.root(worker) == call).anyMatch(this::committedChange)
+                || all(TraceEvent.OutsideEffect.class).anyMatch(effect -> workers.root(effect.call()) == call);
+    }
+
+    /** The workers that took part, each call before its tasks. */
+    public List<Integer> active() {
+        return events.stream()
+                .map(TraceEvent::call)
+                .distinct()
+                .sorted(workers::compare)
+                .toList();
+    }
+
+    public <E extends TraceEvent> Stream<E> all(Class<E> type) {
+        return events.stream().filter(type::isInstance).map(type::cast);
+    }
+
+    /** Whether a change of this worker's has been committed. */
     public boolean committedChange(int call) {
         boolean changed = false;
         for (TraceEvent.Sent step : sentBy(call)) {
@@ -90,26 +113,41 @@ public record Trace(
     }
 
     public CallOutcome outcome(int call) {
-        return requireNonNull(outcomes.get(call));
+        return workers.isTask(call) ? requireNonNull(tasks.get(call)).outcome() : requireNonNull(outcomes.get(call));
     }
 
     public Optional<CallOutcome.Threw> failure(int call) {
-        return outcomes.get(call) instanceof CallOutcome.Threw threw ? Optional.of(threw) : Optional.empty();
+        return (outcomes.containsKey(call) || tasks.containsKey(call))
+                        && outcome(call) instanceof CallOutcome.Threw threw
+                ? Optional.of(threw)
+                : Optional.empty();
     }
 
-    /** The calls in the order in which they ran, if none overlapped. */
+    /** The calls in the order in which they ran, if none overlapped, and each was followed by its tasks. */
     public Optional<List<Integer>> serialOrder() {
-        List<Integer> turns = IntStream.range(0, moves.size())
-                .filter(i -> i == 0 || moves.get(i).call != moves.get(i - 1).call)
-                .mapToObj(i -> moves.get(i).call)
+        List<Integer> order = outcomes.keySet().stream()
+                .filter(call -> !workers.runsAfterwards(call))
                 .toList();
-        return Optional.of(turns)
-                .filter(order -> order.equals(List.copyOf(outcomes.keySet()))
-                        && moments.stream().noneMatch(moment -> moment.kind == Timeline.Kind.WAITS));
+        boolean inTurn = moves.stream()
+                .allMatch(move -> workers.inTurn(
+                                order,
+                                move.from,
+                                IntStream.range(0, move.from.size())
+                                        .filter(worker -> move.from.get(worker) != Position.Phase.WAITING
+                                                && move.from.get(worker) != Position.Phase.DONE)
+                                        .boxed()
+                                        .toList())
+                        .equals(Optional.of(move.call)));
+        return Optional.of(order)
+                .filter(calls -> inTurn
+                        && moments.stream()
+                                .noneMatch(moment -> moment.kind == Timeline.Kind.WAITS
+                                        && !(events.get(moment.step - 1) instanceof TraceEvent.JavaWait wait
+                                                && wait.cause().kind() == Wait.Kind.TASK)));
     }
 
     public Stream<TraceEvent.Sent> sent() {
-        return events.stream().filter(TraceEvent.Sent.class::isInstance).map(TraceEvent.Sent.class::cast);
+        return all(TraceEvent.Sent.class);
     }
 
     public List<TraceEvent.Sent> sentBy(int call) {

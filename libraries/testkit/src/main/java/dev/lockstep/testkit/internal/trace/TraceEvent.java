@@ -1,5 +1,6 @@
 package dev.lockstep.testkit.internal.trace;
 
+import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.locks.Lock;
@@ -15,6 +16,19 @@ public sealed interface TraceEvent {
     int number();
 
     int call();
+
+    /** Less its values, if it is an operation that its worker would have in any order. */
+    default Optional<String> shape() {
+        if (this instanceof Sent sent) {
+            return Optional.of(sent.sql.shape()).filter(shape -> !sent.isHeldCommit());
+        }
+        if (this instanceof Shared use) {
+            return Optional.of(use.state + "." + use.method);
+        }
+        return this instanceof OutsideEffect effect
+                ? Optional.of("the effect " + effect.name)
+                : Optional.of("a task to an executor").filter(shape -> this instanceof Gave);
+    }
 
     /** The text of the commit of a write under auto-commit, which is a step only if another call came between the two. */
     String HELD_COMMIT = "commit (auto-commit)";
@@ -84,6 +98,24 @@ public sealed interface TraceEvent {
      * @param lock known only in the replay that is reported
      */
     record LockWait(Optional<Lock> lock, @Nullable Integer releasedBy) {}
+
+    /** Something irreversible, with a copy of its values as a row. */
+    record OutsideEffect(int number, int call, String name, Value.Fields values, CallSite site) implements TraceEvent {}
+
+    /** A method of shared state, with its arguments and what it gave, in words. */
+    record Shared(
+            int number,
+            int call,
+            String state,
+            String method,
+            String arguments,
+            String result,
+            boolean onlyReads,
+            CallSite site)
+            implements TraceEvent {}
+
+    /** A task went to an executor. */
+    record Gave(int number, int call, int task, CallSite site) implements TraceEvent {}
 
     record JavaWait(int number, int call, Wait cause) implements TraceEvent {}
 

@@ -3,7 +3,7 @@ package dev.lockstep.testkit.internal.trace;
 import static java.util.Objects.requireNonNull;
 
 import dev.lockstep.testkit.internal.stack.CallSite;
-import java.lang.management.ThreadInfo;
+import dev.lockstep.testkit.internal.stack.ThreadLook;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,7 +17,7 @@ public record Wait(
         Kind kind,
         String what,
         @Nullable Integer holder,
-        @Nullable ThreadInfo thread) {
+        @Nullable ThreadLook thread) {
     public static final Wait DATABASE = new Wait(Kind.DATABASE, "a lock", null, null);
 
     public boolean isUnexplained() {
@@ -26,7 +26,7 @@ public record Wait(
 
     /** Where the thread waits. */
     public CallSite site() {
-        return new CallSite(requireNonNull(thread).getStackTrace());
+        return requireNonNull(thread).site();
     }
 
     public enum Kind {
@@ -34,6 +34,8 @@ public record Wait(
         /** A monitor, a lock or a semaphore. */
         JAVA_LOCK,
         POOL,
+        /** On a future or a latch that is known not to be done, while a task of its own has yet to end. */
+        TASK,
         /** Parked for long, on something else: a future, a latch, a condition. */
         SIGNAL,
         /** Sleeping or spinning for long. It may be polling for another call, and may as well be slow. */

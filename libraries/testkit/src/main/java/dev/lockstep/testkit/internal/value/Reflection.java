@@ -17,7 +17,7 @@ import java.util.Optional;
 public final class Reflection {
     private Reflection() {}
 
-    static Map<String, Class<?>> supertypes(Class<?> type) {
+    public static Map<String, Class<?>> supertypes(Class<?> type) {
         Map<String, Class<?>> types = new LinkedHashMap<>();
         for (Deque<Class<?>> open = new ArrayDeque<>(List.of(type)); !open.isEmpty(); ) {
             Class<?> next = open.remove();

@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -74,6 +75,51 @@ public final class ReturnValues {
     /** The value of a column. */
     public Value ofColumn(String name, String text) {
         return passwords.marked(name, copy(name, text));
+    }
+
+    /** The values of an effect as a row: the properties of a single object, or else a column for each. */
+    public Value.Fields ofEffect(String name, List<@Nullable Object> values) {
+        Map<String, Value> row = new LinkedHashMap<>();
+        for (Object value : values) {
+            row.put(
+                    values.size() == 1 ? "value" : "value" + (row.size() + 1),
+                    passwords.marked(name, copyOfEffect(name, value)));
+        }
+        return new Value.Fields(
+                "",
+                row.get("value") instanceof Value.Fields object
+                                && !object.byName().isEmpty()
+                        ? object.byName()
+                        : row);
+    }
+
+    private Value copyOfEffect(String name, @Nullable Object value) {
+        try {
+            return copy("the effect " + name, value);
+        } catch (RaceException tooLarge) {
+            throw new RaceException("a value of the effect " + name
+                    + " is too large to compare. Give only the values that matter, or leave it out with .ignore(\""
+                    + name + "\").");
+        }
+    }
+
+    /**
+     * A value that is only shown. Anything but a plain one stands by its class, because it can be machinery of any size, and
+     * can load something when it is asked.
+     */
+    public static String glance(@Nullable Object value) {
+        if (value instanceof CharSequence || value instanceof Enum<?> || value instanceof UUID) {
+            return text(Value.of(value));
+        }
+        if (value == null || value instanceof Number || value instanceof Boolean) {
+            return String.valueOf(value);
+        }
+        if (value instanceof Optional<?> optional) {
+            return optional.map(ReturnValues::glance).orElse("empty");
+        }
+        return value.getClass().isHidden() || value.getClass().isAnonymousClass()
+                ? "…"
+                : "a " + value.getClass().getSimpleName();
     }
 
     /** The status, if the copy is of an HTTP response, or else 0. */

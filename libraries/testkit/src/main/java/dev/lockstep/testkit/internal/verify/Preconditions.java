@@ -21,6 +21,12 @@ record Preconditions(RaceSpec spec, SerialOrders serials, Unrepeatable words, No
         if (serial.hang().isPresent()) {
             return;
         }
+        if (spec.calls().size() == 1
+                && serial.tasks().isEmpty()
+                && !serial.outcome(0).isError()) {
+            throw new RaceException("a race needs at least two calls, or one that gives a task to a watched executor. "
+                    + spec.name(0) + " gives none.");
+        }
         if (spec.all().stream().allMatch(call -> serial.outcome(call).isError())
                 && spec.all().stream()
                         .allMatch(call -> alone(call).hang().isEmpty()
@@ -36,17 +42,23 @@ record Preconditions(RaceSpec spec, SerialOrders serials, Unrepeatable words, No
                     serial.failure(0).map(CallOutcome.Threw::thrown).orElse(null));
         }
         List<String> silent = spec.all().stream()
-                .filter(call -> serial.sentBy(call).isEmpty()
-                        && alone(call).sentBy(call).isEmpty())
+                .filter(call -> isSilent(serial, call) && isSilent(alone(call), call))
                 .map(spec::name)
                 .toList();
-        if (silent.size() == spec.calls().size()) {
+        if (serial.sent().findAny().isEmpty()
+                && spec.all().stream()
+                        .allMatch(call -> alone(call).sent().findAny().isEmpty())) {
             throw new RaceException(
                     "no statement came through Lockstep, so the race proves nothing: " + spec.name(0) + " "
                             + serial.outcome(0).inThePast()
                             + " without one. The calls have to reach the database in this JVM, through the data source of the race, and not from a cache.");
         }
         silent.forEach(name -> notes.add(name + " sent no statement through Lockstep, even when it ran alone."));
+    }
+
+    private boolean isSilent(Trace trace, int call) {
+        return trace.events().stream()
+                .noneMatch(step -> step.call() == call && step.shape().isPresent());
     }
 
     private Trace alone(int call) {

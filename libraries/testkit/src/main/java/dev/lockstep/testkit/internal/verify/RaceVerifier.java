@@ -11,6 +11,7 @@ import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
+import dev.lockstep.testkit.internal.runtime.Turns;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
@@ -56,15 +57,15 @@ public final class RaceVerifier {
         this.generated = generated;
         this.words = new Unrepeatable(
                 spec, new WarmUp(spec.calls().size(), database.snapshot().store(), notes), database.passwords());
-        this.repeatability = new Repeatability(spec, generated, words);
+        this.repeatability = new Repeatability(generated, words);
         this.clock = clock;
         this.notes = notes;
-        this.serials = new SerialOrders(runner, generated, repeatability, words.warmUp());
+        this.serials = new SerialOrders(spec, runner, generated, repeatability, words.warmUp());
     }
 
     /** The search begins again, and the calls may be run otherwise. */
     public void forget() {
-        serials = new SerialOrders(runner, generated, repeatability, words.warmUp());
+        serials = new SerialOrders(spec, runner, generated, repeatability, words.warmUp());
     }
 
     /** All calls one after the other, which has to end as it did before the application was warm. */
@@ -74,7 +75,7 @@ public final class RaceVerifier {
         if (cold != null
                 && excused.isPresent()
                 && repeatability
-                        .learnFromOutcomes(cold, serial, delay -> runner.slowly(spec.all(), delay))
+                        .learnFromOutcomes(cold, serial, delay -> runner.slowly(Turns.ofAll(spec), delay))
                         .isPresent()) {
             throw Unrepeatable.error(excused.get());
         }
@@ -90,7 +91,7 @@ public final class RaceVerifier {
     /** For calls that hang even one after the other. */
     public Violation confirmHang(Trace serial) {
         clock.confirming(true);
-        Trace again = runner.canRunAgain() ? runner.serially(spec.all(), true) : serial;
+        Trace again = runner.canRunAgain() ? runner.serially(true) : serial;
         repeatability.learn(serial, again, delay -> again).ifPresent(difference -> {
             throw Unrepeatable.error(difference);
         });

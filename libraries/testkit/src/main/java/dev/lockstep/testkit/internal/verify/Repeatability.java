@@ -5,7 +5,6 @@ import dev.lockstep.core.compare.Observations;
 import dev.lockstep.core.compare.Source;
 import dev.lockstep.core.search.Interleaving;
 import dev.lockstep.core.search.Position;
-import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.Trace;
 import java.time.Duration;
 import java.util.Arrays;
@@ -24,12 +23,11 @@ final class Repeatability {
             new Probe(Duration.ofMillis(25), Duration.ofMillis(300)),
             new Probe(Duration.ofMillis(100), Duration.ofMillis(2_500)));
 
-    private final RaceSpec spec;
     private final GeneratedValues generated;
     private final Unrepeatable words;
 
-    Repeatability(RaceSpec spec, GeneratedValues generated, Unrepeatable words) {
-        this.spec = spec;
+    Repeatability(GeneratedValues generated, Unrepeatable words) {
+
         this.generated = generated;
         this.words = words;
     }
@@ -44,7 +42,11 @@ final class Repeatability {
         boolean loops = Stream.of(first, second)
                 .allMatch(trace ->
                         trace.hang().filter(hang -> !hang.loops().isEmpty()).isPresent());
-        for (int call : loops ? List.<Integer>of() : spec.all()) {
+        for (int call : loops
+                ? List.<Integer>of()
+                : Stream.concat(first.active().stream(), second.active().stream())
+                        .distinct()
+                        .toList()) {
             List<Position> before = shapes(first, call);
             List<Position> now = shapes(second, call);
             int at = Arrays.mismatch(before.toArray(), now.toArray());
@@ -64,7 +66,10 @@ final class Repeatability {
                             "it hung in one play and not in the other, so a call waits for something outside the race.")
                     .filter(text -> first.hang().isPresent() != second.hang().isPresent());
         }
-        for (int call : first.outcomes().keySet()) {
+        for (int call : Stream.concat(
+                        first.outcomes().keySet().stream(),
+                        first.tasks().keySet().stream().filter(second.tasks()::containsKey))
+                .toList()) {
             if (!first.outcome(call).kindOfFailure().equals(second.outcome(call).kindOfFailure())
                     || first.outcome(call).status() != second.outcome(call).status()) {
                 return Optional.of(words.inOutcome(call, first, second));
@@ -84,8 +89,10 @@ final class Repeatability {
                         .findFirst()
                         .map(source -> source instanceof Source.Call call
                                 ? words.inOutcome(call.index(), first, second)
-                                : "the rows of " + source + " differed between two plays.\n"
-                                        + words.inTable(source.toString(), "", first, second)));
+                                : source instanceof Source.Irreversible || source instanceof Source.Tasks
+                                        ? Unrepeatable.outsideRows(source, "differed between two plays")
+                                        : "the rows of " + source + " differed between two plays.\n"
+                                                + words.inTable(source.toString(), "", first, second)));
     }
 
     private static List<Observations> paces(Probe probe, Function<Duration, Trace> again) {
@@ -102,20 +109,28 @@ final class Repeatability {
 
     private static List<Position> shapes(Trace trace, int call) {
         return Stream.<Position>concat(
-                        trace.sentBy(call).stream()
-                                .filter(step -> !step.isHeldCommit())
-                                .map(step -> new Position.Before(step.sql().shape())),
+                        trace.events().stream()
+                                .filter(step -> step.call() == call)
+                                .flatMap(step -> step.shape().stream())
+                                .map(Position.Before::new),
                         Stream.of(Position.Phase.DONE))
                 .toList();
     }
 
     String inWords(Interleaving.Divergence divergence) {
-        int call = Arrays.mismatch(
-                divergence.expected().toArray(), divergence.found().toArray());
-        Position before = divergence.expected().get(call);
-        return words.warmUp()
-                .excuse(
-                        before,
-                        words.inPositions(call, before, divergence.found().get(call), List.of()));
+        int call = 0;
+        while (call + 1
+                        < Math.max(
+                                divergence.expected().size(), divergence.found().size())
+                && at(divergence.expected(), call).equals(at(divergence.found(), call))) {
+            call++;
+        }
+        Position before = at(divergence.expected(), call);
+        return words.warmUp().excuse(before, words.inPositions(call, before, at(divergence.found(), call), List.of()));
+    }
+
+    /** A task that has not been given has no place in the list. */
+    private static Position at(List<Position> positions, int worker) {
+        return worker < positions.size() ? positions.get(worker) : Position.Phase.DONE;
     }
 }

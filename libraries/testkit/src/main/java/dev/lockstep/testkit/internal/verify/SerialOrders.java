@@ -7,6 +7,8 @@ import dev.lockstep.core.verify.SerialReplays;
 import dev.lockstep.core.verify.SerializabilityVerifier;
 import dev.lockstep.testkit.internal.finding.Difference;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
+import dev.lockstep.testkit.internal.runtime.Turns;
+import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.Trace;
 import java.time.Duration;
 import java.util.HashSet;
@@ -26,43 +28,79 @@ final class SerialOrders {
     /** A serial execution, and whether it was held against an earlier one of its order. */
     private record Serial(Trace trace, boolean repeated) {}
 
+    private final RaceSpec spec;
     private final CallRunner runner;
     private final GeneratedValues generated;
     private final Repeatability repeatability;
     private final WarmUp warmUp;
-    private final SerialReplays<List<Integer>, Serial> serials = new SerialReplays<>();
-    private final Set<List<Integer>> sampled = new HashSet<>();
+    private final SerialReplays<Turns, Serial> serials;
+    private final Set<Turns> sampled;
+    private final Set<Integer> dropped;
 
-    SerialOrders(CallRunner runner, GeneratedValues generated, Repeatability repeatability, WarmUp warmUp) {
+    SerialOrders(
+            RaceSpec spec, CallRunner runner, GeneratedValues generated, Repeatability repeatability, WarmUp warmUp) {
+        this.spec = spec;
         this.runner = runner;
         this.generated = generated;
         this.repeatability = repeatability;
         this.warmUp = warmUp;
+        this.serials = new SerialReplays<>();
+        this.sampled = new HashSet<>();
+        this.dropped = Set.of();
     }
 
+    /** The same orders, in which these tasks do not run. */
+    SerialOrders(SerialOrders whole, Set<Integer> dropped) {
+        this.spec = whole.spec;
+        this.runner = whole.runner;
+        this.generated = whole.generated;
+        this.repeatability = whole.repeatability;
+        this.warmUp = whole.warmUp;
+        this.serials = whole.serials;
+        this.sampled = whole.sampled;
+        this.dropped = dropped;
+    }
+
+    /** These calls, and then what runs after them. */
     Trace of(List<Integer> order) {
-        return known(order).trace;
+        return of(whole(order));
+    }
+
+    private Trace of(Turns turns) {
+        return known(turns).trace;
+    }
+
+    private Turns whole(List<Integer> order) {
+        return new Turns(spec.withThens(order), dropped);
     }
 
     Stream<Trace> all() {
         return serials.all().map(Serial::trace);
     }
 
-    private Serial known(List<Integer> order) {
+    private Serial known(Turns order) {
         return serials.of(order, calls -> new Serial(run(calls, Duration.ZERO), false));
     }
 
-    private Trace run(List<Integer> order, Duration delay) {
+    private Trace run(Turns order, Duration delay) {
         Trace trace = runner.slowly(order, delay);
         warmUp.hear(trace);
         return trace;
     }
 
     void runAgain(List<Integer> order, Duration delay) {
+        runAgain(whole(order), delay);
+    }
+
+    private void runAgain(Turns order, Duration delay) {
         remember(order, run(order, delay));
     }
 
     void remember(List<Integer> order, Trace trace) {
+        remember(whole(order), trace);
+    }
+
+    private void remember(Turns order, Trace trace) {
         serials.replace(order, new Serial(trace, false)).ifPresent(earlier -> {
             repeatability
                     .learn(earlier.trace, trace, delay -> run(order, delay))
@@ -101,7 +139,10 @@ final class SerialOrders {
         @Override
         public Optional<List<Integer>> difference(List<Integer> order) {
             boolean same = agrees(order);
-            if (same && order.size() == kept && generated.isUnsureOf(of(order).observations()) && sampled.add(order)) {
+            if (same
+                    && order.size() == kept
+                    && generated.isUnsureOf(of(order).observations())
+                    && sampled.add(whole(order))) {
                 for (int sample = 0;
                         sample < MOST_SAMPLES && generated.isUnsureOf(of(order).observations());
                         sample++) {
@@ -112,11 +153,17 @@ final class SerialOrders {
             return same ? Optional.empty() : Optional.of(order);
         }
 
+        /** Nothing runs after a mere beginning. */
+        private Turns turns(List<Integer> order) {
+            return order.size() == kept ? whole(order) : new Turns(order, dropped);
+        }
+
         /** The rows count only for an order that has all calls. */
         private boolean agrees(List<Integer> order) {
-            Trace serial = of(order);
-            Observations ours = Difference.ofCalls(trace, rowsOnly ? List.of() : order);
-            Observations theirs = Difference.ofCalls(serial, rowsOnly ? List.of() : order);
+            Trace serial = of(turns(order));
+            List<Integer> compared = rowsOnly ? List.of() : turns(order).order();
+            Observations ours = Difference.ofCalls(trace, compared);
+            Observations theirs = Difference.ofCalls(serial, compared);
             return serial.hang().isEmpty()
                     && (order.size() == kept
                                     ? generated.compare(ours, theirs)
@@ -127,8 +174,8 @@ final class SerialOrders {
 
         @Override
         public void calibrate(List<Integer> order) {
-            if (!known(order).repeated && of(order).hang().isEmpty()) {
-                runAgain(order, Duration.ZERO);
+            if (!known(turns(order)).repeated && of(turns(order)).hang().isEmpty()) {
+                runAgain(turns(order), Duration.ZERO);
             }
         }
 
@@ -140,7 +187,7 @@ final class SerialOrders {
         @Override
         public Observations rowsAfter(List<Integer> beginning) {
             return generated
-                    .roughly(of(beginning).observations())
+                    .roughly(of(turns(beginning)).observations())
                     .only(fact -> fact.source().isStored());
         }
     }

@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Says how two executions of one order differed, which statement shows it, and where that must come from. */
 record Unrepeatable(RaceSpec spec, WarmUp warmUp, Passwords passwords) {
-    private static final String RESET = " Reset it in .beforeEach(…), or switch it off.";
+    private static final String RESET =
+            " Reset it in .beforeEach(…), or switch it off. To race it too, have the application use Race.watch(Map.class, cache), and read it in .then(…) or an invariant.";
     private static final String IN_JAVA =
             "something in Java: a cache, a field or a counter that carries over from one order to the next, the clock, or a random number."
                     + " Reset it in .beforeEach(…), or give it a fixed clock or seed.";
@@ -91,6 +92,13 @@ record Unrepeatable(RaceSpec spec, WarmUp warmUp, Passwords passwords) {
                             ? " If it is random by design, leave just that part out with .ignore(\"" + name + "\")."
                             : "");
         }
+        if (place.source() instanceof Source.Irreversible || place.source() instanceof Source.Tasks) {
+            return outsideRows(
+                            place.source(),
+                            "had " + value(varying.first(), secret) + " in one play, and "
+                                    + value(varying.second(), secret) + " in the next")
+                    + " If it is random by design, leave it out with .ignore(\"" + name + "\").";
+        }
         String column = place.path().replaceFirst("[.\\[].*", "").toLowerCase(Locale.ROOT);
         return name + " ended with " + value(varying.first(), secret) + " in one play, and with "
                 + value(varying.second(), secret) + " in the next.\n"
@@ -98,6 +106,11 @@ record Unrepeatable(RaceSpec spec, WarmUp warmUp, Passwords passwords) {
                 + (isRead(column, first) || isRead(column, second)
                         ? " The calls also read that column, so leaving it out could hide a lost update."
                         : " If it is random by design, leave it out with .ignore(\"" + name + "\"); no call reads it.");
+    }
+
+    static String outsideRows(Source source, String how) {
+        return (source instanceof Source.Tasks ? "the result of a task of " : "the effect ") + source + " " + how
+                + ".\nThat comes from " + IN_JAVA;
     }
 
     private static String value(@Nullable String text, boolean secret) {
@@ -118,7 +131,7 @@ record Unrepeatable(RaceSpec spec, WarmUp warmUp, Passwords passwords) {
 
     /** The write to a table that is likeliest to have made the difference, and where that comes from. */
     String inTable(String table, String column, Trace first, Trace second) {
-        List<Pair> writes = spec.all().stream()
+        List<Pair> writes = first.active().stream()
                 .flatMap(call -> pairs(call, first, second))
                 .filter(pair -> pair.first.footprint().tables().contains(table))
                 .sorted(Comparator.comparing(
@@ -154,7 +167,7 @@ record Unrepeatable(RaceSpec spec, WarmUp warmUp, Passwords passwords) {
 
     /** The last statement that a call sent alike and was answered otherwise, though nothing that differed had been written before. */
     private Optional<String> otherAnswer(int call, Trace first, Trace second) {
-        int differsFrom = spec.all().stream()
+        int differsFrom = first.active().stream()
                 .flatMap(each -> pairs(each, first, second))
                 .filter(pair -> pair.first.mayHaveChanged() && !sentAlike(pair))
                 .mapToInt(pair -> pair.first.number())

@@ -1,34 +1,75 @@
 package dev.lockstep.testkit.internal.verify;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
 import dev.lockstep.core.compare.Comparison;
 import dev.lockstep.core.compare.GeneratedValues;
 import dev.lockstep.core.compare.Observations;
+import dev.lockstep.core.compare.Source;
 import dev.lockstep.core.verify.SerializabilityVerifier;
 import dev.lockstep.testkit.internal.finding.Difference;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.trace.TaskEnd;
 import dev.lockstep.testkit.internal.trace.Trace;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Tells whether one execution went wrong, and how badly. */
 record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues generated) {
     Optional<Violation> in(Trace trace) {
+        Optional<Violation> found = against(trace);
+        // A task that failed in a tolerated way is as if it had not run, unless somebody has made up for it.
+        Set<Integer> tolerated = failedTasks(trace)
+                .filter(task -> trace.outcome(task).isTolerated(spec))
+                .collect(toSet());
+        return found.isEmpty() || tolerated.isEmpty()
+                ? found
+                : new ViolationFinder(spec, new SerialOrders(serials, tolerated), generated).against(trace);
+    }
+
+    private static Stream<Integer> failedTasks(Trace trace) {
+        return trace.tasks().entrySet().stream()
+                .filter(task -> task.getValue().heed() != TaskEnd.Heed.TAKEN
+                        && task.getValue().outcome().isError())
+                .map(Map.Entry::getKey);
+    }
+
+    /** Whether the worker fails so in none of the serial orders that are known. */
+    private boolean failsOnlyHere(Trace trace, int worker) {
+        return trace.failure(worker).isPresent()
+                && serials.all()
+                        .flatMap(serial -> serial.failure(worker).stream())
+                        .noneMatch(threw -> threw.kindOfFailure()
+                                .equals(trace.outcome(worker).kindOfFailure()));
+    }
+
+    private Optional<Violation> against(Trace trace) {
         List<Integer> asEnded = trace.outcomes().keySet().stream()
-                .filter(call -> !trace.outcome(call).isTolerated(spec))
+                .filter(call -> !spec.workers().runsAfterwards(call)
+                        && !trace.outcome(call).isTolerated(spec))
                 .toList();
-        List<Integer> kept = asEnded.stream().sorted().toList();
+        List<Integer> kept = spec.withThens(asEnded.stream().sorted().toList());
         Optional<Violation> evident = Violation.evidentIn(trace, kept);
         if (evident.isPresent()) {
             return evident;
         }
         boolean repeated = spec.once()
-                && kept.stream().anyMatch(trace::committedChange)
+                && asEnded.stream().anyMatch(trace::leftSomething)
                 && spec.all().stream().noneMatch(call -> serials.leaveRowsOf(trace, List.of(call)));
         SerializabilityVerifier.Result<List<Integer>> result = serials.verify(trace, asEnded);
-        if (result.match().isPresent() && !repeated) {
+        List<Integer> uncaught = failedTasks(trace)
+                .filter(task ->
+                        trace.failure(task).isPresent() && !trace.outcome(task).isTolerated(spec))
+                .filter(task -> requireNonNull(trace.tasks().get(task)).heed() == TaskEnd.Heed.NOBODY
+                        || failsOnlyHere(trace, task))
+                .toList();
+        if (result.match().isPresent() && !repeated && uncaught.isEmpty()) {
             return Optional.empty();
         }
         if (result.match().isEmpty()
@@ -37,23 +78,23 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
             throw new RaceException(
                     "the calls end only when they overlap, so there is no serial order to hold them against. Does each wait for the other?");
         }
-        List<Integer> failed = kept.stream()
-                .filter(call -> result.match().isEmpty() && trace.failure(call).isPresent())
-                .filter(call -> serials.all()
-                        .flatMap(serial -> serial.failure(call).stream())
-                        .noneMatch(threw ->
-                                threw.kindOfFailure().equals(trace.outcome(call).kindOfFailure())))
+        List<Integer> failed = Stream.concat(
+                        kept.stream().filter(call -> result.match().isEmpty() && failsOnlyHere(trace, call)),
+                        uncaught.stream())
                 .toList();
         Violation.Damage harm = repeated || !rowsAreRight(trace, asEnded)
                 ? Violation.Damage.DATA
-                : kept.stream()
-                                .anyMatch(call ->
-                                        trace.outcome(call).isError() && (failed.contains(call) || isOdd(trace, call)))
+                : !uncaught.isEmpty()
+                                || kept.stream()
+                                        .anyMatch(call -> trace.outcome(call).isError()
+                                                && (failed.contains(call) || isOdd(trace, call)))
                         ? Violation.Damage.ERROR
                         : Violation.Damage.REPLY;
         List<List<Integer>> orders = repeated
                 ? List.of(kept.subList(0, 1))
-                : result.refutations().isEmpty() ? List.of(asEnded) : result.refutations();
+                : result.match().isPresent()
+                        ? List.of(result.match().get())
+                        : result.refutations().isEmpty() ? List.of(asEnded) : result.refutations();
         return Optional.of(new Violation(
                 failed.isEmpty() ? Violation.Kind.ANOMALY : Violation.Kind.FAILURE,
                 harm,
@@ -70,7 +111,7 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
     private boolean rowsAreRight(Trace trace, List<Integer> asEnded) {
         List<Integer> owed = asEnded.stream()
                 .filter(call ->
-                        trace.committedChange(call) || !(trace.outcome(call).isError() || isOdd(trace, call)))
+                        trace.leftSomething(call) || !(trace.outcome(call).isError() || isOdd(trace, call)))
                 .toList();
         List<Integer> returned =
                 asEnded.stream().filter(call -> !trace.outcome(call).isError()).toList();
@@ -88,6 +129,6 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
     private Observations resultOf(Trace trace, int call) {
         return generated
                 .roughly(Difference.ofCalls(trace, List.of(call)))
-                .only(fact -> !fact.source().isStored());
+                .only(fact -> fact.source() instanceof Source.Call);
     }
 }
