@@ -13,6 +13,9 @@
     <module>libraries/core</module>
     <module>libraries/scenario</module>
     <module>libraries/testkit</module>
+    <module>libraries/testkit-common</module>
+    <module>libraries/testkit-spring</module>
+    <module>libraries/testkit-quarkus</module>
     <module>entity-model</module>
     <module>service</module>
     <module>cli-client</module>

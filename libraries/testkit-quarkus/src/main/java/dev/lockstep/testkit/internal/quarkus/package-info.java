@@ -1,0 +1,5 @@
+/** Watches a Quarkus application. */
+@NullMarked
+package dev.lockstep.testkit.internal.quarkus;
+
+import org.jspecify.annotations.NullMarked;

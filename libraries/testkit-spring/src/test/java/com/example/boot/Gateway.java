@@ -1,0 +1,5 @@
+package com.example.boot;
+
+interface Gateway {
+    void charge(long item, int amount);
+}
