@@ -15,7 +15,13 @@
   <dependencies>
     <dependency>
       <groupId>dev.lockstep</groupId>
-      <artifactId>testkit</artifactId>
+      <artifactId>testkit-spring</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.lockstep</groupId>
+      <artifactId>testkit-quarkus</artifactId>
+      <version>${project.version}</version>
     </dependency>
   </dependencies>
 

@@ -41,13 +41,17 @@
       <artifactId>quarkus-rest</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.quarkus</groupId>
+      <artifactId>quarkus-cache</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.jspecify</groupId>
       <artifactId>jspecify</artifactId>
       <version>1.0.0</version>
     </dependency>
     <dependency>
       <groupId>io.quarkus</groupId>
-      <artifactId>quarkus-junit</artifactId>
+      <artifactId>quarkus-junit-mockito</artifactId>
       <scope>test</scope>
     </dependency>
     <dependency>
@@ -64,7 +68,7 @@
 
     <dependency>
       <groupId>dev.lockstep</groupId>
-      <artifactId>testkit</artifactId>
+      <artifactId>testkit-quarkus</artifactId>
       <version>0.1.0</version>
       <scope>test</scope>
     </dependency>

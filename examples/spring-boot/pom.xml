@@ -25,6 +25,10 @@
     </dependency>
     <dependency>
       <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-cache</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-starter-flyway</artifactId>
     </dependency>
     <dependency>
@@ -49,7 +53,7 @@
 
     <dependency>
       <groupId>dev.lockstep</groupId>
-      <artifactId>testkit</artifactId>
+      <artifactId>testkit-spring</artifactId>
       <version>0.1.0</version>
       <scope>test</scope>
     </dependency>
