@@ -13,6 +13,7 @@ public final class Effect {
 
     private final Set<Access> accesses = new HashSet<>();
     private boolean unknown;
+    private boolean stopsOthers;
 
     public boolean conflictsWith(Effect other) {
         return workers.intersects(other.workers) || unknown || other.unknown || conflictsWithAny(other.accesses);
@@ -31,6 +32,16 @@ public final class Effect {
 
     void involve(int worker) {
         workers.set(worker);
+    }
+
+    void stop(int worker) {
+        involve(worker);
+        stopsOthers = true;
+    }
+
+    /** Whether it ends other workers. It then races with moves of theirs that were never made. */
+    public boolean stopsOthers() {
+        return stopsOthers;
     }
 
     void add(Access access) {

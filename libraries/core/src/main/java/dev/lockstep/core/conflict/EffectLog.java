@@ -284,6 +284,29 @@ public final class EffectLog {
         effect.involve(worker);
     }
 
+    /** The present move ends another worker, unless that has ended by itself. */
+    public synchronized void stops(int worker) {
+        effect.stop(worker);
+    }
+
+    /** A statement fails before it has done anything, and its transaction lets go of what it holds. */
+    public synchronized void aborts(Object session) {
+        OpenTransaction transaction = open.get(session);
+        if (transaction != null) {
+            rows.disturb(transaction.changes());
+            transaction.release(effect, false);
+            transaction.mayHaveEnded();
+        }
+    }
+
+    /** A session ends. A statement that is not understood can have taken a lock that lasted until now. */
+    public synchronized void dies(Object session) {
+        ends(session, false);
+        if (anyUnknown) {
+            effect.addUnknown();
+        }
+    }
+
     /** The present move does something else that others may notice. */
     public synchronized void unknown() {
         effect.addUnknown();

@@ -110,6 +110,15 @@ public interface Dialect {
         void cancel(Connection connection, long session) throws SQLException;
 
         void kill(Connection connection, long session) throws SQLException;
+
+        /** Whether a session is gone, and all its locks with it. */
+        boolean hasEnded(Connection observer, long session) throws SQLException;
+
+        /** Lets go of the locks that outlive a transaction. None may be open. */
+        void releaseLocks(Connection connection) throws SQLException;
+
+        /** Gives a statement with which the server throws its deadlock error. After that the session is as a deadlock's victim would be. */
+        String prepareDeadlockError(Connection connection) throws SQLException;
     }
 
     /** Schemas and the tables in them. */

@@ -99,9 +99,9 @@ public final class Frontier {
         return isNew;
     }
 
-    /** A prefix that was taken will not be played again. If no play got to its end, the next choice is still tried there. */
+    /** A prefix that was taken will not be played again. */
     synchronized void done(Prefix prefix) {
-        prefix.takeAlternative(null).ifPresent(this::add);
+        prefix.takeAlternativeIfUnplayed().ifPresent(this::add);
         outstanding--;
         notifyAll();
     }

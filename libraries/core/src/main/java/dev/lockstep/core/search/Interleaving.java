@@ -4,6 +4,7 @@ import dev.lockstep.core.conflict.Effect;
 import dev.lockstep.core.conflict.EffectLog;
 import java.math.BigInteger;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -87,9 +88,14 @@ public final class Interleaving {
                 able.stream().filter(choice -> !sleeps(choice, asleep)).toList();
         Choice picked = picker.pick(
                 Stream.concat(awake.stream(), able.stream()).distinct().toList(), played.choice.worker());
+        List<Choice> first =
+                Stream.concat(Stream.of(picked), awake.stream()).distinct().toList();
+        List<Integer> workers = Choice.workers(first);
         return new Prefix(
                 played,
-                Stream.concat(Stream.of(picked), awake.stream()).distinct().toList(),
+                first.stream()
+                        .sorted(Comparator.comparing(choice -> workers.indexOf(choice.worker())))
+                        .toList(),
                 true,
                 able,
                 positions,
@@ -168,9 +174,10 @@ public final class Interleaving {
         for (int i = 0; i < moves.size() && i <= repeatsFrom; i++) {
             Prefix move = moves.get(i);
             if (!move.reduced) {
-                move.takeAlternative(null).ifPresent(alternatives::add);
-            } else if (happensBefore().isRaced(i) || !move.picked || move.hasVariants() || i == repeatsFrom) {
-                move.takeAlternative(effects.get(i)).ifPresent(alternatives::add);
+                move.takeAlternative(null, true).ifPresent(alternatives::add);
+            } else {
+                boolean raced = happensBefore().isRaced(i) || effects.get(i).stopsOthers() || i == repeatsFrom;
+                move.takeAlternative(effects.get(i), raced).ifPresent(alternatives::add);
             }
         }
         return alternatives;

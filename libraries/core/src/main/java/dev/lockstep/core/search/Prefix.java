@@ -39,8 +39,26 @@ public final class Prefix {
     /** How many of its moves do not go as their workers would make them. */
     final int variants;
 
-    /** The choices that are yet to be tried in place of its last. The frontier's lock guards them. */
-    private List<Choice> untried;
+    private final Fork fork;
+
+    /** Whether the next choice of its fork has been taken. */
+    private boolean superseded;
+
+    /** What the prefixes that differ in their last choice only have in common. The frontier's lock guards it. */
+    private static final class Fork {
+        /** The variants of the first choice come before the other workers. */
+        List<Choice> untried = List.of();
+
+        /** Whether other workers have to be tried too. */
+        boolean open;
+
+        /** The one that was taken last, once it has been played. */
+        @Nullable
+        Prefix played;
+
+        @Nullable
+        Effect effectOfPlayed;
+    }
 
     private Prefix(boolean reduced) {
         this.before = null;
@@ -53,7 +71,7 @@ public final class Prefix {
         this.preemptions = 0;
         this.reorderings = 0;
         this.variants = 0;
-        this.untried = List.of();
+        this.fork = new Fork();
     }
 
     /** A prefix and the first of these choices. */
@@ -64,6 +82,19 @@ public final class Prefix {
             List<Choice> able,
             List<Position> positions,
             List<Sleeper> asleep) {
+        this(before, choices, picked, able, positions, asleep, new Fork());
+        // A move that sleeps is not played here, so nothing would show what it races with.
+        fork.open = asleep.stream().anyMatch(sleeper -> sleeper.choice.worker() == choice.worker());
+    }
+
+    private Prefix(
+            Prefix before,
+            List<Choice> choices,
+            boolean picked,
+            List<Choice> able,
+            List<Position> positions,
+            List<Sleeper> asleep,
+            Fork fork) {
         this.before = before;
         this.reduced = before.reduced;
         this.choice = choices.get(0);
@@ -76,35 +107,53 @@ public final class Prefix {
         this.preemptions = before.preemptions + (!picked && !free && !stays ? 1 : 0);
         this.reorderings = before.reorderings + (!picked && free ? 1 : 0);
         this.variants = before.variants + (choice.variant() == 0 ? 0 : 1);
-        this.untried = choices.subList(1, choices.size());
+        this.fork = fork;
+        fork.untried = choices.subList(1, choices.size());
+        fork.played = null;
+        fork.effectOfPlayed = null;
     }
 
     /**
-     * This prefix with the next choice in place of its last. Only the first to ask gets it.
+     * Hears that its last move was played, and gives the prefix with the next choice in that place, if that is due. Only the first to ask gets it.
      *
-     * @param effect what that move did, which then sleeps; null if it is to stay awake
+     * @param effect what the move did, which then sleeps; null if it is to stay awake
+     * @param raced whether other workers have to be tried in its place, and not only its variants
      */
-    Optional<Prefix> takeAlternative(@Nullable Effect effect) {
-        if (before == null || untried.isEmpty()) {
+    Optional<Prefix> takeAlternative(@Nullable Effect effect, boolean raced) {
+        if (before == null || fork.untried.isEmpty()) {
             return Optional.empty();
         }
-        List<Sleeper> sleepers = effect == null
-                ? asleep
-                : Stream.concat(asleep.stream(), Stream.of(new Sleeper(choice, effect)))
+        fork.open |= raced;
+        boolean isLatest = !superseded;
+        Prefix latest = isLatest ? this : fork.played;
+        Effect done = isLatest ? effect : fork.effectOfPlayed;
+        if (latest == null) {
+            return Optional.empty();
+        }
+        if (!fork.open && fork.untried.get(0).worker() != latest.choice.worker()) {
+            // The race can still turn up behind an earlier choice of this fork.
+            if (!latest.picked) {
+                fork.played = latest;
+                fork.effectOfPlayed = done;
+            }
+            return Optional.empty();
+        }
+        List<Sleeper> sleepers = done == null
+                ? latest.asleep
+                : Stream.concat(latest.asleep.stream(), Stream.of(new Sleeper(latest.choice, done)))
                         .toList();
-        Prefix alternative = new Prefix(before, untried, false, able, positions, sleepers);
-        untried = List.of();
-        return Optional.of(alternative);
+        latest.superseded = true;
+        return Optional.of(new Prefix(before, fork.untried, false, able, positions, sleepers, fork));
+    }
+
+    /** If no play got to its end, the next choice is still tried there. */
+    Optional<Prefix> takeAlternativeIfUnplayed() {
+        return superseded || fork.played == this ? Optional.empty() : takeAlternative(null, true);
     }
 
     /** How often the picker was overruled while the worker that had the turn could go on. */
     public int preemptions() {
         return preemptions;
-    }
-
-    /** Whether its last move can go in another way too. */
-    boolean hasVariants() {
-        return able.stream().anyMatch(other -> other.worker() == choice.worker() && !other.equals(choice));
     }
 
     /** Its beginnings from one choice long up to itself. */

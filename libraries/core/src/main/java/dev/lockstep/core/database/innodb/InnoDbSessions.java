@@ -176,4 +176,16 @@ abstract class InnoDbSessions implements Dialect.Sessions {
     public void kill(Connection connection, long session) throws SQLException {
         Sql.execute(connection, "kill connection " + session);
     }
+
+    @Override
+    public void releaseLocks(Connection connection) throws SQLException {
+        Sql.execute(connection, "do release_all_locks()");
+        Sql.execute(connection, "unlock tables");
+    }
+
+    @Override
+    public String prepareDeadlockError(Connection connection) throws SQLException {
+        Sql.execute(connection, "rollback");
+        return "signal sqlstate '40001' set mysql_errno = 1213, message_text = 'Deadlock found when trying to get lock; try restarting transaction'";
+    }
 }

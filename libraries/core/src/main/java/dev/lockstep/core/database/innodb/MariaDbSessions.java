@@ -75,4 +75,10 @@ final class MariaDbSessions extends InnoDbSessions {
                 where holder.trx_mysql_thread_id <> waiter.trx_mysql_thread_id and holder.trx_lock_structs > 0
                   and waiter.trx_state = 'LOCK WAIT' and waiter.trx_mysql_thread_id in (%s)""".formatted(Sql.list(sessions)));
     }
+
+    @Override
+    public boolean hasEnded(Connection observer, long session) throws SQLException {
+        return Sql.rows(observer, "select 1 from information_schema.processlist where id = " + session)
+                .isEmpty();
+    }
 }

@@ -83,4 +83,11 @@ final class MySqlSessions extends InnoDbSessions {
         }
         return blockers;
     }
+
+    /** The process list drops a session before that has rolled back. */
+    @Override
+    public boolean hasEnded(Connection observer, long session) throws SQLException {
+        return Sql.rows(observer, "select 1 from performance_schema.threads where processlist_id = " + session)
+                .isEmpty();
+    }
 }

@@ -124,4 +124,23 @@ final class PostgresSessions implements Dialect.Sessions {
     public void kill(Connection connection, long session) throws SQLException {
         Sql.execute(connection, "select pg_terminate_backend(" + session + ")");
     }
+
+    @Override
+    public boolean hasEnded(Connection observer, long session) throws SQLException {
+        return Sql.rows(observer, "select 1 from pg_stat_get_activity(" + session + ")")
+                .isEmpty();
+    }
+
+    @Override
+    public void releaseLocks(Connection connection) throws SQLException {
+        Sql.execute(connection, "select pg_advisory_unlock_all()");
+        if (!connection.getAutoCommit()) {
+            connection.rollback();
+        }
+    }
+
+    @Override
+    public String prepareDeadlockError(Connection connection) {
+        return "do $$ begin raise exception using errcode = '40P01', message = 'deadlock detected'; end $$";
+    }
 }
