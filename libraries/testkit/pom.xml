@@ -30,8 +30,8 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- An odd time zone, so that anything that depends on one shows. -->
-          <argLine>-Duser.timezone=Pacific/Chatham ${test.jvm}</argLine>
+          <!-- An odd time zone, so that anything that depends on one shows. pgjdbc is to fail as it does in production. -->
+          <argLine>-Duser.timezone=Pacific/Chatham -da:org.postgresql... ${test.jvm}</argLine>
           <!-- Races take turns within a JVM. -->
           <forkCount>2</forkCount>
           <redirectTestOutputToFile>${test.quiet}</redirectTestOutputToFile>

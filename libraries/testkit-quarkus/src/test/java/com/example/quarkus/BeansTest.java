@@ -4,6 +4,7 @@ import static com.example.quarkus.Outcomes.finds;
 import static io.restassured.RestAssured.post;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.testkit.Fault;
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
@@ -12,6 +13,8 @@ import io.quarkus.test.junit.QuarkusTest;
 import jakarta.inject.Inject;
 import jakarta.persistence.OptimisticLockException;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
 import org.eclipse.microprofile.context.ManagedExecutor;
@@ -78,6 +81,36 @@ class BeansTest {
         assertThat(finds(Finding.Kind.FAILURE, race().call("post", () -> post("/early"))))
                 .contains("post/task1", "start it after the commit");
         race().call("post", () -> post("/late")).check();
+    }
+
+    @Test
+    void narayanaReactsToEachFaultAndItsThreadIsFitForTheNextOrder() {
+        Set<String> thrown = ConcurrentHashMap.newKeySet();
+        Race.Action raise = () -> {
+            try {
+                shop.raise(1);
+            } catch (RuntimeException e) {
+                thrown.add(e.getClass().getSimpleName());
+                throw e;
+            }
+        };
+        race().run("raise", raise).faults().everyOrder().check();
+        assertThat(thrown).contains("ArcUndeclaredThrowableException");
+        assertThat(finds(
+                        Finding.Kind.ANOMALY,
+                        race().run("raise", raise).faults().retry()))
+                .contains("raise is done twice");
+    }
+
+    @Test
+    void aFaultStrikesTheThreadOfARequest() {
+        race().call("post", () -> post("/late")).faults().retry().check();
+        assertThat(finds(
+                        Finding.Kind.ANOMALY,
+                        race().call("post", () -> post("/raise"))
+                                .faults(Fault.COMMIT_REPLY_LOST)
+                                .retry()))
+                .contains("post is done twice");
     }
 
     @Test

@@ -5,13 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.mockito.Mockito.verify;
 
 import com.zaxxer.hikari.HikariDataSource;
+import dev.lockstep.testkit.Fault;
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
 import jakarta.persistence.OptimisticLockException;
 import java.time.Instant;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -151,6 +154,39 @@ class BeansTest {
         Report report = race().run("a", busy).run("b", busy).explore();
         assertThat(report.complete()).as(report.toString()).isTrue();
         assertThat(report.played()).isLessThan(100);
+    }
+
+    @Test
+    void springTranslatesEachFaultAndItsThreadIsFitForTheNextOrder() {
+        Set<String> thrown = ConcurrentHashMap.newKeySet();
+        Race.Action raise = () -> {
+            try {
+                shop.raise(1);
+            } catch (RuntimeException e) {
+                thrown.add(e.getClass().getSimpleName());
+                throw e;
+            }
+        };
+        Race.on(dataSource).run("raise", raise).faults().everyOrder().check();
+        assertThat(thrown).contains("CannotAcquireLockException", "JpaSystemException");
+        assertThat(finds(
+                        Finding.Kind.ANOMALY,
+                        Race.on(dataSource).run("raise", raise).faults().retry()))
+                .contains("raise is done twice");
+    }
+
+    @Test
+    void anEvictionThatACrashPreventsLeavesNothingStale() {
+        Race.on(dataSource)
+                .run("raise", () -> {
+                    shop.cachedPrice(1);
+                    shop.raise(1);
+                    shop.evict(1);
+                })
+                .then("later", () -> shop.cachedPrice(1))
+                .faults(Fault.CRASH)
+                .everyOrder()
+                .check();
     }
 
     private Race paying(boolean claimFirst) {

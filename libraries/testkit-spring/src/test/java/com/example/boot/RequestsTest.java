@@ -75,6 +75,18 @@ class RequestsTest {
     }
 
     @Test
+    void aFaultStrikesTheThreadOfARequest() {
+        Race.on(dataSource).call("post", post("/late")).faults().retry().check();
+        assertThat(finds(
+                        Finding.Kind.ANOMALY,
+                        Race.on(dataSource)
+                                .call("post", post("/raise"))
+                                .faults()
+                                .retry()))
+                .contains("post is done twice");
+    }
+
+    @Test
     void aResponseCanWaitForATask() {
         Race.on(dataSource).call("post", post("/deferred")).check();
     }

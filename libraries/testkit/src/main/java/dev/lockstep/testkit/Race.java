@@ -8,6 +8,8 @@ import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.operation.OperationSink;
 import dev.lockstep.testkit.internal.outside.WatchedExecutor;
 import dev.lockstep.testkit.internal.outside.WatchedState;
+import dev.lockstep.testkit.internal.spec.FaultKind;
+import dev.lockstep.testkit.internal.spec.FaultPlan;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.stack.CallSite;
@@ -15,7 +17,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -62,6 +66,9 @@ public final class Race {
     private long maxOrders = Long.MAX_VALUE;
     private boolean everyOrder;
     private boolean once;
+    private final Set<FaultKind> faults = EnumSet.noneOf(FaultKind.class);
+    private int maxFaults;
+    private boolean retry;
     private @Nullable String only;
     private RaceSpec.@Nullable Account observer;
 
@@ -123,7 +130,7 @@ public final class Race {
         OperationSink.sendEffect(name, values == null ? Collections.singletonList(null) : Arrays.asList(values));
     }
 
-    /** Adds a call. What it returns or throws is compared. A race has two to eight, or one that gives tasks to an executor. */
+    /** Adds a call. What it returns or throws is compared. A race has two to eight, or one with tasks or faults. */
     public Race call(String name, Callable<?> call) {
         return add(new RaceSpec.Call(name, requireNonNull(call, "call is null"), true));
     }
@@ -207,6 +214,33 @@ public final class Race {
     }
 
     /**
+     * Also plays each order with one fault of these kinds, or with no argument of any kind. A call that a fault strikes has to have
+     * happened exactly once if it returns, and wholly or not at all if it throws or crashes.
+     */
+    public Race faults(Fault... kinds) {
+        for (Fault kind : kinds.length == 0 ? Fault.values() : kinds) {
+            faults.add(FaultKind.valueOf(requireNonNull(kind, "a fault is null").name()));
+        }
+        return this;
+    }
+
+    /** Allows this many {@link #faults} in one order. */
+    public Race maxFaults(int most) {
+        require(most > 0, "give 1 or more faults");
+        maxFaults = most;
+        return this;
+    }
+
+    /**
+     * A call that a fault has ended is made again, as a client or a broker would. It then has to have happened exactly once. What the
+     * retry returns is not compared.
+     */
+    public Race retry() {
+        retry = true;
+        return this;
+    }
+
+    /**
      * Leaves values out of the comparison. A name is a table, {@code table.column}, a call, {@code call.property}, an effect, {@code effect.property}, or
      * {@code *.name} for a column or property wherever it is. What the race writes to an ignored table is still put back, and other clients may write to it.
      */
@@ -274,7 +308,12 @@ public final class Race {
      */
     public Report explore() {
         if (calls.isEmpty()) {
-            throw new RaceException("a race needs at least two calls, or one with a task, and this one has none");
+            throw new RaceException(
+                    "a race needs at least two calls, or one with a task or a fault, and this one has none");
+        }
+        if (faults.isEmpty() && (retry || maxFaults > 0)) {
+            throw new RaceException(
+                    (retry ? "retry()" : "maxFaults(…)") + " does nothing without faults. Add .faults().");
         }
         return new Report(RaceRunner.run(new RaceSpec(
                 dataSource,
@@ -286,6 +325,7 @@ public final class Race {
                 List.copyOf(tolerated),
                 List.copyOf(toleratedResults),
                 once,
+                new FaultPlan(List.copyOf(faults), Math.max(1, maxFaults), retry),
                 List.copyOf(repeatable),
                 List.copyOf(ignored),
                 List.copyOf(idTables),

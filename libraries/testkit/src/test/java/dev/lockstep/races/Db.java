@@ -34,7 +34,10 @@ final class Db implements AutoCloseable {
                 Statement statement = connection.createStatement()) {
             for (String sql : server.isInnoDb()
                     ? List.of("drop database " + NAME, "create database " + NAME)
-                    : List.of("drop schema public cascade", "create schema public")) {
+                    : List.of(
+                            "drop schema public cascade",
+                            "create schema public",
+                            "select lo_unlink(oid) from pg_largeobject_metadata")) {
                 statement.execute(sql);
             }
         } catch (SQLException e) {

@@ -84,18 +84,17 @@ public final class RaceRunner {
     private static ReportText run(RaceSpec spec, Passwords passwords, Notes notes) {
         try (RaceDatabase database = new RaceDatabase(spec, passwords);
                 Applications applications = new Applications(notes);
-                StatementRouter router = new StatementRouter(database, notes)) {
+                CallThreads threads = new CallThreads(
+                        spec.withThens(spec.all()).stream().map(spec::name).toList());
+                StatementRouter router = new StatementRouter(database, threads, notes)) {
             var unused = applications.watch();
             router.open();
-            try (CallThreads threads = new CallThreads(
-                    spec.withThens(spec.all()).stream().map(spec::name).toList())) {
-                RaceRunner race = new RaceRunner(spec, database, router, notes, applications);
-                Optional<SearchResult> first = race.search(threads);
-                SearchResult result =
-                        first.isPresent() ? first.get() : race.search(threads).orElseThrow();
-                race.removeJournals();
-                return new Reporter(spec, database, result, notes, passwords).report(race.clock.elapsed());
-            }
+            RaceRunner race = new RaceRunner(spec, database, router, notes, applications);
+            Optional<SearchResult> first = race.search(threads);
+            SearchResult result =
+                    first.isPresent() ? first.get() : race.search(threads).orElseThrow();
+            race.removeJournals();
+            return new Reporter(spec, database, result, notes, passwords).report(race.clock.elapsed());
         } catch (SQLException e) {
             throw RaceDatabase.failure(e);
         }

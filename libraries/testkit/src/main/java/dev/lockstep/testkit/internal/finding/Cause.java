@@ -93,6 +93,41 @@ public sealed interface Cause {
     /** What was read before a commit went into shared state after that had been changed for the commit. */
     record LatePut(TraceEvent.Sent read, TraceEvent.Shared eviction, TraceEvent.Shared put) implements Cause {}
 
+    /** What a fault has led to. */
+    sealed interface OfFault extends Cause {
+        TraceEvent.Struck fault();
+    }
+
+    /** A transaction went on after the fault had rolled back that write of it. */
+    record PartRetried(TraceEvent.Struck fault, TraceEvent.Sent lost, TraceEvent.Sent commit) implements OfFault {}
+
+    /** It is whole if the fault came after all the work, and not between two of its transactions. */
+    record DoneTwice(TraceEvent.Struck fault, TraceEvent.Sent commit, TraceEvent.Sent again, boolean whole)
+            implements OfFault {}
+
+    record EffectTwice(TraceEvent.Struck fault, TraceEvent.OutsideEffect effect, TraceEvent.OutsideEffect again)
+            implements OfFault {}
+
+    /** An effect stays, and the rows that go with it were never committed. */
+    record EffectAlone(TraceEvent.Struck fault, TraceEvent.OutsideEffect effect) implements OfFault {}
+
+    /** Rows were committed, and what was to follow outside the call's transactions never did: that effect, or the work of a task. */
+    record SequelLost(TraceEvent.Struck fault, TraceEvent.Sent commit, Optional<String> effect) implements OfFault {}
+
+    /** One transaction was committed, and a later one was not. */
+    record HalfDone(TraceEvent.Struck fault, TraceEvent.Sent commit) implements OfFault {}
+
+    /** The call acted as if a commit had failed that was applied. */
+    record CommitMisread(TraceEvent.Struck fault, TraceEvent.Sent commit) implements OfFault {}
+
+    /** The call returned, and none of its work was committed. */
+    record FaultSwallowed(TraceEvent.Struck fault) implements OfFault {}
+
+    /** What the call does after the fault rests on a read from before it, which another call has outdated since. */
+    record StaleAfterFault(TraceEvent.Struck fault, StaleRead stale) implements OfFault {}
+
+    record UnexplainedFault(TraceEvent.Struck fault) implements OfFault {}
+
     enum Other implements Cause {
         NO_OVERLAP,
         NOT_IDEMPOTENT,

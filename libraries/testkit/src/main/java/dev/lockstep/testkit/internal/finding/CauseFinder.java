@@ -33,6 +33,10 @@ public final class CauseFinder {
 
     public static Cause of(Violation violation, TableStore store) {
         CauseFinder finder = new CauseFinder(violation, store);
+        if (violation.kind() != Violation.Kind.HANG
+                && !violation.trace().faults().isEmpty()) {
+            return FaultCauses.of(violation, finder.staleRead());
+        }
         Optional<Cause> outside =
                 violation.kind() == Violation.Kind.HANG ? Optional.empty() : new OutsideCauses(violation, store).find();
         return outside.isPresent()
@@ -215,7 +219,9 @@ public final class CauseFinder {
                                 .rows(new Source.Stored(table), true)
                                 .size())
                         .sum();
-                return earlyCommit(read.get()).orElse(new Cause.StaleRead(read.get(), write, changed <= 1));
+                return earlyCommit(read.get())
+                        .filter(cause -> trace.faults().isEmpty())
+                        .orElse(new Cause.StaleRead(read.get(), write, changed <= 1));
             }
         }
         return new OutsideCauses(violation, store).overtaking().orElse(Cause.Other.UNKNOWN);

@@ -43,7 +43,8 @@ public record Difference(
 
     public static Difference between(Trace trace, List<Integer> order, Trace serial, GeneratedValues generated) {
         List<Integer> ran = List.copyOf(serial.outcomes().keySet());
-        Comparison comparison = generated.compare(ofCalls(trace, ran), serial.observations());
+        List<Integer> compared = ran.stream().filter(trace.fates()::isCompared).toList();
+        Comparison comparison = generated.compare(ofCalls(trace, compared), ofCalls(serial, compared));
         Set<Source> differing = comparison.differing();
         return new Difference(
                 order,

@@ -14,6 +14,7 @@ import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLNonTransientConnectionException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Locale;
@@ -65,6 +66,10 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
             return call.proceed();
         }
         session.results = null;
+        if (session.isDead()) {
+            OperationSink.sendUseOfDead(session);
+            return call.proceed();
+        }
         SqlDescription sql = sent.get(0).description();
         if (sql.control() == SqlDescription.Control.COMMIT || sql.control() == SqlDescription.Control.ROLLBACK) {
             return end(
@@ -86,6 +91,14 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
     @Override
     public @Nullable Object onConnection(String method, @Nullable Object[] arguments, InterceptedConnection.Call call)
             throws SQLException {
+        if (session.diedWithProcess() && method.endsWith("Warnings")) {
+            // A pool asks for these when it gets a connection back, and has not seen this one fail.
+            throw new SQLNonTransientConnectionException("the connection has died with its process", "08003");
+        }
+        if (session.diedWithProcess() && method.equals("rollback")) {
+            // Its failure would take the place of the error that unwinds the call.
+            return null;
+        }
         return switch (method) {
             case "commit" -> end(TraceEvent.Kind.COMMIT, call);
             case "rollback" ->

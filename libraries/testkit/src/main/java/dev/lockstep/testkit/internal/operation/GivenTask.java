@@ -26,6 +26,7 @@ public final class GivenTask {
     /** A future of the kit's, which knows whether somebody has asked for its result. */
     public static final class Result<T> extends FutureTask<T> implements ScheduledFuture<T> {
         private volatile boolean taken;
+        private volatile boolean handedOut = true;
         private volatile @Nullable Object value;
         private volatile @Nullable Throwable thrown;
 
@@ -33,8 +34,9 @@ public final class GivenTask {
             super(work);
         }
 
-        public void forgetTaking() {
-            taken = false;
+        /** Until the application has it, whoever asks for its result does so on nobody's behalf. */
+        public void handedOut(boolean isOut) {
+            handedOut = isOut;
         }
 
         @Override
@@ -51,13 +53,13 @@ public final class GivenTask {
 
         @Override
         public T get() throws InterruptedException, ExecutionException {
-            taken = true;
+            taken = handedOut;
             return super.get();
         }
 
         @Override
         public T get(long timeout, TimeUnit unit) throws InterruptedException, ExecutionException, TimeoutException {
-            taken = true;
+            taken = handedOut;
             return super.get(timeout, unit);
         }
 
@@ -87,6 +89,11 @@ public final class GivenTask {
     public final boolean periodic;
 
     private final Executor handOver;
+    private final Optional<ViewTask> view;
+
+    /** The task itself, without a wrapper. */
+    private final Runnable work;
+
     private final @Nullable CompletableFuture<?> completes;
     private volatile @Nullable Throwable uncaught;
 
@@ -95,7 +102,9 @@ public final class GivenTask {
         this.handOver = handOver;
         this.body = body;
         this.periodic = periodic;
-        this.completes = body instanceof CompletableFuture.AsynchronousCompletionTask ? futureOf(body) : null;
+        this.view = ViewTask.of(body);
+        this.work = view.map(ViewTask::inside).orElse(body);
+        this.completes = work instanceof CompletableFuture.AsynchronousCompletionTask ? futureOf(work) : null;
     }
 
     /** The tasks of a CompletableFuture have no method that gives it. They are serializable, and it is the first of their fields. */
@@ -128,8 +137,12 @@ public final class GivenTask {
 
     /** What it throws is kept, since a pool would only print it. */
     public void run() {
+        view.ifPresentOrElse(wrapper -> wrapper.runWith(this::runWork), this::runWork);
+    }
+
+    private void runWork() {
         try {
-            body.run();
+            work.run();
         } catch (RuntimeException | Error thrown) {
             uncaught = thrown;
         }
@@ -142,10 +155,11 @@ public final class GivenTask {
 
     /** It will never run. Whoever waits for it goes on. */
     public void drop() {
-        Future<?> future = completes != null ? completes : body instanceof Future<?> own ? own : null;
+        Future<?> future = completes != null ? completes : work instanceof Future<?> own ? own : null;
         if (future != null) {
             future.cancel(false);
         }
+        view.ifPresent(wrapper -> wrapper.runWith(() -> {}));
     }
 
     /** Whether something waits for its CompletableFuture, or goes on from that. Ask before it runs. */
@@ -157,10 +171,9 @@ public final class GivenTask {
         return body instanceof Result<?> result && result.taken;
     }
 
-    /** Whether what it throws stays in a wrapper that cannot be looked into: a future, or that of a {@code ManagedExecutor} with a limit. */
+    /** Whether what it throws stays in a future that cannot be looked into. */
     public boolean isOpaque() {
-        return (completes == null && body instanceof Future<?> && !(body instanceof Result<?>))
-                || body.getClass().getName().startsWith("org.jboss.threads.");
+        return completes == null && work instanceof Future<?> && !(work instanceof Result<?>);
     }
 
     public Optional<Throwable> failure() {

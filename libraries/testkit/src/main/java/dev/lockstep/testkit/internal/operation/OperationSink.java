@@ -27,6 +27,13 @@ public interface OperationSink {
         }
     }
 
+    static void sendUseOfDead(WatchedSession session) {
+        OperationSink race = CURRENT.get();
+        if (race != null) {
+            race.usesDead(session);
+        }
+    }
+
     /** Hands an effect to the race, if there is one. */
     static void sendEffect(String name, List<@Nullable Object> values) {
         OperationSink race = CURRENT.get();
@@ -61,6 +68,9 @@ public interface OperationSink {
 
     /** This thread begins to serve a request, which can be a call's. */
     void requestBegins();
+
+    /** A statement is about to go to a connection that a fault has ended. */
+    void usesDead(WatchedSession session);
 
     /** The application has got hold of the driver's own connection. */
     void unwrapped(WatchedSession session) throws SQLException;

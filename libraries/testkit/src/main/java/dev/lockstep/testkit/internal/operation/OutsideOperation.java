@@ -37,6 +37,18 @@ public sealed interface OutsideOperation {
         }
     }
 
+    /** The edges of a call, which are operations only where faults are played. */
+    enum Edge implements OutsideOperation {
+        /** Its work is done, and its caller has yet to hear of that. */
+        RETURN,
+        RETRY;
+
+        @Override
+        public String shape() {
+            return this == RETURN ? "the call's return" : "a retry";
+        }
+    }
+
     /** Does it, as if nobody watched. */
     interface Body {
         @Nullable

@@ -48,13 +48,15 @@ class WatchedExecutorService extends WatchedExecutor implements ExecutorService 
     }
 
     /** Java's own ways to wait for several tasks, over those of a race. */
-    private ExecutorService forSeveral() {
+    private ExecutorService forSeveral(boolean takesResults) {
         return OperationSink.CURRENT.get() == null
                 ? target
                 : new AbstractExecutorService() {
                     @Override
                     protected <T> RunnableFuture<T> newTaskFor(Callable<T> work) {
-                        return new GivenTask.Result<>(work);
+                        GivenTask.Result<T> result = new GivenTask.Result<>(work);
+                        result.handedOut(takesResults);
+                        return result;
                     }
 
                     @Override
@@ -91,20 +93,19 @@ class WatchedExecutorService extends WatchedExecutor implements ExecutorService 
 
     @Override
     public <T> List<Future<T>> invokeAll(Collection<? extends Callable<T>> tasks) throws InterruptedException {
-        return judged(forSeveral().invokeAll(tasks));
+        return handOut(forSeveral(false).invokeAll(tasks));
     }
 
     @Override
     public <T> List<Future<T>> invokeAll(Collection<? extends Callable<T>> tasks, long timeout, TimeUnit unit)
             throws InterruptedException {
-        return judged(forSeveral().invokeAll(tasks, timeout, unit));
+        return handOut(forSeveral(false).invokeAll(tasks, timeout, unit));
     }
 
-    /** Waiting for them has asked some for their results, on nobody's behalf. */
-    private static <T> List<Future<T>> judged(List<Future<T>> futures) {
+    private static <T> List<Future<T>> handOut(List<Future<T>> futures) {
         futures.forEach(future -> {
             if (future instanceof GivenTask.Result<T> result) {
-                result.forgetTaking();
+                result.handedOut(true);
             }
         });
         return futures;
@@ -112,13 +113,13 @@ class WatchedExecutorService extends WatchedExecutor implements ExecutorService 
 
     @Override
     public <T> T invokeAny(Collection<? extends Callable<T>> tasks) throws InterruptedException, ExecutionException {
-        return forSeveral().invokeAny(tasks);
+        return forSeveral(true).invokeAny(tasks);
     }
 
     @Override
     public <T> T invokeAny(Collection<? extends Callable<T>> tasks, long timeout, TimeUnit unit)
             throws InterruptedException, ExecutionException, TimeoutException {
-        return forSeveral().invokeAny(tasks, timeout, unit);
+        return forSeveral(true).invokeAny(tasks, timeout, unit);
     }
 
     @Override

@@ -8,10 +8,12 @@ import dev.lockstep.core.compare.Source;
 import dev.lockstep.core.compare.Value;
 import dev.lockstep.core.text.Rows;
 import dev.lockstep.core.text.Text;
+import dev.lockstep.testkit.internal.finding.Cause;
 import dev.lockstep.testkit.internal.finding.Difference;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Fates;
 import dev.lockstep.testkit.internal.trace.Hang;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.Wait;
@@ -52,6 +54,44 @@ final class Headline {
 
     /** The harm first, and then what else differs. */
     List<String> sentences() {
+        if (finding.violation().kind() == Violation.Kind.ANOMALY && finding.cause() instanceof Cause.OfFault cause) {
+            return afterFault(cause);
+        }
+        List<String> sentences = new ArrayList<>(ofKind());
+        trace.faults().stream()
+                .findFirst()
+                .ifPresent(fault -> sentences.set(0, "after " + FaultWords.named(fault) + ", " + sentences.get(0)));
+        return sentences;
+    }
+
+    private List<String> afterFault(Cause.OfFault cause) {
+        String serially = "; with no fault, ";
+        Difference nearest = differences.get(0);
+        List<Integer> differing = kept.stream()
+                .filter(trace.fates()::isCompared)
+                .filter(this::givesOtherwise)
+                .toList();
+        Optional<String> inRows = rowsSentence(serially).filter(sentence -> harmsData() || differing.isEmpty());
+        String harm = inRows.or(() -> differing.stream()
+                        .findFirst()
+                        .map(call -> results(trace, List.of(call)) + serially + "it " + serially(nearest, call) + "."))
+                .or(this::taskSentence)
+                .orElse("no serial order gives both these results and these rows.");
+        int call = trace.workers().root(cause.fault().call());
+        Fates fates = trace.fates();
+        String ending = words.past(trace.outcome(call));
+        return List.of(
+                new FaultWords(finding).harm(cause) + harm,
+                fates.wasRetried(call)
+                        ? finding.name(call) + " was made again, and " + ending
+                                + ". It has to have happened exactly once."
+                        : finding.name(call) + " " + ending + ", so it has to have happened "
+                                + (fates.isCompared(call)
+                                        ? kept.contains(call) ? "exactly once." : "not at all."
+                                        : "wholly or not at all."));
+    }
+
+    private List<String> ofKind() {
         List<String> sentences = switch (finding.violation().kind()) {
             case HANG -> hang(trace.hang().orElseThrow());
             case INVARIANT -> invariant(trace.broken().orElseThrow());
@@ -268,7 +308,7 @@ final class Headline {
     }
 
     private static String normally(CallOutcome outcome) {
-        return outcome.detail().isEmpty() ? " normally" : "";
+        return outcome instanceof CallOutcome.Returned && outcome.detail().isEmpty() ? " normally" : "";
     }
 
     private static Optional<TableWords> rows(Difference difference) {

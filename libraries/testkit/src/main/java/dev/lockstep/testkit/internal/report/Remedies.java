@@ -13,7 +13,9 @@ record Remedies(RaceFinding finding) {
     }
 
     private String of(Cause cause) {
-        if (cause instanceof Cause.Hung hung) {
+        if (cause instanceof Cause.OfFault ofFault) {
+            return new FaultWords(finding).remedy(ofFault);
+        } else if (cause instanceof Cause.Hung hung) {
             return forHang(hung);
         } else if (cause instanceof Cause.Stopped stopped) {
             return forFailure(stopped);

@@ -77,8 +77,12 @@ public final class Reporter {
         } else {
             unfinished(orders, took);
         }
+        Stream<String> faults = Stream.of(search.faults())
+                .filter(played -> spec.faults().any())
+                .map(played -> played.isEmpty() ? "No fault was played." : FaultWords.played(played));
         text.details(Stream.concat(
-                        gaps.stream().map(Tone.VERBATIM::of), notes().stream().map(Tone.PLAIN::of))
+                        Stream.concat(faults, gaps.stream()).map(Tone.VERBATIM::of),
+                        notes().stream().map(Tone.PLAIN::of))
                 .toList());
         return new ReportText(List.of(), Optional.empty(), search.played(), complete, passes, render(text));
     }

@@ -63,6 +63,9 @@ final class ResultWords {
     }
 
     private String words(CallOutcome outcome, String returned, String answered, String threw) {
+        if (outcome instanceof CallOutcome.Crashed) {
+            return outcome.inThePast();
+        }
         if (outcome instanceof CallOutcome.Threw) {
             return threw + " " + cut(outcome.detail().orElseThrow(), LONGEST_FAILURE);
         }

@@ -12,6 +12,7 @@ import dev.lockstep.core.text.Text;
 import dev.lockstep.core.text.Timeline;
 import dev.lockstep.core.text.Tone;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.Trace;
@@ -113,6 +114,15 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
                     Wait.DATABASE,
                     null,
                     use.result().isEmpty() ? List.of() : List.of(Tone.PLAIN.of("→ " + use.result())));
+        } else if (event instanceof TraceEvent.Struck struck) {
+            return step(
+                    FaultWords.step(struck),
+                    struck.fault() == FaultKind.CRASH ? source(struck) : List.of(),
+                    Wait.DATABASE,
+                    null,
+                    struck.fault() == FaultKind.COMMIT_REPLY_LOST ? Timeline.failed(struck.detail()) : List.of());
+        } else if (event instanceof TraceEvent.Retry retry) {
+            return step(retry.after().inThePast() + ", and is made again", List.of(), Wait.DATABASE, null, List.of());
         } else if (event instanceof TraceEvent.Gave given) {
             return step(
                     "gives " + finding.name(given.task()) + " to an executor",
@@ -161,6 +171,8 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
             return effect.site().lines(effect.site().userFrames().size() > 2 ? 1 : 0);
         } else if (step instanceof TraceEvent.Shared use) {
             return use.site().lines(0);
+        } else if (step instanceof TraceEvent.Struck struck) {
+            return struck.fault() == FaultKind.CRASH ? struck.site().lines(0) : List.of();
         } else if (step instanceof TraceEvent.Gave given) {
             return given.site().lines(0);
         }
@@ -189,6 +201,9 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
             return saw(seen.first().stream().map(passwords::marked).toList(), seen.count());
         } else if (reply instanceof Reply.Changed changed) {
             return Timeline.changed(changed.rows());
+        }
+        if (reply == Reply.Other.NEVER_COMMITTED) {
+            return Timeline.failed("never committed");
         }
         return reply == Reply.Other.ROLLED_BACK
                 ? Timeline.failed("rolled back instead, because a statement had failed")

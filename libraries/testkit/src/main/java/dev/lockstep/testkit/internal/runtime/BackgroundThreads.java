@@ -48,10 +48,11 @@ final class BackgroundThreads {
     boolean polls(Thread thread) {
         StackTraceElement[] stack = before.get(thread);
         return stack != null
-                && Arrays.stream(stack)
-                        .takeWhile(frame -> !CallSite.isUsers(frame))
-                        .noneMatch(frame ->
-                                frame.getMethodName().matches("take|poll|await\\w*|wait\\d?|acquire\\w*|accept"));
+                && (new CallSite(stack).isAtDatabase()
+                        || Arrays.stream(stack)
+                                .takeWhile(frame -> !CallSite.isUsers(frame))
+                                .noneMatch(frame -> frame.getMethodName()
+                                        .matches("take|poll|await\\w*|wait\\d?|acquire\\w*|accept")));
     }
 
     /** Work that a call has left behind must show itself, and write what it writes, before the rows are put back. */

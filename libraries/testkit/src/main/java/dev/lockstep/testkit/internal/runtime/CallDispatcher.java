@@ -5,10 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.lockstep.core.locks.Lock;
 import dev.lockstep.core.locks.LockRecorder;
 import dev.lockstep.core.schedule.Scheduler;
+import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
@@ -37,6 +39,9 @@ final class CallDispatcher implements Scheduler.Policy {
 
         Notes notes();
 
+        /** Empties the caches that live in the process. */
+        void emptyCaches();
+
         /** Throws if the race must not go on. The supplier says where the calls stand. */
         void requireGoingOn(Supplier<List<String>> whereabouts);
     }
@@ -45,6 +50,7 @@ final class CallDispatcher implements Scheduler.Policy {
     final CallSender sender;
     final OutsideSender outside;
     final TaskDesk tasks;
+    final FaultDesk faults;
     final Lessons lessons;
 
     private final RaceSpec spec;
@@ -57,6 +63,7 @@ final class CallDispatcher implements Scheduler.Policy {
     private final Roster roster;
     private final List<CallState> calls;
     private final CallEffects effects;
+    private final Attempts attempts;
     private final WaitWatch waits;
     private final PollCycles cycles;
     private final IdlePolling polling;
@@ -86,10 +93,14 @@ final class CallDispatcher implements Scheduler.Policy {
         this.recorder = new TraceRecorder(spec.workers());
         this.effects = new CallEffects(chooser.log());
         this.owners = new CallOwners(spec, threads.background, calls, scheduler, () -> ended, host.notes());
-        this.sender = new CallSender(spec, database, scheduler, recorder, manner, lessons, effects, () -> ended);
+        this.faults =
+                new FaultDesk(spec, manner.faults(), database, roster, scheduler, recorder, effects, host.notes());
+        this.sender =
+                new CallSender(spec, database, scheduler, recorder, manner, lessons, effects, faults, () -> ended);
         this.tasks = new TaskDesk(roster, scheduler, lessons, effects, host.values(), this::play);
         this.outside = new OutsideSender(
-                spec, scheduler, recorder, tasks, effects, chooser, host.values(), host.notes(), () -> ended);
+                spec, scheduler, recorder, tasks, faults, effects, chooser, host.values(), host.notes(), () -> ended);
+        this.attempts = new Attempts(faults, outside, recorder);
         this.waits = new WaitWatch(spec, database, calls, new JavaWaits(roster, threads.idle));
         this.cycles = new PollCycles(calls, lessons, database.snapshot().store());
         this.polling = new IdlePolling(calls, cycles, lessons, recorder, !manner.splitsCommits());
@@ -107,6 +118,7 @@ final class CallDispatcher implements Scheduler.Policy {
             recorder.taskEnds = tasks.ends(recorder.taskOutcomes);
             tasks.dropUnstarted();
             Unwinding.finish(database.key, threads, calls, recorder);
+            faults.cleanPool();
         }
         return recorder;
     }
@@ -116,9 +128,13 @@ final class CallDispatcher implements Scheduler.Policy {
         Optional<CallState> freed = calls.stream()
                 .filter(call -> call.phase == CallState.Phase.FREED)
                 .findFirst()
+                .or(faults::unwinding)
                 .or(polling::goingOn);
         if (freed.isPresent()) {
             return move(freed.get());
+        }
+        if (faults.wakesAny()) {
+            return Scheduler.NONE;
         }
         boolean afterwards = roster.callsHaveEnded();
         List<Integer> able = calls.stream()
@@ -131,12 +147,12 @@ final class CallDispatcher implements Scheduler.Policy {
                 .sorted(spec.workers()::compare)
                 .toList();
         List<Position> positions = roster.positions();
-        int next = able.isEmpty()
-                ? Scheduler.NONE
+        Optional<Choice> next = able.isEmpty()
+                ? Optional.empty()
                 : afterwards
-                        ? spec.workers().inTurn(spec.thens(), positions, able).orElse(Scheduler.NONE)
-                        : chooser.choose(able, positions, calls);
-        if (next == Scheduler.NONE) {
+                        ? spec.workers().inTurn(spec.thens(), positions, able).map(Choice::of)
+                        : chooser.choose(faults.choices(able), positions, calls);
+        if (next.isEmpty()) {
             if (polling.isHopeless()
                     && calls.stream().noneMatch(call -> call.wait != null && call.wait.kind() == Wait.Kind.BUSY)) {
                 throw standstill();
@@ -148,11 +164,12 @@ final class CallDispatcher implements Scheduler.Policy {
             return poller.map(this::move).orElse(Scheduler.NONE);
         }
         polling.interrupted();
-        CallState call = calls.get(next);
+        CallState call = calls.get(next.get().worker());
         if (afterwards) {
             effects.stop();
         } else {
-            recorder.moves.add(new Trace.Move(next, positions, counts(call)));
+            recorder.moves.add(new Trace.Move(call.index, positions, counts(call), FaultKind.of(next.get())));
+            faults.chosen(call, next.get());
         }
         return move(call);
     }
@@ -185,7 +202,12 @@ final class CallDispatcher implements Scheduler.Policy {
         call.own = Thread.currentThread();
         call.acting = call.own;
         try {
-            call.outcome = isTask ? tasks.run(call) : host.run(call.index);
+            if (faults.anyCrash() && spec.thens().indexOf(call.index) == 0) {
+                call.heldByKit = true;
+                host.emptyCaches();
+                call.heldByKit = false;
+            }
+            call.outcome = isTask ? tasks.run(call) : attempts.run(call, () -> host.run(call.index));
         } catch (RuntimeException | LinkageError e) {
             scheduler.abort(
                     e instanceof RaceException own

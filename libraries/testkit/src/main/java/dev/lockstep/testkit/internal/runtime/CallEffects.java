@@ -69,6 +69,25 @@ final class CallEffects {
         }
     }
 
+    /** The present move ends this worker. */
+    void stops(int worker) {
+        if (log != null) {
+            log.stops(worker);
+        }
+    }
+
+    void aborts(WatchedSession session) {
+        if (log != null) {
+            log.aborts(session);
+        }
+    }
+
+    void dies(WatchedSession session) {
+        if (log != null) {
+            log.dies(session);
+        }
+    }
+
     /** The transaction of a write under auto-commit ends. */
     void endsHeld(WatchedSession session, boolean commits) {
         if (log != null) {
@@ -78,7 +97,7 @@ final class CallEffects {
 
     /** Sends it. */
     @Nullable
-    Object send(PendingStep step, boolean housekeeping, boolean holdsCommit) throws SQLException {
+    Object send(PendingStep step, boolean housekeeping) throws SQLException {
         Operation operation = step.operation;
         WatchedSession session = operation.session();
         EffectLog log = this.log;
@@ -94,7 +113,7 @@ final class CallEffects {
             return operation.call().proceed();
         }
         log.sends(step.call, session, operation.sent(), session.isolation(), step.autoCommit);
-        if (holdsCommit) {
+        if (step.holdsCommit) {
             log.holdsCommit(session);
         }
         return log.answer(

@@ -6,6 +6,7 @@ import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.schedule.ProbePace;
 import dev.lockstep.core.schedule.ReplayPolicy;
 import dev.lockstep.core.schedule.Scheduler;
+import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.search.Prefix;
 import dev.lockstep.core.search.Runner;
@@ -16,6 +17,7 @@ import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.Restart;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.outside.Applications;
+import dev.lockstep.testkit.internal.spec.FaultPlan;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.spec.Workers;
@@ -52,6 +54,8 @@ public final class CallRunner implements CallDispatcher.Host {
     /** In any execution so far. A search begins with a serial one, and an order that is asked for has none before it. */
     private long mostTransactions;
 
+    private boolean playsFaults;
+
     private record InTurn(Workers workers, Turns turns) implements Chooser {
         @Override
         public boolean takes(int worker) {
@@ -61,8 +65,9 @@ public final class CallRunner implements CallDispatcher.Host {
         }
 
         @Override
-        public int choose(List<Integer> able, List<Position> positions, List<CallState> calls) {
-            return workers.inTurn(turns.order(), positions, able).orElse(Scheduler.NONE);
+        public Optional<Choice> choose(List<Choice> able, List<Position> positions, List<CallState> calls) {
+            return workers.inTurn(turns.order(), positions, Choice.workers(able))
+                    .map(Choice::of);
         }
     }
 
@@ -83,8 +88,17 @@ public final class CallRunner implements CallDispatcher.Host {
         this.reader = reader;
         this.returnValues = returnValues;
         this.clock = clock;
-        router.knows(threads.background);
+
         this.mostTransactions = spec.only() == null ? 0 : Long.MAX_VALUE;
+    }
+
+    /** Whether faults are among the choices from now on. A serial order never has one. */
+    public void playFaults(boolean on) {
+        playsFaults = on;
+    }
+
+    public boolean playsFaults() {
+        return playsFaults;
     }
 
     /** All calls one after the other. A detailed execution also gathers what only a report needs. */
@@ -172,7 +186,11 @@ public final class CallRunner implements CallDispatcher.Host {
                     this,
                     new Scheduler(pace, dwell),
                     chooser,
-                    new Manner(judged, detailed ? Optional.of(database.lockRecorder()) : Optional.empty(), delay),
+                    new Manner(
+                            judged,
+                            detailed ? Optional.of(database.lockRecorder()) : Optional.empty(),
+                            delay,
+                            judged && playsFaults ? spec.faults() : FaultPlan.NONE),
                     lessons);
             TraceRecorder record;
             boolean holdsPurge = judged && Purge.canShowAmong(database.dialect, mostTransactions);
@@ -192,11 +210,15 @@ public final class CallRunner implements CallDispatcher.Host {
                     && canRunAgain()) {
                 throw new Restart();
             }
-            Trace trace = record.trace(reader.facts(record.outcomes, record.taskEnds, record.effects(), rows));
+            Trace trace = record.trace(
+                    reader.facts(record.outcomes, record.taskEnds, record.fates(), record.effects(), rows));
             mostTransactions = Math.max(
                     mostTransactions,
                     trace.sent().filter(TraceEvent.Sent::endsTransaction).count());
-            if (record.leftUncommitted) {
+            if (dispatcher.faults.anyCrash()) {
+                applications.emptyCaches();
+            }
+            if (record.leftUncommitted && trace.faults().isEmpty()) {
                 requireCommitsSeen(trace, !rows.isEmpty());
             }
             return judged && trace.hang().isEmpty() ? checkInvariants(trace) : trace;
@@ -245,6 +267,11 @@ public final class CallRunner implements CallDispatcher.Host {
     @Override
     public ReturnValues values() {
         return returnValues;
+    }
+
+    @Override
+    public void emptyCaches() {
+        router.asKit(applications::emptyCaches);
     }
 
     @Override

@@ -4,12 +4,15 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.SqlError;
+import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.core.locks.LockRecorder;
 import dev.lockstep.core.schedule.Scheduler;
 import dev.lockstep.core.snapshot.Footprint;
+import dev.lockstep.testkit.internal.fault.ProcessDied;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.stack.Monitors;
@@ -47,6 +50,7 @@ final class CallSender {
     private final BooleanSupplier ended;
     private final Lessons lessons;
     private final Manner manner;
+    private final FaultDesk faults;
 
     CallSender(
             RaceSpec spec,
@@ -56,7 +60,9 @@ final class CallSender {
             Manner manner,
             Lessons lessons,
             CallEffects effects,
+            FaultDesk faults,
             BooleanSupplier ended) {
+        this.faults = faults;
         this.manner = manner;
         this.lessons = lessons;
         this.spec = spec;
@@ -84,6 +90,7 @@ final class CallSender {
     Object send(CallState call, Operation operation, CallSite site, boolean housekeeping) throws SQLException {
         try {
             call.acting = Thread.currentThread();
+            FaultDesk.requireAlive(call);
             PendingStep step = new PendingStep(call.index, operation, site, database.snapshot());
             if (!ended.getAsBoolean()) {
                 call.heldByKit = true;
@@ -96,9 +103,11 @@ final class CallSender {
             call.step = step;
             call.outside = null;
             effects.arrives(call, operation.session(), housekeeping);
+            step.holdsCommit = !housekeeping && holdsCommit(step);
             if (!ended.getAsBoolean() && !housekeeping && operation.kind() != TraceEvent.Kind.SAVEPOINT) {
                 pause(call, CallState.Phase.PAUSED);
             }
+            FaultKind fault = faults.take(call, site);
             if (ended.getAsBoolean()) {
                 // Each call unwinds through its own error handling, which leaves its pool and its locks in order.
                 if (operation.kind() == TraceEvent.Kind.ROLLBACK
@@ -109,17 +118,54 @@ final class CallSender {
                 }
                 throw new SQLException("Lockstep has ended this order");
             }
+            faults.uses(call, operation.session());
+            if (fault == FaultKind.ABORT || fault == FaultKind.CONNECTION_LOST) {
+                return sendInVain(call, step, fault);
+            }
             recorder.begin(step, !housekeeping);
             prepare(call, step);
             if (!manner.delay().isZero()) {
                 LockSupport.parkNanos(manner.delay().toNanos());
             }
-            return !housekeeping && holdsCommit(step)
-                    ? writeAndCommit(call, step)
-                    : execute(call, step, housekeeping, false);
+            if (step.holdsCommit) {
+                return writeAndCommit(call, step);
+            }
+            InterceptedConnection.Call sending = () -> execute(call, step, housekeeping);
+            return fault == null ? sending.proceed() : loseReply(call, step, sending);
+        } catch (SQLException e) {
+            // It may have waited at the server when its process died.
+            FaultDesk.requireAlive(call);
+            throw e;
         } finally {
             call.sender.set(null);
         }
+    }
+
+    /** The fault comes first, so the server does nothing for the step. */
+    private @Nullable Object sendInVain(CallState call, PendingStep step, FaultKind fault) throws SQLException {
+        prepare(call, step);
+        InterceptedConnection.Call failing = faults.forestall(call, step, fault);
+        recorder.begin(step, true);
+        try {
+            return failing.proceed();
+        } catch (SQLException e) {
+            step.reply = new Reply.Failed(e, SqlError.UNAVAILABLE, Optional.empty());
+            throw e;
+        } finally {
+            call.did(step, step.endsTransaction());
+            joinTransaction(call, step);
+            recorder.end(step.number);
+        }
+    }
+
+    private @Nullable Object loseReply(CallState call, PendingStep step, InterceptedConnection.Call sending)
+            throws SQLException {
+        try {
+            sending.proceed();
+        } catch (SQLException lostWithTheReply) {
+            FaultDesk.requireAlive(call);
+        }
+        throw faults.loseReply(call, step);
     }
 
     /** Whether it is a write under auto-commit that can run in a transaction with no difference to its sender. */
@@ -144,10 +190,11 @@ final class CallSender {
         WatchedSession session = write.operation.session();
         database.dialect.sessions().holdCommit(session.target);
         Object result;
+        FaultKind fault = null;
         try {
-            result = execute(call, write, false, true);
+            result = execute(call, write, false);
             if (write.mayHaveChanged() && !ended.getAsBoolean()) {
-                awaitCommit(call, write);
+                fault = awaitCommit(call, write);
             }
             if (ended.getAsBoolean()) {
                 throw new SQLException("Lockstep has ended this order");
@@ -163,8 +210,11 @@ final class CallSender {
         }
         effects.endsHeld(session, true);
         write.publishedAt = OptionalLong.of(System.nanoTime());
-        commit(call, write);
-        return result;
+        InterceptedConnection.Call committing = () -> {
+            commit(call, write);
+            return result;
+        };
+        return fault == null ? committing.proceed() : loseReply(call, write, committing);
     }
 
     /** It can wait too, for a check that was put off until then. */
@@ -191,7 +241,8 @@ final class CallSender {
                 error == SqlError.DEADLOCK ? locks.flatMap(known -> known.lost(call.session, e)) : Optional.empty());
     }
 
-    private void awaitCommit(CallState call, PendingStep write) {
+    /** Gives the fault that strikes the commit. */
+    private @Nullable FaultKind awaitCommit(CallState call, PendingStep write) {
         PendingStep commit = new PendingStep(
                 call.index,
                 new Operation.DriverCall(
@@ -201,10 +252,20 @@ final class CallSender {
         commit.monitor = write.monitor;
         call.step = commit;
         long since = call.turnSince;
+        call.awaitsCommit = true;
         pause(call, CallState.Phase.PAUSED);
-        if (call.turnSince != since) {
-            recorder.begin(commit, true);
-            recorder.end(commit.number);
+        try {
+            FaultKind fault = faults.take(call, write.site);
+            if (call.turnSince != since) {
+                recorder.begin(commit, true);
+                recorder.end(commit.number);
+            }
+            return fault;
+        } catch (ProcessDied died) {
+            write.reply = Reply.Other.NEVER_COMMITTED;
+            throw died;
+        } finally {
+            call.awaitsCommit = false;
         }
     }
 
@@ -253,11 +314,10 @@ final class CallSender {
                 && session.transaction().filter(open -> open.wrote).isPresent();
     }
 
-    private @Nullable Object execute(CallState call, PendingStep step, boolean housekeeping, boolean holdsCommit)
-            throws SQLException {
+    private @Nullable Object execute(CallState call, PendingStep step, boolean housekeeping) throws SQLException {
         call.inFlight = step.operation;
         try {
-            Object result = database.guard().send(step.operation, () -> effects.send(step, housekeeping, holdsCommit));
+            Object result = database.guard().send(step.operation, () -> effects.send(step, housekeeping));
             if (step.footprint.writes()) {
                 step.operation.changed(result).ifPresent(rows -> step.reply = new Reply.Changed(rows));
             }
@@ -268,13 +328,11 @@ final class CallSender {
         } finally {
             call.landed();
             if (!housekeeping && step.operation.kind() != TraceEvent.Kind.SAVEPOINT) {
-                call.did(step, step.endsTransaction() && !holdsCommit);
+                call.did(step, step.endsTransaction() && !step.holdsCommit);
             }
-            step.operation.session().transaction().filter(open -> !housekeeping).ifPresent(open -> {
-                call.transactions.add(open);
-                open.scheduled = true;
-                open.wrote |= step.footprint.writes();
-            });
+            if (!housekeeping) {
+                joinTransaction(call, step);
+            }
             // The call that freed it is still running, and two must not run Java at once.
             if (scheduler.hasWaited(call.index)) {
                 database.undo().layout.stumbled(step.sql);
@@ -282,6 +340,14 @@ final class CallSender {
             }
             recorder.end(step.number);
         }
+    }
+
+    private static void joinTransaction(CallState call, PendingStep step) {
+        step.operation.session().transaction().ifPresent(open -> {
+            call.transactions.add(open);
+            open.scheduled = true;
+            open.wrote |= step.footprint.writes();
+        });
     }
 
     private void pause(CallState call, CallState.Phase phase) {

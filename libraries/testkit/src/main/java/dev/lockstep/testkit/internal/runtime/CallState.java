@@ -6,6 +6,7 @@ import dev.lockstep.core.search.Position;
 import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.sql.SQLException;
@@ -82,6 +83,18 @@ final class CallState {
     final List<PendingStep> history = Collections.synchronizedList(new ArrayList<>());
 
     volatile @Nullable CallOutcome outcome;
+
+    /** The fault that has been chosen for its present move. */
+    volatile @Nullable FaultKind fault;
+
+    /** Whether it stands between a write under auto-commit and the commit of that. */
+    volatile boolean awaitsCommit;
+
+    /** Whether its process has died, so that it only unwinds. */
+    volatile boolean crashed;
+
+    /** Whether this attempt has done something that a crash would leave behind. */
+    volatile boolean hasPublished;
 
     CallState(int index) {
         this.index = index;

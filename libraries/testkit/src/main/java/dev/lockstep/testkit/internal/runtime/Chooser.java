@@ -1,14 +1,16 @@
 package dev.lockstep.testkit.internal.runtime;
 
 import dev.lockstep.core.conflict.EffectLog;
+import dev.lockstep.core.search.Choice;
 import dev.lockstep.core.search.Position;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Picks the next move at a point of choice. */
 interface Chooser {
-    /** One of those that are able, or {@link Scheduler#NONE} to wait. */
-    int choose(List<Integer> able, List<Position> positions, List<CallState> calls);
+    /** One of those that can be made, among which the faults come last. Empty to wait. */
+    Optional<Choice> choose(List<Choice> able, List<Position> positions, List<CallState> calls);
 
     /** Whether a call takes part. */
     boolean takes(int call);

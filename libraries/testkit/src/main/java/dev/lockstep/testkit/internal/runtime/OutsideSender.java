@@ -25,6 +25,7 @@ record OutsideSender(
         Scheduler scheduler,
         TraceRecorder recorder,
         TaskDesk tasks,
+        FaultDesk faults,
         CallEffects effects,
         Chooser chooser,
         ReturnValues values,
@@ -32,13 +33,13 @@ record OutsideSender(
         BooleanSupplier ended) {
 
     /** False if the execution is over. What the worker does next can have operations of its own, so it is no sender any more. */
-    private boolean awaitTurn(CallState call, OutsideOperation operation) {
+    boolean awaitTurn(CallState call, OutsideOperation operation) {
         try {
             call.acting = Thread.currentThread();
             call.outside = operation;
             call.step = null;
             call.outsideAt = call.history.size();
-            if (!ended.getAsBoolean()) {
+            if (!ended.getAsBoolean() && !call.crashed) {
                 scheduler.pause(call.index, () -> call.phase = CallState.Phase.PAUSED);
             }
             return !ended.getAsBoolean();
@@ -47,8 +48,18 @@ record OutsideSender(
         }
     }
 
+    /** The same, and it throws if the worker's process has died, or dies now. */
+    boolean proceeds(CallState call, OutsideOperation operation, CallSite site) {
+        if (!awaitTurn(call, operation)) {
+            FaultDesk.requireAlive(call);
+            return false;
+        }
+        var unused = faults.take(call, site);
+        return true;
+    }
+
     void effect(CallState call, OutsideOperation.Irreversible effect, CallSite site) {
-        if (awaitTurn(call, effect)) {
+        if (proceeds(call, effect, site)) {
             try {
                 Value.Fields row = values.ofEffect(
                         effect.name(),
@@ -65,7 +76,7 @@ record OutsideSender(
     @Nullable
     Object share(CallState call, OutsideOperation.SharedCall use, OutsideOperation.Body body, CallSite site)
             throws Throwable {
-        if (!awaitTurn(call, use)) {
+        if (FaultPoints.isInFrameworksCache(use) ? !awaitTurn(call, use) || call.crashed : !proceeds(call, use, site)) {
             return body.proceed();
         }
         String arguments = use.arguments().stream().map(ReturnValues::glance).collect(joining(", "));
@@ -94,7 +105,7 @@ record OutsideSender(
     }
 
     void give(CallState call, GivenTask task, CallSite site) {
-        if (!awaitTurn(call, new OutsideOperation.Giving(task))) {
+        if (!proceeds(call, new OutsideOperation.Giving(task), site)) {
             task.drop();
             return;
         }

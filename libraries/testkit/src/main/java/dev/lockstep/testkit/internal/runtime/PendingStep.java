@@ -37,6 +37,10 @@ final class PendingStep {
     String signature;
 
     boolean autoCommit;
+
+    /** Whether it is a write under auto-commit whose commit is an operation of its own. */
+    boolean holdsCommit;
+
     Reply reply = Reply.Other.NOTHING;
     Optional<TraceEvent.LockWait> waited = Optional.empty();
     int isolation;

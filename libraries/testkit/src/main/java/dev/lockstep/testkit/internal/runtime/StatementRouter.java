@@ -26,7 +26,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,12 +48,14 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     private final CompletableFuture<Snapshot> snapshot = new CompletableFuture<>();
     private final StatementCache<Role> roles = new StatementCache<>();
 
-    private volatile Predicate<Thread> polls = thread -> false;
+    private final BackgroundThreads background;
     private volatile @Nullable CallDispatcher play;
     private volatile boolean inHook;
+    private volatile @Nullable Thread atOwnWork;
     private volatile @Nullable String intrusion;
 
-    public StatementRouter(RaceDatabase database, Notes notes) {
+    public StatementRouter(RaceDatabase database, CallThreads threads, Notes notes) {
+        this.background = threads.background;
         this.database = database;
         this.notes = notes;
     }
@@ -67,10 +68,6 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         snapshot.complete(database.copyRows(notes));
     }
 
-    void knows(BackgroundThreads background) {
-        polls = background::polls;
-    }
-
     void playing(@Nullable CallDispatcher dispatcher) {
         play = dispatcher;
     }
@@ -78,6 +75,16 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     /** While the test's own code runs between plays, it can have other threads write for it. */
     void inHook(boolean running) {
         inHook = running;
+    }
+
+    /** What the kit does to the application's caches is no operation of the worker on whose thread it happens. */
+    void asKit(Runnable work) {
+        atOwnWork = Thread.currentThread();
+        try {
+            work.run();
+        } finally {
+            atOwnWork = null;
+        }
     }
 
     public void requireUndisturbed() {
@@ -161,7 +168,9 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     private @Nullable CallState claim(@Nullable CallDispatcher dispatcher, CallSite site, String doing) {
         Thread thread = Thread.currentThread();
         // What a framework does for itself, as when it passes a request on to a pool, is nobody's.
-        if (thread == raceThread || (!(dispatcher != null && dispatcher.owners.isWorkers()) && !site.isUsersDoing())) {
+        if (thread == raceThread
+                || thread == atOwnWork
+                || (!(dispatcher != null && dispatcher.owners.isWorkers()) && !site.isUsersDoing())) {
             return null;
         }
         CallState call = dispatcher == null ? null : dispatcher.owners.claim(null, site);
@@ -173,7 +182,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
 
     /** Work that plainly is not the calls' is another client's. */
     private boolean isStranger(CallSite site) {
-        return site.isTest() || site.isPeriodicJob() || polls.test(Thread.currentThread());
+        return site.isTest() || site.isPeriodicJob() || background.polls(Thread.currentThread());
     }
 
     /** For a thread that works for no call. */
@@ -216,6 +225,18 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     public boolean taskThrew(Throwable thrown) {
         CallDispatcher dispatcher = play;
         return dispatcher != null && dispatcher.tasks.threw(thrown);
+    }
+
+    @Override
+    public void usesDead(WatchedSession session) {
+        CallDispatcher dispatcher = play;
+        if (dispatcher != null && !new CallSite().isGettingConnection()) {
+            dispatcher
+                    .owners
+                    .mover()
+                    .filter(call -> call.phase == CallState.Phase.MOVING && !call.heldByKit)
+                    .ifPresent(call -> dispatcher.faults.usesDead(call, session));
+        }
     }
 
     @Override

@@ -49,9 +49,9 @@ final class Steering implements Chooser, Interleaving.Picker {
     }
 
     @Override
-    public int choose(List<Integer> able, List<Position> positions, List<CallState> states) {
+    public Optional<Choice> choose(List<Choice> able, List<Position> positions, List<CallState> states) {
         calls = states;
-        return order.choose(able.stream().map(Choice::of).toList(), positions).worker();
+        return Optional.of(order.choose(able, positions));
     }
 
     @Override
@@ -85,7 +85,9 @@ final class Steering implements Chooser, Interleaving.Picker {
             return able.get(own);
         }
         repeats.clear();
-        return able.get((own + 1) % able.size());
+        List<Choice> plain =
+                able.stream().filter(choice -> choice.variant() == 0).toList();
+        return own < 0 ? able.get(0) : plain.get((plain.indexOf(Choice.of(previous)) + 1) % plain.size());
     }
 
     private boolean getsAnywhere(CallState call) {
@@ -123,7 +125,11 @@ final class Steering implements Chooser, Interleaving.Picker {
                 holdingCommit.add(call);
             }
         }
-        return Optional.of(Choice.of(call)).filter(choice -> fits);
+        Choice choice = fits
+                ? forced.get(made - 1).fault().map(fault -> fault.strikes(call)).orElse(Choice.of(call))
+                : Choice.of(call);
+        fits &= able.contains(choice);
+        return Optional.of(choice).filter(told -> fits);
     }
 
     private int counts(int call) {

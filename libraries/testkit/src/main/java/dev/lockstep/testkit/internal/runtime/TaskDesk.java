@@ -162,7 +162,14 @@ final class TaskDesk {
     /** On the task's own thread. */
     CallOutcome run(CallState state) {
         GivenTask work = task(state).work;
-        work.run();
+        if (state.crashed) {
+            work.drop();
+        } else {
+            work.run();
+        }
+        if (state.crashed) {
+            return new CallOutcome.Crashed();
+        }
         return work.failure()
                 .<CallOutcome>map(CallOutcome.Threw::new)
                 .orElseGet(() -> new CallOutcome.Returned(

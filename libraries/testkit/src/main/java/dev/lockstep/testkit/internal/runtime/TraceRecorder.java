@@ -9,6 +9,7 @@ import dev.lockstep.core.locks.Lock;
 import dev.lockstep.core.text.Timeline;
 import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Fates;
 import dev.lockstep.testkit.internal.trace.Hang;
 import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.TaskEnd;
@@ -88,6 +89,10 @@ final class TraceRecorder {
         int number = events.size() + 1;
         events.add(() -> step.apply(number));
         end(number);
+    }
+
+    synchronized Fates fates() {
+        return new Fates(workers, events.stream().map(Supplier::get).toList(), outcomes);
     }
 
     synchronized List<TraceEvent.OutsideEffect> effects() {

@@ -18,6 +18,7 @@ import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.Restart;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
@@ -26,8 +27,10 @@ import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.verify.RaceVerifier;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
@@ -48,10 +51,16 @@ public final class RaceSearch implements Runner<Trace> {
     private final Bounds bounds;
     private final Set<String> shapes = new HashSet<>();
 
+    private final Map<FaultKind, Long> faults = new EnumMap<>(FaultKind.class);
+
+    /** The orders with no fault that the search of the faults has played again. */
+    private long repeats;
+
     private Exploration everyOrder;
     private @Nullable Assumptions assumptions;
     private boolean playedOneOnly;
     private boolean skipping;
+    private boolean skippedBeforeFaults;
     private boolean diverged;
     private boolean overtakingNoted;
     private boolean onlyForDeadlocks;
@@ -97,7 +106,8 @@ public final class RaceSearch implements Runner<Trace> {
             } catch (Restart restart) {
                 verifier.forget();
                 reduction.forget();
-                everyOrder = newExploration(bounds);
+                runner.playFaults(false);
+                faults.clear();
                 skipping = false;
             } catch (TimeBudget.Spent spent) {
                 return result(SearchResult.End.TIME, String.valueOf(spent.getMessage()));
@@ -121,19 +131,33 @@ public final class RaceSearch implements Runner<Trace> {
         return new SearchResult(
                 List.copyOf(findings.met),
                 end,
-                playedOneOnly ? 1 : bounds.played(),
-                skipping ? everyOrder.simplest().orElseThrow() : everyOrder.preemptions(),
-                skipping,
+                playedOneOnly ? 1 : played(),
+                reached(),
+                skipping || skippedBeforeFaults,
                 whereabouts,
                 Optional.ofNullable(assumptions)
                         .flatMap(Assumptions::notUnderstood)
                         .map(sql -> SqlDescription.of(sql).shape()),
                 coverage.multiplying(),
                 coverage.metDeadlock,
+                new EnumMap<>(faults),
                 generated.masked());
     }
 
+    private long played() {
+        return bounds.played() - repeats;
+    }
+
+    /** A fault costs as much as a preemption. */
+    private int reached() {
+        if (runner.playsFaults()) {
+            return Math.max(0, everyOrder.simplest().orElse(0) - spec.faults().most());
+        }
+        return skipping ? everyOrder.simplest().orElse(0) : everyOrder.preemptions();
+    }
+
     private void playOnly(List<OrderText.Move> moves) {
+        runner.playFaults(moves.stream().anyMatch(move -> move.fault().isPresent()));
         Execution<Trace> execution = runner.exactly(moves);
         playedOneOnly = true;
         coverage.hear(execution, false);
@@ -155,13 +179,27 @@ public final class RaceSearch implements Runner<Trace> {
         }
         verifier.requireMeaning();
         reduction.measure(serial);
-        drive(everyOrder, null, () -> !reduction.pays());
-        if (everyOrder.simplest().isPresent() && goesOn()) {
-            searchReduced();
-            drive(everyOrder, null, () -> !skipping);
+        searchOrders();
+        if (spec.faults().any() && goesOn()) {
+            skippedBeforeFaults = skipping;
+            skipping = false;
+            runner.playFaults(true);
+            spec.faults().kinds().forEach(kind -> faults.put(kind, 0L));
+            reduction.forget();
+            searchOrders();
+            runner.playFaults(false);
         }
         if (runner.lessons.metMergedBatch() && goesOn()) {
             searchBatchesForDeadlocks();
+        }
+    }
+
+    private void searchOrders() throws SQLException {
+        everyOrder = newExploration(bounds);
+        drive(everyOrder, null, () -> !reduction.pays(runner.playsFaults()));
+        if (everyOrder.simplest().isPresent() && goesOn()) {
+            searchReduced();
+            drive(everyOrder, null, () -> !skipping);
         }
     }
 
@@ -200,7 +238,7 @@ public final class RaceSearch implements Runner<Trace> {
     }
 
     private boolean hasEnough() {
-        return findings.suffice(bounds.played()) || !runner.canRunAgain();
+        return findings.suffice(played()) || !runner.canRunAgain();
     }
 
     private boolean goesOn() {
@@ -230,7 +268,9 @@ public final class RaceSearch implements Runner<Trace> {
         }
         diverged = divergence.isPresent();
         coverage.hear(execution, under != null);
-        reduction.measure(execution.trace());
+        if (!runner.playsFaults()) {
+            reduction.measure(execution.trace());
+        }
         if (under != null && under.hold()) {
             reduction.watch(execution);
         }
@@ -248,6 +288,11 @@ public final class RaceSearch implements Runner<Trace> {
         if (onlyForDeadlocks && trace.sent().noneMatch(TraceEvent.Sent::lostDeadlock)) {
             return true;
         }
+        if (runner.playsFaults() && trace.faults().isEmpty()) {
+            repeats += isNew ? 1 : 0;
+            return true;
+        }
+        trace.faults().forEach(struck -> faults.merge(struck.fault(), isNew ? 1L : 0L, Long::sum));
         learnFrom(trace);
         List<Violation> seeming = new ArrayList<>();
         Optional<Violation> violation = verifier.verify(
@@ -255,7 +300,7 @@ public final class RaceSearch implements Runner<Trace> {
                 found -> (!onlyForDeadlocks || found.kind() == Violation.Kind.FAILURE)
                         && findings.isNew(found)
                         && seeming.add(found));
-        violation.ifPresent(confirmed -> findings.add(confirmed, seeming.get(0), bounds.played()));
+        violation.ifPresent(confirmed -> findings.add(confirmed, seeming.get(0), played()));
         if (isNew && !diverged && violation.isEmpty()) {
             trace.chance().overtaken().ifPresent(wait -> {
                 gaps.noteOvertaking(wait, spec.workers());

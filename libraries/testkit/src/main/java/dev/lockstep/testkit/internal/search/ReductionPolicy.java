@@ -49,13 +49,17 @@ final class ReductionPolicy {
         lengths.forEach((worker, length) -> longest.merge(worker, length, Math::max));
     }
 
-    /** Whether the orders that have been met are so many that skipping is worth its assumptions. */
-    boolean pays() {
+    /** Whether the orders that have been met are so many that skipping is worth its assumptions. Each move can have a fault or two. */
+    boolean pays(boolean withFaults) {
+        long ways = withFaults && longest.size() > 1
+                ? 2L * longest.values().stream().mapToInt(Integer::intValue).sum()
+                : 1;
         return !spec.everyOrder()
                 && spec.maxPreemptions() == Integer.MAX_VALUE
                 && HappensBefore.merges(longest.values().stream()
                                         .mapToInt(Integer::intValue)
                                         .toArray())
+                                .multiply(BigInteger.valueOf(ways))
                                 .compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
                         > 0;
     }
@@ -75,8 +79,8 @@ final class ReductionPolicy {
     void watch(Runner.Execution<Trace> execution) {
         Trace trace = execution.trace();
         List<Wait.Kind> waits = trace.javaWaits().map(Wait::kind).toList();
-        // A pool that grows makes a few calls wait, once.
-        poolWaits += waits.contains(Wait.Kind.POOL) ? 1 : 0;
+        // A pool that grows makes a few calls wait: once, and again after each fault.
+        poolWaits += waits.contains(Wait.Kind.POOL) && trace.faults().isEmpty() ? 1 : 0;
         if (poolWaits > 2 * calls) {
             objection = "calls wait for a connection of the pool";
         } else if (waits.contains(Wait.Kind.JAVA_LOCK)

@@ -2,6 +2,7 @@ package dev.lockstep.testkit.internal.search;
 
 import dev.lockstep.core.compare.ValuePath;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -16,6 +17,7 @@ import java.util.Set;
  * @param whereabouts where the calls stood when the time ran out
  * @param notUnderstood a statement that keeps orders from being skipped
  * @param multiplying the statements at which most orders parted
+ * @param faults how many of each kind were played; empty if the search did not get to them
  * @param masked the places that were not compared as they stand, by how they were compared instead
  */
 public record SearchResult(
@@ -28,6 +30,7 @@ public record SearchResult(
         Optional<String> notUnderstood,
         List<String> multiplying,
         boolean metDeadlock,
+        Map<FaultKind, Long> faults,
         Map<String, Set<ValuePath>> masked) {
     /** A finding, and the number of the order that had it. */
     public record Met(RaceFinding finding, long order) {}

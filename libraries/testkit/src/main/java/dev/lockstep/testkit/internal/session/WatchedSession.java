@@ -51,6 +51,8 @@ public final class WatchedSession {
 
     private volatile @Nullable Transaction transaction;
     private volatile long id = -1;
+    private volatile boolean dead;
+    private volatile boolean ownerDead;
     private volatile int isolation = Connection.TRANSACTION_NONE;
 
     private WatchedSession(Connection target, Endpoint endpoint) throws SQLException {
@@ -68,6 +70,25 @@ public final class WatchedSession {
 
     public void closes() {
         ALL.remove(this);
+    }
+
+    public boolean isOpen() {
+        return ALL.contains(this);
+    }
+
+    /** A fault ends it at the server, with its process or alone. */
+    public void dies(boolean withProcess) {
+        dead = true;
+        ownerDead = withProcess;
+        transaction = null;
+    }
+
+    public boolean isDead() {
+        return dead;
+    }
+
+    public boolean diedWithProcess() {
+        return ownerDead;
     }
 
     /** Looks through the wrappers of pools and frameworks. */
@@ -103,7 +124,7 @@ public final class WatchedSession {
         Transaction open = transaction;
         if (open != null) {
             open.thread = Thread.currentThread();
-        } else if (!autoCommit || begins) {
+        } else if ((!autoCommit || begins) && !dead) {
             transaction = new Transaction();
         }
     }

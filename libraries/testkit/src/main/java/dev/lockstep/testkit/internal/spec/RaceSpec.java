@@ -20,6 +20,7 @@ public record RaceSpec(
         List<Class<? extends Throwable>> tolerated,
         List<Predicate<@Nullable Object>> toleratedResults,
         boolean once,
+        FaultPlan faults,
         List<String> repeatable,
         List<String> ignored,
         List<String> idTables,

@@ -66,6 +66,12 @@ public final class CallSite {
         return has(POOL) || frames().anyMatch(frame -> frame.getMethodName().equals("getConnection"));
     }
 
+    /** Whether it sends something through a watched connection, or waits for a connection. */
+    public boolean isAtDatabase() {
+        return isGettingConnection()
+                || frames().anyMatch(frame -> frame.getClassName().startsWith("dev.lockstep.core.jdbc."));
+    }
+
     public boolean isIdGenerator() {
         return frames().anyMatch(frame -> frame.getClassName().startsWith("org.hibernate.id.enhanced."));
     }

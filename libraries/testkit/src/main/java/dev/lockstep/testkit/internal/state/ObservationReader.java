@@ -14,6 +14,7 @@ import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
+import dev.lockstep.testkit.internal.trace.Fates;
 import dev.lockstep.testkit.internal.trace.TaskEnd;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.value.Bytes;
@@ -112,11 +113,16 @@ public final class ObservationReader implements GeneratedValues.Given {
     public List<Observations.Fact> facts(
             Map<Integer, CallOutcome> outcomes,
             Map<Integer, TaskEnd> tasks,
+            Fates fates,
             List<TraceEvent.OutsideEffect> effects,
             List<Snapshot.Difference> differences) {
         List<Observations.Fact> facts = new ArrayList<>();
         new TreeMap<>(outcomes).forEach((call, outcome) -> {
             String name = spec.name(call);
+            if (!fates.isCompared(call)) {
+                facts.add(new Observations.Fact(new Source.Call(call, name, false), Value.of(null), false));
+                return;
+            }
             boolean threw = outcome instanceof CallOutcome.Threw;
             Value value = !ignores(name)
                     ? without(name, outcome.compared())

@@ -49,6 +49,7 @@ public final class RaceDatabase implements AutoCloseable {
     private static final int MOST_ROWS = 250_000;
     private static final Duration OTHERS_TO_FINISH = Duration.ofSeconds(3);
     private static final Duration LONGEST_QUEUE = Duration.ofMinutes(15);
+    private static final Duration TO_DIE = Duration.ofSeconds(30);
     private static final long POLL_NANOS = 5_000_000;
 
     public final String key;
@@ -262,6 +263,19 @@ public final class RaceDatabase implements AutoCloseable {
 
     public boolean allWaiting(Set<Long> sessions) throws SQLException {
         return dialect.sessions().allWaiting(observer, sessions);
+    }
+
+    /** Returns when the server has rolled the session back, and has let go of its locks. */
+    public void kill(long session) throws SQLException {
+        dialect.sessions().kill(own, session);
+        long deadline = System.nanoTime() + TO_DIE.toNanos();
+        while (!dialect.sessions().hasEnded(observer, session)) {
+            if (System.nanoTime() - deadline > 0) {
+                throw new SQLException(
+                        "the server has not ended the session " + session + ", which was killed for a fault");
+            }
+            LockSupport.parkNanos(POLL_NANOS / 25);
+        }
     }
 
     public Scope holdBackPurge() throws SQLException {

@@ -50,7 +50,9 @@ public sealed interface CallOutcome {
 
     /** Whether the test lets a call end so, if it leaves nothing behind. */
     default boolean isTolerated(RaceSpec spec) {
-        return this instanceof Threw threw ? threw.isAnyOf(spec.tolerated()) : ((Returned) this).accepted;
+        return this instanceof Threw threw
+                ? threw.isAnyOf(spec.tolerated())
+                : this instanceof Returned returned && returned.accepted;
     }
 
     /** That of an HTTP response, or else 0. */
@@ -59,7 +61,7 @@ public sealed interface CallOutcome {
     }
 
     default boolean isError() {
-        return this instanceof Threw || status() >= 500;
+        return !(this instanceof Returned) || status() >= 500;
     }
 
     /** Equal for two failures of the same kind, and nothing for a call that returned. */
@@ -95,6 +97,29 @@ public sealed interface CallOutcome {
         @Override
         public Optional<String> detail() {
             return value.map(ReturnValues::text);
+        }
+    }
+
+    /** Its process died. */
+    record Crashed() implements CallOutcome {
+        @Override
+        public String kindOfFailure() {
+            return "a crash";
+        }
+
+        @Override
+        public Value compared() {
+            return Value.of(null);
+        }
+
+        @Override
+        public Optional<String> detail() {
+            return Optional.empty();
+        }
+
+        @Override
+        public String inThePast() {
+            return "crashed";
         }
     }
 

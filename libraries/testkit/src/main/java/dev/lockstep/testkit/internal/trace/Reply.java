@@ -12,7 +12,7 @@ import java.util.Optional;
 public sealed interface Reply {
     /** Whether a write that got this answer can have changed a row. */
     default boolean mayBeOfChange() {
-        return !(this instanceof Failed) && !equals(new Changed(0));
+        return !(this instanceof Failed) && !equals(new Changed(0)) && this != Other.NEVER_COMMITTED;
     }
 
     /** The circle of a deadlock is known only in the replay that is reported. */
@@ -26,6 +26,8 @@ public sealed interface Reply {
     enum Other implements Reply {
         /** A commit that the server turned into a rollback. */
         ROLLED_BACK,
+        /** A write under auto-commit whose process died before the commit. */
+        NEVER_COMMITTED,
         NOTHING
     }
 }

@@ -7,6 +7,7 @@ import dev.lockstep.core.database.Purge;
 import dev.lockstep.core.locks.Deadlock;
 import dev.lockstep.core.search.Position;
 import dev.lockstep.core.text.Timeline;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.Workers;
 import java.util.ArrayList;
@@ -41,7 +42,10 @@ public record Trace(
      *
      * @param counts as how many an order's text has it: the entries of a batch, or 0 for the commit of a write under auto-commit
      */
-    public record Move(int call, List<Position> from, int counts) {}
+    public record Move(int call, List<Position> from, int counts, Optional<FaultKind> fault) {}
+
+    /** Changes, and the step that committed them. */
+    public record Commit(TraceEvent.Sent end, List<TraceEvent.Sent> writes) {}
 
     /** The step of that number begins to wait, or ends. */
     public record Moment(int step, Timeline.Kind kind) {}
@@ -66,11 +70,16 @@ public record Trace(
         List<OrderText.Move> order = new ArrayList<>();
         for (int i = 0; i < moves.size(); i++) {
             Move move = moves.get(i);
-            boolean held = move.counts == 0 && moves.get(i - 1).call != move.call;
+            boolean held = move.counts == 0 && (moves.get(i - 1).call != move.call || move.fault.isPresent());
             if (held) {
-                order.set(order.lastIndexOf(new OrderText.Move(move.call, false)), new OrderText.Move(move.call, true));
+                order.set(
+                        order.lastIndexOf(OrderText.Move.of(move.call)),
+                        new OrderText.Move(move.call, true, Optional.empty()));
             }
-            order.addAll(Collections.nCopies(held ? 1 : move.counts, new OrderText.Move(move.call, false)));
+            order.addAll(Collections.nCopies(held ? 1 : move.counts, OrderText.Move.of(move.call)));
+            if (move.fault.isPresent()) {
+                order.set(order.size() - 1, new OrderText.Move(move.call, false, move.fault));
+            }
         }
         return order;
     }
@@ -96,15 +105,40 @@ public record Trace(
 
     /** Whether a change of this worker's has been committed. */
     public boolean committedChange(int call) {
-        boolean changed = false;
-        for (TraceEvent.Sent step : sentBy(call)) {
-            changed |= step.mayHaveChanged();
-            if (changed && step.commits() && step.failure().isEmpty() && step.reply() != Reply.Other.ROLLED_BACK) {
-                return true;
+        return !commits(call).isEmpty();
+    }
+
+    public List<Commit> commits(int worker) {
+        List<Commit> commits = new ArrayList<>();
+        List<TraceEvent.Sent> writes = new ArrayList<>();
+        for (TraceEvent event :
+                events.stream().filter(step -> step.call() == worker).toList()) {
+            if (event instanceof TraceEvent.Sent step) {
+                if (step.mayHaveChanged()) {
+                    writes.add(step);
+                }
+                if (!writes.isEmpty()
+                        && step.commits()
+                        && step.failure().isEmpty()
+                        && step.reply() != Reply.Other.ROLLED_BACK) {
+                    commits.add(new Commit(step, List.copyOf(writes)));
+                }
             }
-            changed &= !step.endsTransaction();
+            if (event instanceof TraceEvent.Struck
+                    || event instanceof TraceEvent.Retry
+                    || (event instanceof TraceEvent.Sent step && step.endsTransaction())) {
+                writes.clear();
+            }
         }
-        return false;
+        return commits;
+    }
+
+    public List<TraceEvent.Struck> faults() {
+        return all(TraceEvent.Struck.class).toList();
+    }
+
+    public Fates fates() {
+        return new Fates(workers, events, outcomes);
     }
 
     /** The call of each move. */
@@ -140,6 +174,7 @@ public record Trace(
                         .equals(Optional.of(move.call)));
         return Optional.of(order)
                 .filter(calls -> inTurn
+                        && faults().isEmpty()
                         && moments.stream()
                                 .noneMatch(moment -> moment.kind == Timeline.Kind.WAITS
                                         && !(events.get(moment.step - 1) instanceof TraceEvent.JavaWait wait

@@ -6,6 +6,7 @@ import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.locks.Lock;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.sql.SqlDescription;
+import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import java.util.List;
 import java.util.Optional;
@@ -116,6 +117,16 @@ public sealed interface TraceEvent {
 
     /** A task went to an executor. */
     record Gave(int number, int call, int task, CallSite site) implements TraceEvent {}
+
+    /**
+     * A fault strikes. It comes before the step that it makes fail, and after the one whose reply it loses.
+     *
+     * @param detail what a crash came before, or what the driver threw in the place of the reply
+     */
+    record Struck(int number, int call, FaultKind fault, String detail, CallSite site) implements TraceEvent {}
+
+    /** A call that a fault has ended so is made again. */
+    record Retry(int number, int call, CallOutcome after) implements TraceEvent {}
 
     record JavaWait(int number, int call, Wait cause) implements TraceEvent {}
 

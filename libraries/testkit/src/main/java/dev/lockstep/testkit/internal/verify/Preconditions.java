@@ -23,9 +23,10 @@ record Preconditions(RaceSpec spec, SerialOrders serials, Unrepeatable words, No
         }
         if (spec.calls().size() == 1
                 && serial.tasks().isEmpty()
+                && !spec.faults().any()
                 && !serial.outcome(0).isError()) {
             throw new RaceException("a race needs at least two calls, or one that gives a task to a watched executor. "
-                    + spec.name(0) + " gives none.");
+                    + spec.name(0) + " gives none. To cut one call short, add .faults().");
         }
         if (spec.all().stream().allMatch(call -> serial.outcome(call).isError())
                 && spec.all().stream()

@@ -70,8 +70,13 @@ final class Repeatability {
                         first.outcomes().keySet().stream(),
                         first.tasks().keySet().stream().filter(second.tasks()::containsKey))
                 .toList()) {
-            if (!first.outcome(call).kindOfFailure().equals(second.outcome(call).kindOfFailure())
-                    || first.outcome(call).status() != second.outcome(call).status()) {
+            // Which error a dead connection gives first can depend on the network.
+            boolean alike = first.fates().wasStruck(first.workers().root(call))
+                    ? first.outcome(call).isError() == second.outcome(call).isError()
+                    : first.outcome(call)
+                            .kindOfFailure()
+                            .equals(second.outcome(call).kindOfFailure());
+            if (!alike || first.outcome(call).status() != second.outcome(call).status()) {
                 return Optional.of(words.inOutcome(call, first, second));
             }
         }

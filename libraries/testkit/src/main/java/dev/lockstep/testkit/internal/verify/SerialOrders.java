@@ -161,7 +161,11 @@ final class SerialOrders {
         /** The rows count only for an order that has all calls. */
         private boolean agrees(List<Integer> order) {
             Trace serial = of(turns(order));
-            List<Integer> compared = rowsOnly ? List.of() : turns(order).order();
+            List<Integer> compared = rowsOnly
+                    ? List.of()
+                    : turns(order).order().stream()
+                            .filter(trace.fates()::isCompared)
+                            .toList();
             Observations ours = Difference.ofCalls(trace, compared);
             Observations theirs = Difference.ofCalls(serial, compared);
             return serial.hang().isEmpty()

@@ -6,12 +6,14 @@ import static java.util.stream.Collectors.toSet;
 import dev.lockstep.core.compare.Comparison;
 import dev.lockstep.core.compare.GeneratedValues;
 import dev.lockstep.core.compare.Observations;
+import dev.lockstep.core.compare.RowDifference;
 import dev.lockstep.core.compare.Source;
 import dev.lockstep.core.verify.SerializabilityVerifier;
 import dev.lockstep.testkit.internal.finding.Difference;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.trace.Fates;
 import dev.lockstep.testkit.internal.trace.TaskEnd;
 import dev.lockstep.testkit.internal.trace.Trace;
 import java.util.List;
@@ -43,17 +45,41 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
     /** Whether the worker fails so in none of the serial orders that are known. */
     private boolean failsOnlyHere(Trace trace, int worker) {
         return trace.failure(worker).isPresent()
+                && !trace.fates().wasStruck(spec.workers().root(worker))
                 && serials.all()
                         .flatMap(serial -> serial.failure(worker).stream())
                         .noneMatch(threw -> threw.kindOfFailure()
                                 .equals(trace.outcome(worker).kindOfFailure()));
     }
 
+    /** A call that a fault has ended may have happened or not. The verdict is the mildest that either leads to. */
     private Optional<Violation> against(Trace trace) {
-        List<Integer> asEnded = trace.outcomes().keySet().stream()
+        Fates fates = trace.fates();
+        List<Integer> most = trace.outcomes().keySet().stream()
                 .filter(call -> !spec.workers().runsAfterwards(call)
-                        && !trace.outcome(call).isTolerated(spec))
+                        && (fates.isOpen(call, spec) || !trace.outcome(call).isTolerated(spec)))
                 .toList();
+        List<List<Integer>> readings = List.of(most);
+        for (int call : most) {
+            if (fates.isOpen(call, spec)) {
+                readings = readings.stream()
+                        .flatMap(calls -> Stream.of(calls, RowDifference.without(calls, List.of(call))))
+                        .toList();
+            }
+        }
+        Violation mildest = null;
+        for (List<Integer> calls : readings) {
+            Violation found = against(trace, calls).orElse(null);
+            if (found == null) {
+                return Optional.empty();
+            }
+            mildest = mildest == null || found.harm().compareTo(mildest.harm()) > 0 ? found : mildest;
+        }
+        return Optional.ofNullable(mildest);
+    }
+
+    private Optional<Violation> against(Trace trace, List<Integer> asEnded) {
+        Fates fates = trace.fates();
         List<Integer> kept = spec.withThens(asEnded.stream().sorted().toList());
         Optional<Violation> evident = Violation.evidentIn(trace, kept);
         if (evident.isPresent()) {
@@ -64,6 +90,7 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
                 && spec.all().stream().noneMatch(call -> serials.leaveRowsOf(trace, List.of(call)));
         SerializabilityVerifier.Result<List<Integer>> result = serials.verify(trace, asEnded);
         List<Integer> uncaught = failedTasks(trace)
+                .filter(task -> !fates.wasStruck(spec.workers().root(task)))
                 .filter(task ->
                         trace.failure(task).isPresent() && !trace.outcome(task).isTolerated(spec))
                 .filter(task -> requireNonNull(trace.tasks().get(task)).heed() == TaskEnd.Heed.NOBODY
@@ -86,6 +113,7 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
                 ? Violation.Damage.DATA
                 : !uncaught.isEmpty()
                                 || kept.stream()
+                                        .filter(fates::isCompared)
                                         .anyMatch(call -> trace.outcome(call).isError()
                                                 && (failed.contains(call) || isOdd(trace, call)))
                         ? Violation.Damage.ERROR
@@ -109,12 +137,15 @@ record ViolationFinder(RaceSpec spec, SerialOrders serials, GeneratedValues gene
 
     /** A call that committed nothing, and said so by an error or by an answer of its own, is owed no rows. */
     private boolean rowsAreRight(Trace trace, List<Integer> asEnded) {
+        Fates fates = trace.fates();
         List<Integer> owed = asEnded.stream()
-                .filter(call ->
-                        trace.leftSomething(call) || !(trace.outcome(call).isError() || isOdd(trace, call)))
+                .filter(call -> !fates.isCompared(call)
+                        || trace.leftSomething(call)
+                        || !(trace.outcome(call).isError() || isOdd(trace, call)))
                 .toList();
-        List<Integer> returned =
-                asEnded.stream().filter(call -> !trace.outcome(call).isError()).toList();
+        List<Integer> returned = asEnded.stream()
+                .filter(call -> !fates.isCompared(call) || !trace.outcome(call).isError())
+                .toList();
         return Stream.of(asEnded, owed, returned).distinct().anyMatch(calls -> serials.leaveRowsOf(trace, calls));
     }
 
