@@ -29,6 +29,12 @@ class UnitOfWorkTest {
     @Inject
     PriceDisplay display;
 
+    @Inject
+    Instalments instalments;
+
+    @Inject
+    Cancellations cancellations;
+
     @InjectMock
     Gateway gateway;
 
@@ -89,5 +95,34 @@ class UnitOfWorkTest {
                 .contains("later returned 20", "after change had committed and evicted");
 
         changingBeside(() -> display.loadedPrice(concert.id)).check();
+    }
+
+    @Test
+    void aRetriedPayment() {
+        assertThat(finding(Race.on(dataSource)
+                        .run("pay", () -> instalments.pay(booking.id, 5))
+                        .faults()
+                        .retry()))
+                .contains("pay is done twice", "idempotency key");
+
+        Race.on(dataSource)
+                .run("pay", () -> instalments.payOnce("key-1", booking.id, 5))
+                .faults()
+                .retry()
+                .check();
+    }
+
+    @Test
+    void aMessageAfterTheCommit() {
+        assertThat(finding(Race.on(dataSource)
+                        .run("cancel", () -> cancellations.cancel(booking.id, "a@example.com"))
+                        .faults()))
+                .contains("the effect Mailer.send does not happen", "outbox");
+
+        Race.on(dataSource)
+                .run("cancel", () -> cancellations.cancelWithOutbox(booking.id, "a@example.com"))
+                .then("relay", cancellations::relay)
+                .faults()
+                .check();
     }
 }

@@ -29,6 +29,12 @@ class UnitOfWorkTest {
     @Autowired
     StockDisplay display;
 
+    @Autowired
+    Instalments instalments;
+
+    @Autowired
+    Cancellations cancellations;
+
     @MockitoBean
     Gateway gateway;
 
@@ -86,5 +92,34 @@ class UnitOfWorkTest {
                 .contains("later returned 1", "after sell had committed and evicted");
 
         sellingBeside(() -> display.stockUnderLock(7)).check();
+    }
+
+    @Test
+    void aRetriedPayment() {
+        assertThat(finding(Race.on(dataSource)
+                        .run("pay", () -> instalments.pay(7, 30))
+                        .faults()
+                        .retry()))
+                .contains("pay is done twice", "idempotency key");
+
+        Race.on(dataSource)
+                .run("pay", () -> instalments.payOnce("key-1", 7, 30))
+                .faults()
+                .retry()
+                .check();
+    }
+
+    @Test
+    void aMessageAfterTheCommit() {
+        assertThat(finding(Race.on(dataSource)
+                        .run("cancel", () -> cancellations.cancel(7, "a@example.com"))
+                        .faults()))
+                .contains("the effect Mailer.send does not happen", "outbox");
+
+        Race.on(dataSource)
+                .run("cancel", () -> cancellations.cancelWithOutbox(7, "a@example.com"))
+                .then("relay", cancellations::relay)
+                .faults()
+                .check();
     }
 }
