@@ -80,7 +80,9 @@ class RequestsTest {
         assertThat(finds(
                         Finding.Kind.ANOMALY,
                         Race.on(dataSource)
-                                .call("post", post("/raise")).faults(Fault.COMMIT_REPLY_LOST).retry()))
+                                .call("post", post("/raise"))
+                                .faults(Fault.COMMIT_REPLY_LOST)
+                                .retry()))
                 .contains("post is done twice");
     }
 
