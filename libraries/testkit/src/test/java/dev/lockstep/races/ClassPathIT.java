@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lockstep.core.schedule.Scheduler;
+import dev.lockstep.testkit.Fault;
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Harm;
 import dev.lockstep.testkit.LockstepDriver;
@@ -66,7 +67,7 @@ class ClassPathIT {
     }
 
     @Test
-    void itsPublicSurfaceIsSixClassesThatExposeNothingInternal() throws Exception {
+    void itsPublicSurfaceIsSevenClassesThatExposeNothingInternal() throws Exception {
         List<Class<?>> surface = new ArrayList<>();
         for (String entry : entries(jarOf(Race.class))) {
             if (entry.matches("dev/lockstep/testkit/\\w+\\.class")) {
@@ -80,6 +81,7 @@ class ClassPathIT {
                         Report.class,
                         Finding.class,
                         Harm.class,
+                        Fault.class,
                         LockstepDriver.class,
                         WatchingDriver.class);
         assertThat(surface.stream()
