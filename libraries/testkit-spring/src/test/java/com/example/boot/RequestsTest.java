@@ -3,6 +3,7 @@ package com.example.boot;
 import static com.example.boot.Outcomes.finds;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.lockstep.testkit.Fault;
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
