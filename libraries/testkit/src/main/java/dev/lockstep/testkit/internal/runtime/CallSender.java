@@ -172,7 +172,7 @@ final class CallSender {
     private boolean holdsCommit(PendingStep step) throws SQLException {
         WatchedSession session = step.operation.session();
         return manner.splitsCommits()
-                && step.autoCommit
+                && session.autoCommits()
                 && step.footprint.writes()
                 && PLAIN_WRITES.contains(step.sql.verb())
                 && !step.sql.mayBeSeveral()
