@@ -398,6 +398,7 @@
       <modules>
         <module>libraries/test-mysql</module>
         <module>examples</module>
+        <module>acceptance</module>
       </modules>
       <build>
         <plugins>

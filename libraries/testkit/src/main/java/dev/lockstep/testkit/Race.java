@@ -8,6 +8,7 @@ import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.operation.OperationSink;
 import dev.lockstep.testkit.internal.outside.WatchedExecutor;
 import dev.lockstep.testkit.internal.outside.WatchedState;
+import dev.lockstep.testkit.internal.search.Screening;
 import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.FaultPlan;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
@@ -315,26 +316,29 @@ public final class Race {
             throw new RaceException(
                     (retry ? "retry()" : "maxFaults(…)") + " does nothing without faults. Add .faults().");
         }
-        return new Report(RaceRunner.run(new RaceSpec(
-                dataSource,
-                List.copyOf(calls),
-                List.copyOf(afterwards),
-                new Workers(names(calls), names(afterwards)),
-                List.copyOf(beforeEach),
-                List.copyOf(invariants),
-                List.copyOf(tolerated),
-                List.copyOf(toleratedResults),
-                once,
-                new FaultPlan(List.copyOf(faults), Math.max(1, maxFaults), retry),
-                List.copyOf(repeatable),
-                List.copyOf(ignored),
-                List.copyOf(idTables),
-                timeLimit,
-                maxPreemptions,
-                maxOrders,
-                everyOrder,
-                only,
-                observer)));
+        return new Report(RaceRunner.run(
+                new RaceSpec(
+                        dataSource,
+                        List.copyOf(calls),
+                        List.copyOf(afterwards),
+                        new Workers(names(calls), names(afterwards)),
+                        List.copyOf(beforeEach),
+                        List.copyOf(invariants),
+                        List.copyOf(tolerated),
+                        List.copyOf(toleratedResults),
+                        once,
+                        new FaultPlan(List.copyOf(faults), Math.max(1, maxFaults), retry),
+                        List.copyOf(repeatable),
+                        List.copyOf(ignored),
+                        List.copyOf(idTables),
+                        timeLimit,
+                        maxPreemptions,
+                        maxOrders,
+                        everyOrder,
+                        only,
+                        observer,
+                        null),
+                Screening.NONE));
     }
 
     /**

@@ -10,6 +10,7 @@ import dev.lockstep.testkit.Harm;
 import dev.lockstep.testkit.LockstepDriver;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
+import dev.lockstep.testkit.ScanMerge;
 import dev.lockstep.testkit.WatchingDriver;
 import java.io.File;
 import java.io.IOException;
@@ -67,7 +68,7 @@ class ClassPathIT {
     }
 
     @Test
-    void itsPublicSurfaceIsSevenClassesThatExposeNothingInternal() throws Exception {
+    void itsPublicSurfaceIsEightClassesThatExposeNothingInternal() throws Exception {
         List<Class<?>> surface = new ArrayList<>();
         for (String entry : entries(jarOf(Race.class))) {
             if (entry.matches("dev/lockstep/testkit/\\w+\\.class")) {
@@ -82,6 +83,7 @@ class ClassPathIT {
                         Finding.class,
                         Harm.class,
                         Fault.class,
+                        ScanMerge.class,
                         LockstepDriver.class,
                         WatchingDriver.class);
         assertThat(surface.stream()

@@ -2,6 +2,7 @@ package dev.lockstep.core.compare;
 
 import com.grack.nanojson.JsonParser;
 import com.grack.nanojson.JsonParserException;
+import com.grack.nanojson.JsonWriter;
 import java.math.BigDecimal;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -9,7 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** Takes a text of JSON apart, so that it is compared field by field. */
+/** Takes a text of JSON apart, as to compare it field by field, and puts one together. */
 public final class JsonText {
     private JsonText() {}
 
@@ -36,5 +37,10 @@ public final class JsonText {
         return json instanceof Number
                 ? new BigDecimal(json.toString())
                 : json instanceof CharSequence text ? text.toString() : json;
+    }
+
+    /** Maps, lists and plain values as text. */
+    public static String write(Object value) {
+        return JsonWriter.indent("  ").string().value(value).done();
     }
 }

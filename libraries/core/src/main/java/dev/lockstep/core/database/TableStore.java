@@ -83,6 +83,11 @@ public interface TableStore {
     /** For a user's database: what takes single changes back. It has the connection to itself until it is closed. */
     RowWriter writer() throws SQLException;
 
+    /** All rows as the open transaction of that session sees them, with no change to what it sees later. */
+    Map<String, List<Row>> readAsSeenBy(Connection session) throws SQLException;
+
+    RowScript script();
+
     /** Whether an earlier race has left any, by the data dictionary as it was read. */
     boolean hasJournals();
 }

@@ -23,6 +23,7 @@ public final class HtmlReport {
             "deadlock.js",
             "run.js",
             "race.js",
+            "scan.js",
             "matrix.js",
             "explore.js",
             "bench.js",

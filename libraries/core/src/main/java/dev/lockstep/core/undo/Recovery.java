@@ -37,7 +37,9 @@ public final class Recovery {
                     writer.journals().mendTriggers();
                 }
             }
-            return recover(any ? stores.read() : first, any, notes) ? stores.read() : first;
+            TableStore store = recover(any ? stores.read() : first, any, notes) ? stores.read() : first;
+            RowSwap.recover(store, notes);
+            return store;
         } catch (SQLException e) {
             throw new DatabaseException(
                     "an earlier race on the database " + first.name()

@@ -259,6 +259,11 @@ public final class Undo implements AutoCloseable {
         return missed;
     }
 
+    /** Whether writes of the race may still be there. */
+    public boolean isDirty() {
+        return dirty;
+    }
+
     public synchronized boolean isDisturbed() {
         return others.any();
     }

@@ -6,6 +6,7 @@ import { drawAdvice, drawExploration } from "./explore.js";
 import { drawAnomalies, drawMatrix } from "./matrix.js";
 import { drawRace } from "./race.js";
 import { drawRun } from "./run.js";
+import { drawScan } from "./scan.js";
 import { count, environmentText, hasItem, settingsText } from "./words.js";
 
 /** @import {Exploration, Run} from "./types.js" */
@@ -66,10 +67,15 @@ const drawings = {
   ],
   advise: () => [drawAdvice(report, showRun)],
   race: () => [drawRace(report)],
+  scan: () => drawScan(report),
   bench: () => [drawBench(report)],
 };
 /** @type {Record<string, string>} */
-const titles = { anomalies: "Which level prevents which anomaly", bench: "Locking strategies under contention" };
+const titles = {
+  anomalies: "Which level prevents which anomaly",
+  bench: "Locking strategies under contention",
+  scan: "Scan",
+};
 const subject = report.runs?.[0] ?? report;
 const title = titles[reportKind] ?? subject.scenario;
 const settings = reportKind === "explore" && `; ${settingsText(report.settings, "Item" in report.outcomes[0].finalRows)}`;
@@ -79,7 +85,9 @@ document
   .getElementById("report")
   ?.replaceChildren(
     element("h1", {}, title),
-    element("p", { class: "quiet" }, `Lockstep on ${report.server ?? environmentText(subject.environment)}`, settings),
+    reportKind === "scan"
+      ? ""
+      : element("p", { class: "quiet" }, `Lockstep on ${report.server ?? environmentText(subject.environment)}`, settings),
     ...drawings[reportKind]().flat(),
     chosenRun,
   );

@@ -19,6 +19,11 @@
  * @typedef {{steps: Step[], timeline: Moment[]}} Timeline
  * @typedef {Timeline & {kind: string, headline: string[], remedy: string, notes: string[], replay: string,
  *   server: string, calls: string[], deadlocks: Deadlock[]}} Race
+ * @typedef {{id: string, harm: string, calls: string[], test: string, location: string, headline: string,
+ *   raceTest: string, raceTestFile: string, swimlanes: Race}} ScanFinding
+ * @typedef {{summary: string[], accepted: string[], findings: ScanFinding[],
+ *   races: {calls: string[], orders: number, cutShort: string}[],
+ *   skipped: {call: string, reason: string, test: string}[]}} Scan
  * @typedef {{scenario: string, settings: Settings, environment: Environment, verdict: string,
  *   transactions: Record<string, Transaction>, steps: Step[], timeline: Moment[], finalRows: Record<string, Row[]>,
  *   explanation: {text: string, lostUpdates: unknown[]}, symptom?: {name: string, observed: boolean},

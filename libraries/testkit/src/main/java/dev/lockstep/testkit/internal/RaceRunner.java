@@ -16,6 +16,7 @@ import dev.lockstep.testkit.internal.runtime.CallRunner;
 import dev.lockstep.testkit.internal.runtime.CallThreads;
 import dev.lockstep.testkit.internal.runtime.StatementRouter;
 import dev.lockstep.testkit.internal.search.RaceSearch;
+import dev.lockstep.testkit.internal.search.Screening;
 import dev.lockstep.testkit.internal.search.SearchResult;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.ObservationReader;
@@ -53,7 +54,7 @@ public final class RaceRunner {
         this.clock = new TimeBudget(spec.timeLimit());
     }
 
-    public static ReportText run(RaceSpec spec) {
+    public static ReportText run(RaceSpec spec, Screening screening) {
         if (TURN.isHeldByCurrentThread() || Thread.currentThread() instanceof WorkerThread) {
             throw new RaceException("a race cannot run inside another");
         }
@@ -61,7 +62,7 @@ public final class RaceRunner {
         Notes notes = new Notes();
         TURN.lock();
         try {
-            return run(spec, passwords, notes);
+            return run(spec, screening, passwords, notes);
         } catch (RaceException e) {
             throw new RaceException(
                     passwords.hide(e.getMessage()
@@ -81,7 +82,7 @@ public final class RaceRunner {
                 : "";
     }
 
-    private static ReportText run(RaceSpec spec, Passwords passwords, Notes notes) {
+    private static ReportText run(RaceSpec spec, Screening screening, Passwords passwords, Notes notes) {
         try (RaceDatabase database = new RaceDatabase(spec, passwords);
                 Applications applications = new Applications(notes);
                 CallThreads threads = new CallThreads(
@@ -90,9 +91,10 @@ public final class RaceRunner {
             var unused = applications.watch();
             router.open();
             RaceRunner race = new RaceRunner(spec, database, router, notes, applications);
-            Optional<SearchResult> first = race.search(threads);
-            SearchResult result =
-                    first.isPresent() ? first.get() : race.search(threads).orElseThrow();
+            Optional<SearchResult> first = race.search(threads, screening);
+            SearchResult result = first.isPresent()
+                    ? first.get()
+                    : race.search(threads, screening).orElseThrow();
             race.removeJournals();
             return new Reporter(spec, database, result, notes, passwords).report(race.clock.elapsed());
         } catch (SQLException e) {
@@ -101,13 +103,14 @@ public final class RaceRunner {
     }
 
     /** Empty, and that only once, if a table changed that no statement led to, as through a function in a view. It was never compared. */
-    private Optional<SearchResult> search(CallThreads threads) throws SQLException {
+    private Optional<SearchResult> search(CallThreads threads, Screening screening) throws SQLException {
         SearchResult result;
         try {
             try {
                 CallRunner runner =
                         new CallRunner(spec, database, router, threads, reader, copies, clock, applications);
-                result = new RaceSearch(spec, database, runner, new GeneratedValues(reader), clock, notes).search();
+                result = new RaceSearch(spec, database, runner, new GeneratedValues(reader), clock, notes, screening)
+                        .search();
             } finally {
                 threads.awaitStragglers(notes);
                 // A wrong name can be why a race was refused.

@@ -2,6 +2,7 @@ package dev.lockstep.core.database.innodb;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.lockstep.core.database.RowScript;
 import dev.lockstep.core.database.RowWriter;
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.Scope;
@@ -162,5 +163,20 @@ final class InnoDbTableStore implements TableStore, TableReader {
     @Override
     public boolean hasJournals() {
         return !dictionary.journals.isEmpty() || !triggers.ofJournals.isEmpty();
+    }
+
+    /** A read in that session could fix its snapshot, so this one reads what is uncommitted. */
+    @Override
+    public Map<String, List<Row>> readAsSeenBy(Connection session) throws SQLException {
+        int level = connection.getTransactionIsolation();
+        connection.setTransactionIsolation(Connection.TRANSACTION_READ_UNCOMMITTED);
+        try (Scope unused = () -> connection.setTransactionIsolation(level)) {
+            return read(tables());
+        }
+    }
+
+    @Override
+    public RowScript script() {
+        return new InnoDbScript(connection);
     }
 }

@@ -1,7 +1,9 @@
 package dev.lockstep.core.database.postgres;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.lockstep.core.database.RowScript;
 import dev.lockstep.core.database.RowWriter;
 import dev.lockstep.core.database.SchemaModel;
 import dev.lockstep.core.database.Scope;
@@ -34,6 +36,9 @@ final class PostgresTableStore implements TableStore, TableReader {
     private final PostgresDictionary dictionary;
     private final PostgresWork work;
     private Map<String, Size> sizes = Map.of();
+
+    /** Another session, for as long as rows are read through that. */
+    private @Nullable Connection lent;
 
     /** The scope is a condition on pg_class as c. */
     PostgresTableStore(Connection connection, String database, String scope) throws SQLException {
@@ -132,6 +137,7 @@ final class PostgresTableStore implements TableStore, TableReader {
     /** Prepared, because a search reads the same tables after each order. */
     @Override
     public void query(String select, int rowsAtOnce, Results results) throws SQLException {
+        Connection connection = requireNonNullElse(lent, this.connection);
         if (rowsAtOnce == 0) {
             try (PreparedStatement statement = connection.prepareStatement(PostgresWork.PATIENTLY + "; " + select)) {
                 statement.execute();
@@ -179,5 +185,22 @@ final class PostgresTableStore implements TableStore, TableReader {
     @Override
     public boolean hasJournals() {
         return !dictionary.journals.isEmpty();
+    }
+
+    /** Going back to the savepoint gives up the locks and the settings of the read. */
+    @Override
+    public Map<String, List<Row>> readAsSeenBy(Connection session) throws SQLException {
+        Sql.execute(session, "savepoint lockstep_scan");
+        lent = session;
+        try (Scope unused = () -> Sql.execute(session, "rollback to lockstep_scan; release lockstep_scan")) {
+            return read(tables());
+        } finally {
+            lent = null;
+        }
+    }
+
+    @Override
+    public RowScript script() {
+        return new PostgresScript();
     }
 }

@@ -12,9 +12,8 @@ public abstract class FrameworkApplication implements Application {
     /** Says to put an embedded server in the place of the test's databases. */
     public static final String DATABASE = "lockstep.database";
 
-    private static final boolean HAS_MOCKITO = ObjectFields.isPresent("org.mockito.Mockito");
-    private static final boolean HAS_HIBERNATE =
-            ObjectFields.isPresent("org.hibernate.engine.spi.SessionFactoryImplementor");
+    static final boolean HAS_MOCKITO = ObjectFields.isPresent("org.mockito.Mockito");
+    static final boolean HAS_HIBERNATE = ObjectFields.isPresent("org.hibernate.engine.spi.SessionFactoryImplementor");
 
     private List<SecondLevelCache> secondLevel = List.of();
     private boolean racing;

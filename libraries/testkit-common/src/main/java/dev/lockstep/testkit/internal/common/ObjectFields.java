@@ -19,9 +19,18 @@ public final class ObjectFields {
     /** Those of an instance, as far as they can be reached. */
     public static List<Field> of(Class<?> type) {
         return Stream.<Class<?>>iterate(type, Objects::nonNull, Class::getSuperclass)
-                .flatMap(each -> Arrays.stream(each.getDeclaredFields()))
+                .flatMap(ObjectFields::declaredBy)
                 .filter(field -> !Modifier.isStatic(field.getModifiers()) && field.trySetAccessible())
                 .toList();
+    }
+
+    /** A library's class can have a field of a type from an optional dependency, and Java then shows none. */
+    private static Stream<Field> declaredBy(Class<?> type) {
+        try {
+            return Arrays.stream(type.getDeclaredFields());
+        } catch (NoClassDefFoundError absent) {
+            return Stream.empty();
+        }
     }
 
     public static Optional<Object> read(Object holder, Field field) {

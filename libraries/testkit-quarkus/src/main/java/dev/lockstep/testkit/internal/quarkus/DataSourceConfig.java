@@ -31,6 +31,7 @@ public final class DataSourceConfig implements ConfigSourceInterceptor {
     @Override
     public @Nullable ConfigValue getValue(ConfigSourceInterceptorContext context, String name) {
         ConfigValue configured = context.proceed(name);
+
         if (!name.startsWith("quarkus.datasource.") && !name.startsWith("quarkus.hibernate-orm.")) {
             return configured;
         }
@@ -101,7 +102,7 @@ public final class DataSourceConfig implements ConfigSourceInterceptor {
                 .filter(value -> !value.isBlank());
     }
 
-    private static ConfigValue value(String name, String value) {
+    static ConfigValue value(String name, String value) {
         return ConfigValue.builder()
                 .withName(name)
                 .withValue(value)

@@ -3,13 +3,16 @@ package dev.lockstep.testkit.internal.quarkus;
 import dev.lockstep.testkit.internal.common.FrameworkApplication;
 import dev.lockstep.testkit.internal.common.ObjectFields;
 import dev.lockstep.testkit.internal.outside.WatchedExecutor;
+import dev.lockstep.testkit.internal.scan.Scan;
 import io.quarkus.arc.Arc;
 import io.quarkus.arc.ClientProxy;
 import io.quarkus.arc.InjectableBean;
 import io.quarkus.arc.InstanceHandle;
 import io.quarkus.runtime.ExecutorRecorder;
+import io.quarkus.runtime.ShutdownDelayInitiatedEvent;
 import io.quarkus.runtime.ShutdownEvent;
 import io.quarkus.runtime.StartupEvent;
+import jakarta.annotation.Priority;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.event.Observes;
 import jakarta.enterprise.inject.Any;
@@ -22,18 +25,42 @@ import java.util.concurrent.ExecutorService;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.eclipse.microprofile.context.ManagedExecutor;
+import org.jspecify.annotations.Nullable;
 
 /** The executors, caches, jobs and mocks of the running application. */
 @Singleton
 public class QuarkusBeans extends FrameworkApplication {
+    static final boolean HAS_HTTP = ObjectFields.isPresent("io.quarkus.vertx.http.runtime.CurrentVertxRequest");
+
     private static final boolean HAS_CACHES = ObjectFields.isPresent("io.quarkus.cache.CacheManager");
     private static final boolean HAS_SCHEDULER = ObjectFields.isPresent("io.quarkus.scheduler.Scheduler");
+
+    private volatile @Nullable QuarkusScan scan;
 
     void started(@Observes StartupEvent event) {
         RUNNING.add(this);
     }
 
+    /** After the application's own observers, which can make its first rows. */
+    void ready(@Observes @Priority(Integer.MAX_VALUE) StartupEvent event) {
+        scan = Scan.isOn() ? new QuarkusScan(this) : null;
+    }
+
+    /** The server still takes requests then. */
+    void stopping(@Observes @Priority(0) ShutdownDelayInitiatedEvent event) {
+        finishScan();
+    }
+
+    private void finishScan() {
+        QuarkusScan open = scan;
+        scan = null;
+        if (open != null) {
+            Scan.finish(open.recording);
+        }
+    }
+
     void stopped(@Observes ShutdownEvent event) {
+        finishScan();
         RUNNING.remove(this);
     }
 
@@ -43,14 +70,17 @@ public class QuarkusBeans extends FrameworkApplication {
                 .map(InstanceHandle::get);
     }
 
+    static Stream<Object> proxies() {
+        BeanManager manager = Arc.container().beanManager();
+        return manager.getBeans(Object.class, Any.Literal.INSTANCE).stream()
+                .filter(bean -> manager.isNormalScope(bean.getScope()) && ((InjectableBean<?>) bean).isActive())
+                .map(bean -> manager.getReference(bean, Object.class, manager.createCreationalContext(bean)));
+    }
+
     /** A mock is a bean's instance, or has been put into the proxy through which that is reached. */
     @Override
     protected Stream<Object> beans() {
-        BeanManager manager = Arc.container().beanManager();
-        Stream<Object> installed = manager.getBeans(Object.class, Any.Literal.INSTANCE).stream()
-                .filter(bean -> manager.isNormalScope(bean.getScope()) && ((InjectableBean<?>) bean).isActive())
-                .map(bean -> manager.getReference(bean, Object.class, manager.createCreationalContext(bean)))
-                .flatMap(proxy -> ObjectFields.read(proxy, "mock", Object.class).stream());
+        Stream<Object> installed = proxies().flatMap(proxy -> ObjectFields.read(proxy, "mock", Object.class).stream());
         return Stream.concat(
                 installed,
                 Stream.of(ApplicationScoped.class, Singleton.class)

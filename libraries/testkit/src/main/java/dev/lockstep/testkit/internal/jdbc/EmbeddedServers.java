@@ -75,4 +75,10 @@ public final class EmbeddedServers {
             throw new SQLException(e.getMessage(), "08001");
         }
     }
+
+    /** Whether it is on one of these servers, by the key of {@link Endpoint#database}. */
+    public static synchronized boolean has(String database) {
+        return SERVERS.values().stream()
+                .anyMatch(server -> database.startsWith(server.url("").replaceFirst("\\?.*", "")));
+    }
 }

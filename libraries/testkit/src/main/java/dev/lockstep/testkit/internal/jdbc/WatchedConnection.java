@@ -7,6 +7,7 @@ import dev.lockstep.core.jdbc.SentStatement;
 import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.operation.OperationSink;
+import dev.lockstep.testkit.internal.operation.StatementTap;
 import dev.lockstep.testkit.internal.operation.WorkerThread;
 import dev.lockstep.testkit.internal.session.Endpoint;
 import dev.lockstep.testkit.internal.session.WatchedSession;
@@ -63,6 +64,9 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
         WorkerThread.requireWanted();
         if (OperationSink.CURRENT.get() == null) {
             session.sends(false);
+            for (StatementTap tap : StatementTap.ALL) {
+                tap.hears(session, sent.get(0).description());
+            }
             return call.proceed();
         }
         session.results = null;

@@ -13,17 +13,21 @@ import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.value.Passwords;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 
 /** Puts one finding into words, and writes its swimlanes. */
 final class FindingText {
+    final RaceFinding finding;
     final Violation violation;
+    final Map<String, Object> swimlanes;
     final List<String> headline;
     final String replay;
     final Document text = new Document();
 
     FindingText(RaceSpec spec, RaceFinding finding, String where, List<String> notes, Passwords passwords) {
+        this.finding = finding;
         this.violation = finding.violation();
         this.replay = ".only(" + OrderText.literal(spec, finding.trace().order()) + ")";
         // What was read under a secret's name is hidden wherever else it stands.
@@ -49,19 +53,16 @@ final class FindingText {
         }
         text.say("Remedy: " + remedy);
         text.say(notes.stream().map(Tone.PLAIN::of).toList());
-        text.say(
-                Tone.VERBATIM.of("To play just this order, add  " + replay),
-                Tone.VERBATIM.of(new SwimlaneFile(
-                                violation.kind(),
-                                headline,
-                                remedy,
-                                notes,
-                                replay,
-                                where,
-                                asSent.timeline(),
-                                asSent.deadlocks())
-                        .write()),
-                Tone.PLAIN.of(where + "."));
+        SwimlaneFile lanes = new SwimlaneFile(
+                violation.kind(), headline, remedy, notes, replay, where, asSent.timeline(), asSent.deadlocks());
+        this.swimlanes = lanes.data();
+        List<Span> last = new ArrayList<>(
+                List.of(Tone.VERBATIM.of("To play just this order, add  " + replay), Tone.PLAIN.of(where + ".")));
+        // A scan draws all its findings on one page.
+        if (spec.recorded() == null) {
+            last.add(1, Tone.VERBATIM.of(lanes.write()));
+        }
+        text.say(last);
     }
 
     private static List<Span> causes(CallOutcome.Threw ending) {

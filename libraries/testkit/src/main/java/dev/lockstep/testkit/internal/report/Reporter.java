@@ -84,7 +84,15 @@ public final class Reporter {
                         Stream.concat(faults, gaps.stream()).map(Tone.VERBATIM::of),
                         notes().stream().map(Tone.PLAIN::of))
                 .toList());
-        return new ReportText(List.of(), Optional.empty(), search.played(), complete, passes, render(text));
+        return new ReportText(
+                List.of(),
+                Optional.empty(),
+                search.played(),
+                complete,
+                passes,
+                search.end() == SearchResult.End.TIME,
+                gaps.stream().map(passwords::hide).toList(),
+                render(text));
     }
 
     private void unfinished(String orders, String took) {
@@ -155,13 +163,15 @@ public final class Reporter {
         }
         return new ReportText(
                 found.stream()
-                        .map(each ->
-                                new ReportText.Found(each.violation.kind(), each.violation.harm(), render(each.text)))
+                        .map(each -> new ReportText.Found(
+                                each.finding, each.headline.get(0), render(each.text), each.swimlanes, passwords::hide))
                         .toList(),
                 Optional.of(search.findings().get(0).finding().violation().kind()),
                 search.played(),
                 false,
                 false,
+                search.end() == SearchResult.End.TIME,
+                List.of(),
                 (render(found.get(0).text) + "\n\n" + render(text).strip()).stripTrailing());
     }
 
@@ -193,7 +203,7 @@ public final class Reporter {
         return all.stream().map(passwords::hide).toList();
     }
 
-    private static String render(Document document) {
+    public static String render(Document document) {
         String rendered = new PlainText(false).render(document).stripTrailing();
         if (!Charset.forName(System.getProperty("native.encoding", "UTF-8"))
                 .newEncoder()

@@ -1,15 +1,17 @@
 package dev.lockstep.testkit.internal.report;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.joining;
 
+import dev.lockstep.core.compare.JsonText;
 import dev.lockstep.core.text.DeadlockText;
 import dev.lockstep.core.text.HtmlReport;
 import dev.lockstep.core.text.Span;
 import dev.lockstep.core.text.Timeline;
 import dev.lockstep.core.text.Tone;
 import dev.lockstep.testkit.internal.finding.Violation;
+import dev.lockstep.testkit.internal.spec.ReportDirectory;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -37,12 +39,14 @@ record SwimlaneFile(
     String write() {
         String test = new CallSite().testName();
         int count = WRITTEN.merge(test, 1, Integer::sum);
-        Path file = directory()
+        Path file = ReportDirectory.path()
                 .resolve(test.replaceAll("[^\\w.-]", "_") + (count == 1 ? "" : "-" + count) + ".html")
                 .toAbsolutePath();
         try {
             Files.createDirectories(file.getParent());
-            Files.writeString(file, HtmlReport.render("race", json(data(test))));
+            Map<String, Object> data = data();
+            data.put("scenario", test);
+            Files.write(file, HtmlReport.render("race", JsonText.write(data)).getBytes(UTF_8));
             return "Swimlanes: " + file.toUri();
         } catch (IOException e) {
             return "The swimlanes could not be written to " + file
@@ -50,13 +54,7 @@ record SwimlaneFile(
         }
     }
 
-    private static Path directory() {
-        boolean gradle = System.getProperty("org.gradle.test.worker") != null
-                || (!Files.exists(Path.of("pom.xml")) && Files.isDirectory(Path.of("build")));
-        return Path.of(System.getProperty("lockstep.reports", gradle ? "build/lockstep" : "target/lockstep"));
-    }
-
-    private Map<String, Object> data(String test) {
+    Map<String, Object> data() {
         List<?> steps = timeline.steps().stream()
                 .map(step -> Map.of(
                         "text", step.text(),
@@ -94,9 +92,9 @@ record SwimlaneFile(
                                         Map.of("text", side.lock())))
                                 .toList()))
                 .toList();
-        Map<String, Object> data = new HashMap<>(Map.of(
-                "scenario",
-                test,
+        return new HashMap<>(Map.of(
+                "deadlocks",
+                circles,
                 "kind",
                 kind.name(),
                 "headline",
@@ -115,26 +113,5 @@ record SwimlaneFile(
                 steps,
                 "timeline",
                 events));
-        data.put("deadlocks", circles);
-        return data;
-    }
-
-    /** The kit brings no JSON library, and this is all that it needs of one. */
-    private static String json(Object value) {
-        if (value instanceof Map<?, ?> map) {
-            return map.entrySet().stream()
-                    .map(entry -> json(entry.getKey()) + ":" + json(entry.getValue()))
-                    .collect(joining(",", "{", "}"));
-        }
-        if (value instanceof List<?> list) {
-            return list.stream().map(SwimlaneFile::json).collect(joining(",", "[", "]"));
-        }
-        return value instanceof String text
-                ? text.chars()
-                        .mapToObj(c -> c < ' ' || c == '"' || c == '\\' || Character.isSurrogate((char) c)
-                                ? String.format(Locale.ROOT, "\\u%04x", c)
-                                : Character.toString(c))
-                        .collect(joining("", "\"", "\""))
-                : value.toString();
     }
 }

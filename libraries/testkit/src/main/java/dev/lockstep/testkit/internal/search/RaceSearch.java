@@ -49,6 +49,7 @@ public final class RaceSearch implements Runner<Trace> {
     private final Findings findings;
     private final ReductionPolicy reduction;
     private final Bounds bounds;
+    private final Screening screening;
     private final Set<String> shapes = new HashSet<>();
 
     private final Map<FaultKind, Long> faults = new EnumMap<>(FaultKind.class);
@@ -71,7 +72,9 @@ public final class RaceSearch implements Runner<Trace> {
             CallRunner runner,
             GeneratedValues generated,
             TimeBudget clock,
-            Notes notes) {
+            Notes notes,
+            Screening screening) {
+        this.screening = screening;
         this.spec = spec;
         this.database = database;
         this.runner = runner;
@@ -169,6 +172,7 @@ public final class RaceSearch implements Runner<Trace> {
 
     /** One after the other first, which also lets the application warm up while nothing is being timed. */
     private void searchAll() throws SQLException {
+        screening.admit(verifier::alone);
         Trace serial = verifier.serial();
         // A call that polls may only be waiting for one that comes after it.
         if (serial.hang().filter(hang -> hang.loops().isEmpty()).isPresent()) {
@@ -298,6 +302,7 @@ public final class RaceSearch implements Runner<Trace> {
         Optional<Violation> violation = verifier.verify(
                 execution,
                 found -> (!onlyForDeadlocks || found.kind() == Violation.Kind.FAILURE)
+                        && !screening.excuses(found)
                         && findings.isNew(found)
                         && seeming.add(found));
         violation.ifPresent(confirmed -> findings.add(confirmed, seeming.get(0), played()));

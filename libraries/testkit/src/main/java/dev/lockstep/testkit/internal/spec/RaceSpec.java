@@ -1,5 +1,6 @@
 package dev.lockstep.testkit.internal.spec;
 
+import dev.lockstep.core.snapshot.PastRows;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -9,7 +10,11 @@ import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
-/** What a test has asked for. */
+/**
+ * What a test has asked for.
+ *
+ * @param recorded in a scan, the rows to race on in the place of those that are there
+ */
 public record RaceSpec(
         DataSource dataSource,
         List<Call> calls,
@@ -29,7 +34,39 @@ public record RaceSpec(
         long maxOrders,
         boolean everyOrder,
         @Nullable String only,
-        @Nullable Account observer) {
+        @Nullable Account observer,
+        @Nullable PastRows recorded) {
+
+    /** A race that a scan has put together, on the rows that it has recorded. */
+    public static RaceSpec ofScan(
+            DataSource dataSource,
+            List<Call> calls,
+            PastRows rows,
+            FaultPlan faults,
+            Duration timeLimit,
+            @Nullable Account observer) {
+        return new RaceSpec(
+                dataSource,
+                calls,
+                List.of(),
+                new Workers(calls.stream().map(Call::name).toList(), List.of()),
+                List.of(),
+                List.of(),
+                List.of(),
+                List.of(),
+                false,
+                faults,
+                List.of(),
+                List.of(),
+                List.of(),
+                timeLimit,
+                Integer.MAX_VALUE,
+                Long.MAX_VALUE,
+                false,
+                null,
+                observer,
+                rows);
+    }
 
     /** A call. If it has no value, only what it throws is compared. */
     public record Call(String name, Callable<? extends @Nullable Object> code, boolean hasValue) {}

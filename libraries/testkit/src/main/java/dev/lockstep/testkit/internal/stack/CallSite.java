@@ -192,4 +192,21 @@ public final class CallSite {
         thrown.setStackTrace(withoutKit(thrown.getStackTrace()));
         return thrown;
     }
+
+    /** The methods of the user's classes, from the innermost out. That of a framework's proxy stands under the class that it wraps, with no line. */
+    public List<StackTraceElement> userMethods() {
+        return frames().flatMap(frame -> {
+                    String type = GENERATED.matcher(frame.getClassName()).replaceFirst("");
+                    return isUsers(frame)
+                            ? Stream.of(frame)
+                            : !type.equals(frame.getClassName())
+                                            && isUsers(type)
+                                            && !frame.getMethodName().contains("$")
+                                            && !frame.getClassName().contains("function")
+                                            && !frame.getClassName().contains("$quarkus")
+                                    ? Stream.of(new StackTraceElement(type, frame.getMethodName(), null, -1))
+                                    : Stream.empty();
+                })
+                .toList();
+    }
 }

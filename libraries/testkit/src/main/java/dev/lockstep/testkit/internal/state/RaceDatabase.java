@@ -16,10 +16,13 @@ import dev.lockstep.core.database.Table;
 import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.locks.LockRecorder;
 import dev.lockstep.core.login.Dialects;
+import dev.lockstep.core.snapshot.PastRows;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.undo.Recovery;
+import dev.lockstep.core.undo.RowSwap;
 import dev.lockstep.core.undo.Undo;
 import dev.lockstep.home.Secrets;
+import dev.lockstep.testkit.internal.jdbc.EmbeddedServers;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.outside.Application;
@@ -41,12 +44,13 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /** The database of one race, with the kit's own connections to it. */
 public final class RaceDatabase implements AutoCloseable {
-    private static final int MOST_ROWS = 250_000;
+    public static final int MOST_ROWS = 250_000;
     private static final Duration OTHERS_TO_FINISH = Duration.ofSeconds(3);
     private static final Duration LONGEST_QUEUE = Duration.ofMinutes(15);
     private static final Duration TO_DIE = Duration.ofSeconds(30);
@@ -63,6 +67,7 @@ public final class RaceDatabase implements AutoCloseable {
     private final Connection own;
     private final Connection observer;
     private final String name;
+    private final @Nullable PastRows recorded;
     private final Passwords passwords;
     private final Deque<AutoCloseable> cleanUp = new ArrayDeque<>();
     private volatile @Nullable Snapshot snapshot;
@@ -72,6 +77,7 @@ public final class RaceDatabase implements AutoCloseable {
 
     public RaceDatabase(RaceSpec spec, Passwords passwords) throws SQLException {
         this.passwords = passwords;
+        this.recorded = spec.recorded();
         try {
             Endpoint endpoint;
             try (Connection sample = spec.dataSource().getConnection()) {
@@ -119,7 +125,7 @@ public final class RaceDatabase implements AutoCloseable {
         }
     }
 
-    private static Dialect productOf(DatabaseMetaData server) throws SQLException {
+    public static Dialect productOf(DatabaseMetaData server) throws SQLException {
         String found = server.getDatabaseProductName() + " " + server.getDatabaseProductVersion();
         return Dialects.named(
                         found.contains("MariaDB")
@@ -175,9 +181,14 @@ public final class RaceDatabase implements AutoCloseable {
         return connection;
     }
 
+    /** The named lock that a race holds. */
+    public static String lockOf(String database) {
+        return "lockstep_race_" + Secrets.fingerprint(database);
+    }
+
     /** Races in other JVMs can use the same database. */
     private void takeTurn() throws SQLException {
-        String lock = "lockstep_race_" + Secrets.fingerprint(name);
+        String lock = lockOf(name);
         long deadline = System.nanoTime() + LONGEST_QUEUE.toNanos();
         while (!dialect.schemas().claim(own, lock)) {
             if (System.nanoTime() - deadline > 0 || Thread.currentThread().isInterrupted()) {
@@ -194,11 +205,17 @@ public final class RaceDatabase implements AutoCloseable {
         while (WatchedSession.transactionsIn(key).findAny().isPresent() && System.nanoTime() - deadline < 0) {
             LockSupport.parkNanos(POLL_NANOS);
         }
-        TableStore store = Recovery.run(() -> dialect.store(own, name), recovered -> {
-            notes.insist(recovered);
-            // At once, since this race can end without a report.
-            System.getLogger("dev.lockstep").log(System.Logger.Level.WARNING, recovered);
-        });
+        Consumer<String> warnings = text -> {
+            notes.insist(text);
+            warn(text);
+        };
+        TableStore store = Recovery.run(() -> dialect.store(own, name), warnings);
+        if (recorded != null && EmbeddedServers.has(key)) {
+            recorded.refill(store, own);
+        } else if (recorded != null) {
+            Scope swap = RowSwap.begin(store, recorded, warnings);
+            cleanUp.push(() -> swapBack(swap));
+        }
         snapshot = new Snapshot(store, MOST_ROWS);
         undo = new Undo(snapshot, dialect.engine(), notes::add);
         cleanUp.push(this::endUndo);
@@ -211,6 +228,26 @@ public final class RaceDatabase implements AutoCloseable {
                 .map(Table.Column::name)
                 .toList());
         return snapshot;
+    }
+
+    /** At once, since a race can end without a report. */
+    public static void warn(String text) {
+        System.getLogger("dev.lockstep").log(System.Logger.Level.WARNING, text);
+    }
+
+    /** Rows with a journal have to wait for the recovery, which takes that back first. */
+    private void swapBack(Scope swap) {
+        String later = "The rows that a scan has exchanged in " + name
+                + " are not back yet. Nothing is lost: the next race or scan from this machine puts them back.";
+        try {
+            if (undo != null && undo.isDirty()) {
+                warn(later);
+            } else {
+                swap.close();
+            }
+        } catch (SQLException | DatabaseException e) {
+            warn(later + " " + e.getMessage());
+        }
     }
 
     public Passwords passwords() {

@@ -31,6 +31,18 @@ public sealed interface TraceEvent {
                 : Optional.of("a task to an executor").filter(shape -> this instanceof Gave);
     }
 
+    /** Where it came from, if it is something that code has done. */
+    default Optional<CallSite> origin() {
+        return Optional.ofNullable(
+                this instanceof Sent sent
+                        ? sent.site
+                        : this instanceof OutsideEffect effect
+                                ? effect.site
+                                : this instanceof Shared use
+                                        ? use.site
+                                        : this instanceof Gave given ? given.site : null);
+    }
+
     /** The text of the commit of a write under auto-commit, which is a step only if another call came between the two. */
     String HELD_COMMIT = "commit (auto-commit)";
 

@@ -44,7 +44,7 @@ public final class Reflection {
         return result;
     }
 
-    private static Optional<Object> invoke(Method method, Object receiver) {
+    public static Optional<Object> invoke(Method method, Object receiver) {
         try {
             method.trySetAccessible();
             return Optional.ofNullable(method.invoke(receiver));

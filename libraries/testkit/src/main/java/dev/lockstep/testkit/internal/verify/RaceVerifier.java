@@ -83,6 +83,10 @@ public final class RaceVerifier {
         return serial;
     }
 
+    public Trace alone(int call) {
+        return serials.of(List.of(call));
+    }
+
     /** Refuses a race that could prove nothing. */
     public void requireMeaning() {
         new Preconditions(spec, serials, words, notes).require();

@@ -1,0 +1,6 @@
+package com.example.bank;
+
+import org.springframework.boot.autoconfigure.SpringBootApplication;
+
+@SpringBootApplication
+class BankApplication {}

@@ -1,0 +1,156 @@
+package dev.lockstep.testkit.internal.quarkus;
+
+import dev.lockstep.testkit.internal.common.BeanCalls;
+import dev.lockstep.testkit.internal.common.FrameworkScan;
+import dev.lockstep.testkit.internal.common.ObjectFields;
+import dev.lockstep.testkit.internal.recording.Recording;
+import dev.lockstep.testkit.internal.recording.Surroundings;
+import dev.lockstep.testkit.internal.source.TestSource;
+import io.quarkus.arc.Arc;
+import io.quarkus.arc.ClientProxy;
+import io.quarkus.arc.InjectableBean;
+import io.quarkus.arc.ManagedContext;
+import io.quarkus.arc.Subclass;
+import io.quarkus.narayana.jta.QuarkusTransaction;
+import jakarta.enterprise.inject.Any;
+import jakarta.enterprise.inject.spi.BeanManager;
+import jakarta.persistence.EntityManager;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+
+/** Records the calls to the running application. */
+final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadContext {
+    private static final boolean HAS_TRANSACTIONS =
+            ObjectFields.isPresent("io.quarkus.narayana.jta.QuarkusTransaction");
+
+    final Recording recording = new Recording(this);
+
+    private final QuarkusBeans beans;
+    private final List<Object> proxies = QuarkusBeans.proxies().toList();
+
+    /** By the classes of the objects that a test can hold. */
+    private final Map<Class<?>, Class<?>> counted = new HashMap<>();
+
+    QuarkusScan(QuarkusBeans beans) {
+        this.beans = beans;
+        BeanManager manager = Arc.container().beanManager();
+        for (var each : manager.getBeans(Object.class, Any.Literal.INSTANCE)) {
+            InjectableBean<?> bean = (InjectableBean<?>) each;
+            if (bean.getKind() == InjectableBean.Kind.CLASS
+                    && bean.isActive()
+                    && BeanCalls.counts(bean.getBeanClass())) {
+                counted.put(
+                        manager.isNormalScope(bean.getScope())
+                                ? manager.getReference(bean, Object.class, manager.createCreationalContext(bean))
+                                        .getClass()
+                                : intercepted(bean.getBeanClass()),
+                        bean.getBeanClass());
+            }
+        }
+        BeanCalls.hook(counted.keySet(), recording);
+        if (QuarkusBeans.HAS_HTTP) {
+            VertxCalls.addRoute(recording);
+        }
+        recording.connect();
+    }
+
+    /** The class of a bean's instances, which is found without making one. */
+    private static Class<?> intercepted(Class<?> type) {
+        try {
+            return Class.forName(type.getName() + "_Subclass", false, type.getClassLoader());
+        } catch (ClassNotFoundException noInterceptor) {
+            return type;
+        }
+    }
+
+    @Override
+    protected Optional<Class<?>> classOf(Object bean) {
+        return Optional.<Class<?>>ofNullable(counted.get(bean.getClass())).filter(type -> !isPureMock(bean));
+    }
+
+    @Override
+    protected boolean isBean(Object value) {
+        return value instanceof ClientProxy || value instanceof Subclass || counted.containsKey(value.getClass());
+    }
+
+    @Override
+    protected Stream<Object> mocks() {
+        return beans.beans().filter(FrameworkScan::isMock);
+    }
+
+    @Override
+    public List<Surroundings> surroundings() {
+        return Stream.concat(Stream.of(QuarkusTestState.of(proxies)), super.surroundings().stream())
+                .toList();
+    }
+
+    @Override
+    public List<DataSource> dataSources() {
+        return QuarkusBeans.active(DataSource.class).toList();
+    }
+
+    @Override
+    public boolean isInTransaction() {
+        return HAS_TRANSACTIONS && QuarkusTransaction.getStatus() != jakarta.transaction.Status.STATUS_NO_TRANSACTION;
+    }
+
+    @Override
+    protected List<Object> entityManagers() {
+        return QuarkusBeans.active(EntityManager.class)
+                .<Object>map(each -> each)
+                .toList();
+    }
+
+    @Override
+    protected ThreadContext threadContext() {
+        return this;
+    }
+
+    /** A test's thread has a request context. */
+    @Override
+    public @Nullable Object call(Callable<@Nullable Object> work) throws Exception {
+        ManagedContext request = Arc.container().requestContext();
+        request.activate();
+        try {
+            return work.call();
+        } finally {
+            request.terminate();
+        }
+    }
+
+    @Override
+    public String source(TestSource test, String expression, boolean hasValue) {
+        test.member("""
+                private static Object inRequest(%s<?> work) throws Exception {
+                    var request = %s.container().requestContext();
+                    request.activate();
+                    try {
+                        return work.call();
+                    } finally {
+                        request.terminate();
+                    }
+                }""".formatted(test.type(Callable.class), test.type(Arc.class)));
+        return "inRequest(" + TestSource.callable(expression, hasValue) + ")";
+    }
+
+    @Override
+    protected @Nullable Object inNewTransaction(Callable<@Nullable Object> work) {
+        return QuarkusTransaction.requiringNew().call(work);
+    }
+
+    @Override
+    protected String inNewTransaction(TestSource test, String callable) {
+        return test.type(QuarkusTransaction.class) + ".requiringNew().call(" + callable + ")";
+    }
+
+    @Override
+    public TestSource newTest(Class<?> origin, boolean wasInTransaction) {
+        return new TestSource(origin, "jakarta.inject.Inject");
+    }
+}

@@ -1,0 +1,5 @@
+/** Races what has been recorded. */
+@NullMarked
+package dev.lockstep.testkit.internal.scan;
+
+import org.jspecify.annotations.NullMarked;
