@@ -12,7 +12,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -56,7 +55,7 @@ public record ScanSummary(ScanResult result, AcceptedFindings accepted) {
                                 : Text.count(result.findings().size(), "finding"));
         if (!result.findings().isEmpty()) {
             text.table(
-                    List.of("harm", "calls", "where", "id"),
+                    List.of("harm", "id", "calls, and where"),
                     result.findings().stream().map(this::row).toList());
         }
         text.say(counts().stream().map(Tone.PLAIN::of).toList());
@@ -87,14 +86,11 @@ public record ScanSummary(ScanResult result, AcceptedFindings accepted) {
     }
 
     private List<List<Span>> row(ScanFinding finding) {
-        List<String> calls = Set.copyOf(finding.calls()).size() == 1
-                ? List.of(ScanFinding.inWords(finding.calls()))
-                : List.of(finding.calls().get(0), "and " + finding.calls().get(1));
         return List.of(
                 Document.cell(finding.harm() + (accepted.has(finding) ? ", accepted" : "")),
-                calls.stream().map(Tone.PLAIN::of).toList(),
-                Document.cell(finding.location()),
-                Document.cell(finding.id()));
+                Document.cell(finding.id()),
+                Document.cell(ScanFinding.inWords(finding.calls())
+                        + (finding.location().isEmpty() ? "" : ", " + finding.location())));
     }
 
     private static void list(Document text, String title, List<String> lines) {

@@ -26,7 +26,10 @@ final class ReductionPolicy {
     /** With {@code beforeEach} the test says that there is state outside the database, which is worth more time. */
     private static final BigInteger FEW_WITH_OUTSIDE_STATE = BigInteger.valueOf(5_000);
 
-    private static final int MOST_REMEMBERED = 100_000;
+    /** A scan has many races, and those with one preemption are hardly fewer than this. */
+private static final BigInteger FEW_IN_A_SCAN = BigInteger.valueOf(20);
+
+private static final int MOST_REMEMBERED = 100_000;
 
     private final RaceSpec spec;
     private final int calls;
@@ -60,7 +63,7 @@ final class ReductionPolicy {
                                         .mapToInt(Integer::intValue)
                                         .toArray())
                                 .multiply(BigInteger.valueOf(ways))
-                                .compareTo(spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
+                                .compareTo(spec.recorded() != null ? FEW_IN_A_SCAN : spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
                         > 0;
     }
 
