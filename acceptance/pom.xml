@@ -33,6 +33,11 @@
       <version>1.5.9</version>
       <scope>test</scope>
     </dependency>
+        <dependency>
+      <groupId>dev.lockstep</groupId>
+      <artifactId>test-mysql</artifactId>
+      <scope>test</scope>
+    </dependency>
     <!-- It has the schema of SARIF. -->
     <dependency>
       <groupId>com.contrastsecurity</groupId>

@@ -29,4 +29,11 @@ tasks.withType<JavaCompile> {
     options.compilerArgs.add("-parameters")
 }
 
-tasks.test { useJUnitPlatform() }
+tasks.test {
+    useJUnitPlatform()
+
+    // Gradle keeps -D to itself. This lets "gradle test -Dlockstep.scan" through, and shows what the scan prints.
+    val lockstep = providers.systemPropertiesPrefixedBy("lockstep.").get()
+    systemProperties(lockstep)
+    testLogging.showStandardStreams = lockstep.keys.any { it.startsWith("lockstep.scan") }
+}

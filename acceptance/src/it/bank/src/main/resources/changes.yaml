@@ -1,10 +1,21 @@
 databaseChangeLog:
   - changeSet:
-      id: tables
+      id: sequences
       author: bank
+      dbms: "!mysql"
       changes:
         - createSequence: {sequenceName: account_seq, incrementBy: 50}
         - createSequence: {sequenceName: card_seq, incrementBy: 50}
+  - changeSet:
+      id: counters
+      author: bank
+      dbms: mysql
+      changes:
+        - sql: {sql: "create table account_seq as select 1 as next_val; create table card_seq as select 1 as next_val"}
+  - changeSet:
+      id: tables
+      author: bank
+      changes:
         - createTable:
             tableName: member
             columns:

@@ -110,7 +110,7 @@ class SpringScanIT {
                         "Account account = entities.find(Account.class, id);",
                         "if (members.existsByEmail(joining.email())) {",
                         "entities.find(Member.class, id).name = name;",
-                        "add(from, -1);");
+                        ".executeUpdate();");
     }
 
     @Test

@@ -130,6 +130,11 @@ class ModelsIT {
     }
 
     @Test
+    void aStarterWhoseChangesDoNotMeetIsNotCalledFinished() {
+        assertThat(likeQuarkus.run("init", "Rack").expect(2).err()).contains("do not meet");
+    }
+
+    @Test
     void aListStartsWithAnElementSoThatItsLostUpdateShows() {
         assertThat(starter(likeQuarkus, "Tray").verdict()).isEqualTo(Verdict.ANOMALY);
     }

@@ -58,6 +58,55 @@ class MySqlIT {
     }
 
     @Test
+    void aResultNamesNoSwitchThatTheServerLacks() {
+        Served served = Served.shared(Database.MYSQL);
+
+        assertThat(served.run("run", "lost-update").out()).contains("MySQL").doesNotContain("snapshot isolation");
+        assertThat(served.run("check", "p4-lost-update").expect(0).out()).doesNotContain("snapshot isolation off");
+    }
+
+    @Test
+    void aLockInASecondaryIndexIsNamedByItsColumn() {
+        RunResult run =
+                Served.shared(Database.MYSQL).play("""
+                schema: ['create table job (id int primary key, state int, key state (state))']
+                given: [{sql: "insert into job values (1, 0)"}]
+                steps:
+                - T1: {sql: select id from job where state = 0 for update}
+                - T2: {sql: select id from job where state = 0 for update}
+                - T1: commit
+                - T2: commit
+                """, new Settings(Isolation.READ_COMMITTED, null, null, null));
+
+        assertThat(run.steps().get(1).lock().toString())
+                .contains("a row with state = 0")
+                .doesNotContain("row 0");
+    }
+
+    @Test
+    void aDeadlockCitesNoStepThatCameAfterTheWait() {
+        RunResult run =
+                Served.shared(Database.MYSQL).play("""
+                given: [{Item: {id: 1}}, {Item: {id: 2}}]
+                steps:
+                - T1: {bulk: update Item set amount = 1 where id = 1}
+                - T2: {bulk: update Item set amount = 2 where id = 2}
+                - T1: {bulk: update Item set amount = 3 where id = 2}
+                - T2: {bulk: update Item set amount = 4 where id = 2}
+                - T2: {bulk: update Item set amount = 5 where id = 1}
+                - T1: commit
+                - T2: commit
+                """, new Settings(Isolation.READ_COMMITTED, null, null, null));
+
+        assertThat(run.deadlocks().get(0).sides())
+                .filteredOn(side -> side.tx().equals("T1"))
+                .singleElement()
+                .asString()
+                .contains("since step 2")
+                .doesNotContain("step 4", "or 4", "and 4");
+    }
+
+    @Test
     void aSharedLockCountsWhereverItsRowStandsAmongThoseThatWereRead() {
         RunResult run = Served.shared(Database.MYSQL).play("""
                 given: [{Item: {id: 1}}, {Item: {id: 2}}, {Item: {id: 3}}]

@@ -17,7 +17,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.ToDoubleFunction;
@@ -96,12 +95,14 @@ final class Checker {
                 .stream()
                 .filter(cell -> when.snapshotIsolation().isEmpty()
                         || server.snapshotIsolationSwitch()
-                        || Objects.equals(
-                                cell.snapshotIsolation(), server.defaults().snapshotIsolation()))
+                        || (database != Database.POSTGRES && Boolean.FALSE.equals(cell.snapshotIsolation())))
                 .toList();
         List<PlayOptions.Job> jobs = possible.stream()
                 // Off is how a server without the switch always is.
                 .filter(cell -> flags.admits(cell.or(new Settings(null, null, false, null))))
+                .map(cell -> server.snapshotIsolationSwitch() || Boolean.TRUE.equals(cell.snapshotIsolation())
+                        ? cell
+                        : new Settings(cell.isolation(), cell.versioning(), null, cell.lockMode()))
                 .map(cell -> new PlayOptions.Job(source, cell))
                 .toList();
         return new Block(

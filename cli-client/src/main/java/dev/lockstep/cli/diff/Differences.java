@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.lockstep.cli.run.Behaviour;
 import dev.lockstep.result.Environment;
 import dev.lockstep.result.RunResult;
+import dev.lockstep.settings.Database;
 import dev.lockstep.settings.LockMode;
 import dev.lockstep.settings.Settings;
 import java.util.LinkedHashMap;
@@ -13,6 +14,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,22 +44,24 @@ public record Differences(
     }
 
     static Differences between(List<RunResult> before, List<RunResult> after) {
+        Function<RunResult, Settings> settings = comparable(Stream.concat(before.stream(), after.stream()));
         List<Axis> differing = axes().filter(axis -> {
-                    List<Settings> left = values(before, axis);
-                    List<Settings> right = values(after, axis);
+                    List<Settings> left = values(before, settings, axis);
+                    List<Settings> right = values(after, settings, axis);
                     return left.size() == 1 && right.size() == 1 && !left.equals(right);
                 })
                 .toList();
         Optional<Axis> axis = differing.size() == 1 ? Optional.of(differing.get(0)) : Optional.empty();
-        UnaryOperator<Settings> shared = axis.map(Axis::without).orElse(UnaryOperator.identity());
+        Function<RunResult, Settings> shared =
+                settings.andThen(axis.map(Axis::without).orElse(UnaryOperator.identity()));
         Map<Key, Map<String, Set<String>>> left = behaviours(before, shared);
         Map<Key, Map<String, Set<String>>> right = behaviours(after, shared);
         List<Key> both = left.keySet().stream().filter(right::containsKey).toList();
         return new Differences(
                 axis.map(one -> new Across(
                                 one.name,
-                                label(values(before, one).get(0), before),
-                                label(values(after, one).get(0), after)))
+                                label(values(before, settings, one).get(0), before),
+                                label(values(after, settings, one).get(0), after)))
                         .orElse(null),
                 both.size(),
                 both.stream()
@@ -91,8 +95,27 @@ public record Differences(
                         s -> new Settings(s.isolation(), s.versioning(), s.snapshotIsolation(), null)));
     }
 
-    private static List<Settings> values(List<RunResult> runs, Axis axis) {
-        return runs.stream().map(RunResult::settings).map(axis.only).distinct().toList();
+    /** InnoDB with no switch for snapshot isolation behaves as with it off. Saved results say either, and must meet. */
+    private static Function<RunResult, Settings> comparable(Stream<RunResult> all) {
+        boolean anySwitch =
+                all.anyMatch(run -> run.settings().snapshotIsolation() != null && !isOn(run, Database.MYSQL));
+        return run -> {
+            Settings own = run.settings();
+            return isOn(run, Database.MYSQL) || (isOn(run, Database.MARIADB) && own.snapshotIsolation() == null)
+                    ? new Settings(own.isolation(), own.versioning(), anySwitch ? false : null, own.lockMode())
+                    : own;
+        };
+    }
+
+    private static boolean isOn(RunResult run, Database database) {
+        return Optional.ofNullable(run.environment())
+                .map(Environment::database)
+                .filter(database.productName()::equals)
+                .isPresent();
+    }
+
+    private static List<Settings> values(List<RunResult> runs, Function<RunResult, Settings> settings, Axis axis) {
+        return runs.stream().map(settings).map(axis.only).distinct().toList();
     }
 
     private static String label(Settings value, List<RunResult> runs) {
@@ -104,11 +127,12 @@ public record Differences(
     }
 
     /** Repeated runs share a key, and so can have several values for one fact. */
-    private static Map<Key, Map<String, Set<String>>> behaviours(List<RunResult> runs, UnaryOperator<Settings> shared) {
+    private static Map<Key, Map<String, Set<String>>> behaviours(
+            List<RunResult> runs, Function<RunResult, Settings> shared) {
         Map<Key, Map<String, Set<String>>> behaviours = new LinkedHashMap<>();
         for (RunResult run : runs) {
             Map<String, Set<String>> facts = behaviours.computeIfAbsent(
-                    new Key(run.scenario(), shared.apply(run.settings())), key -> new LinkedHashMap<>());
+                    new Key(run.scenario(), shared.apply(run)), key -> new LinkedHashMap<>());
             Behaviour.of(run)
                     .forEach((what, value) ->
                             facts.computeIfAbsent(what, key -> new TreeSet<>()).add(value));

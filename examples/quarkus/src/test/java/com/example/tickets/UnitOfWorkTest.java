@@ -77,7 +77,7 @@ class UnitOfWorkTest {
     @Test
     void aDoubleChargeUnderVersion() {
         assertThat(finding(twice(() -> payments.pay(booking.id))))
-                .contains("the effect Gateway.charge happens twice", "Claim the work first");
+                .contains("the effect Gateway.charge happens twice", "claim the work first");
 
         twice(() -> payments.claimAndPay(booking.id)).check();
     }

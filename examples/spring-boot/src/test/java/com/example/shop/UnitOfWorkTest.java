@@ -74,7 +74,7 @@ class UnitOfWorkTest {
     @Test
     void aDoubleChargeUnderVersion() {
         assertThat(finding(twice(() -> payments.pay(7))))
-                .contains("the effect Gateway.charge happens twice", "Claim the work first");
+                .contains("the effect Gateway.charge happens twice", "claim the work first");
 
         twice(() -> payments.claimAndPay(7)).check();
     }

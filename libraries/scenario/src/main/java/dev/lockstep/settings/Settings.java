@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What a run is played with. In a request, null leaves the choice to the scenario and then to the server. In a result,
- * only {@code snapshotIsolation} can be null: on PostgreSQL, which has no such switch.
+ * only {@code snapshotIsolation} can be null: on a server that has no such switch.
  */
 public record Settings(
         @Nullable Isolation isolation,

@@ -14,6 +14,7 @@ import dev.lockstep.testkit.internal.spec.FaultPlan;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.spec.Workers;
 import dev.lockstep.testkit.internal.stack.CallSite;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -58,7 +59,7 @@ public final class Race {
     private final List<String> repeatable = new ArrayList<>();
     private final List<Callable<?>> beforeEach = new ArrayList<>();
     private final List<RaceSpec.Invariant> invariants = new ArrayList<>();
-    private final List<Class<? extends Throwable>> tolerated = new ArrayList<>();
+    private final List<Predicate<Throwable>> tolerated = new ArrayList<>();
     private final List<Predicate<@Nullable Object>> toleratedResults = new ArrayList<>();
     private final List<String> ignored = new ArrayList<>();
     private final List<String> idTables = new ArrayList<>();
@@ -193,8 +194,25 @@ public final class Race {
     @SafeVarargs
     public final Race tolerate(Class<? extends Throwable>... types) {
         for (Class<? extends Throwable> type : types) {
-            tolerated.add(requireNonNull(type, "a type is null"));
+            tolerated.add(requireNonNull(type, "a type is null")::isInstance);
         }
+        return this;
+    }
+
+    /**
+     * The same for an {@link SQLException} with one of these SQL states, such as {@code "40001"}. Where a server gives one state
+     * to many errors, add its own code, as in {@code "23000/1062"}.
+     */
+    public Race tolerate(String sqlState, String... others) {
+        Stream.concat(Stream.of(sqlState), Stream.of(others)).forEach(state -> {
+            require(
+                    state.matches("[0-9A-Z]{5}(/[1-9]\\d*)?"),
+                    "'" + state
+                            + "' is no SQL state. Give its five digits and capitals, as in \"40001\", or those and the server's code, as in \"23000/1062\"");
+            tolerated.add(link -> link instanceof SQLException error
+                    && (state.equals(error.getSQLState())
+                            || state.equals(error.getSQLState() + "/" + error.getErrorCode())));
+        });
         return this;
     }
 

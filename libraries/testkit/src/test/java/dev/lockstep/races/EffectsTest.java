@@ -87,7 +87,7 @@ class EffectsTest {
                 }
             };
             assertThat(finds(Finding.Kind.ANOMALY, db.race().run("a", handle).run("b", handle)))
-                    .contains("the effect mail happens twice", "Claim the work before the effect");
+                    .contains("the effect mail happens twice", "Untried: claim the work first");
         }
     }
 

@@ -117,7 +117,7 @@ class FaultsTest {
                             "pay is left half done",
                             fault + ":",
                             "wholly or not at all",
-                            "Do all of it in one transaction");
+                            "do all of it in one transaction");
             assertThat(finds(
                             Finding.Kind.ANOMALY,
                             db.race().run("pay", apart).faults(fault).only(orderOf(text))))
@@ -205,7 +205,7 @@ class FaultsTest {
             });
             assertThat(finds(
                             Finding.Kind.ANOMALY, db.race().run("pay", lastOnly).faults(Fault.ABORT)))
-                    .contains("Step 1 was rolled back with the deadlock in step 2", "Retry the whole transaction");
+                    .contains("Step 1 was rolled back with the deadlock in step 2", "retry the whole transaction");
             Race.Action whole = () -> {
                 try {
                     transfer(db).run();
@@ -300,7 +300,7 @@ class FaultsTest {
             assertThat(finds(
                             Finding.Kind.ANOMALY,
                             db.race().run("a", buy).run("b", buy).faults(Fault.ABORT)))
-                    .contains("stock 4", "stock 3", "Retry the whole transaction, with its reads");
+                    .contains("stock 4", "stock 3", "retry the whole transaction, with its reads");
         }
     }
 

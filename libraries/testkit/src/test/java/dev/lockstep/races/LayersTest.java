@@ -24,7 +24,7 @@ class LayersTest {
                             "text sql jdbc compare database database.innodb database.postgres login embedded snapshot undo locks conflict schedule search verify"),
                     within(
                             "dev.lockstep.testkit.internal.",
-                            "stack limits spec value trace session operation jdbc outside state fault runtime finding verify search report source recording results"),
+                            "stack limits spec value trace session operation jdbc outside state fault runtime finding verify search trial report source recording results"),
                     within("dev.lockstep.", "testkit.internal testkit.internal.scan testkit"))
             .flatMap(packages -> packages)
             .toList();

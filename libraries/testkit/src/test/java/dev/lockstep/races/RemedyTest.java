@@ -48,7 +48,7 @@ class RemedyTest {
             assertThat(report)
                     .startsWith(
                             "ANOMALY: both calls returned Booking[…]; run one after the other, one throws IllegalStateException")
-                    .contains("still saw the snapshot from step 1", "Take the lock before any plain read");
+                    .contains("still saw the snapshot from step 1", "take the lock before any plain read");
             passes(db.twice(() -> db.inTransaction(() -> lockAndBook(db))));
         }
     }

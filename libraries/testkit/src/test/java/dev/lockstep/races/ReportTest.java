@@ -38,7 +38,7 @@ class ReportTest {
                             " stock 1",
                             " 1 row changed",
                             "commit",
-                            "Remedy: ",
+                            "Cause: ",
                             "FOR UPDATE")
                     .containsPattern("at dev\\.lockstep\\.races\\.Db\\.sellFrom\\(Db\\.java:\\d+\\)\n");
             assertThat(failure.getStackTrace())
@@ -55,7 +55,9 @@ class ReportTest {
             assertThat(order).isEqualTo("first:2, second:4, first:2");
             Report again = db.twice(db::buy).only(order).explore();
             assertThat(again.played()).isOne();
-            assertThat(Races.oneLine(again)).startsWith(found.substring(0, found.indexOf("Swimlanes")));
+            assertThat(Races.oneLine(again))
+                    .startsWith(found.substring(0, found.indexOf("Tried:")))
+                    .doesNotContain("Tried:");
             refuses(db.twice(db::buyWithLock).only(order), "does not fit these calls");
             refuses(db.twice(db::buy).only("first:2, third:1"), "cannot read the order", "third:1");
         }

@@ -229,7 +229,7 @@ class TasksTest {
                                                             .join()))))
                     .contains(
                             "buy/task1 waits for a database lock that buy holds",
-                            "Do not wait for other threads while holding locks");
+                            "do not wait for other threads while holding locks");
         }
     }
 

@@ -68,7 +68,10 @@ public class Server {
         return new ServerInfo(
                 new Environment(dialect.name(), facts.version(), org.hibernate.Version.getVersionString()),
                 new Settings(
-                        Isolation.parse(facts.isolation()), Versioning.NONE, facts.snapshotIsolation(), LockMode.NONE),
+                        Isolation.parse(facts.isolation()),
+                        Versioning.NONE,
+                        facts.snapshotSwitch() ? facts.snapshotIsolation() : null,
+                        LockMode.NONE),
                 facts.snapshotSwitch(),
                 facts.durabilitySetting()
                         + (facts.durable()

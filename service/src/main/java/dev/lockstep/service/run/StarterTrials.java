@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lockstep.api.Outline;
 import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.text.Text;
+import dev.lockstep.result.Outcome;
+import dev.lockstep.result.Verdict;
 import dev.lockstep.scenario.Scenario;
 import dev.lockstep.scenario.ScenarioReader;
 import dev.lockstep.scenario.ScenarioWriter;
@@ -13,6 +15,7 @@ import dev.lockstep.service.engine.Engine;
 import dev.lockstep.service.engine.Plan;
 import dev.lockstep.service.engine.ScenarioTrace;
 import dev.lockstep.service.mapping.Starters;
+import dev.lockstep.service.verify.ScenarioVerifier;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Settings;
 import jakarta.inject.Singleton;
@@ -23,7 +26,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Picks the draft of a starter scenario that really changes its row, by playing each with its transactions one after the other. */
+/** Picks the draft of a starter scenario that really changes its row, and whose changes meet, by playing each. */
 @Singleton
 class StarterTrials {
 
@@ -87,8 +90,18 @@ class StarterTrials {
                 .flatMap(step -> play.step(step).result().sql().stream())
                 .anyMatch(sql -> !SqlDescription.of(sql).verb().equals("select"));
         return failure.or(() -> writes && keepsChanges(play)
-                ? Optional.empty()
+                ? harmless(plan)
                 : Optional.of("What its steps change is not stored: choose another attribute."));
+    }
+
+    /** A draft that is safe because a transaction is refused shows what guards the entity. One in which both commit shows nothing. */
+    private Optional<String> harmless(Plan plan) {
+        ScenarioVerifier.Judgement overlap =
+                engine.withRunner(plan, runner -> new ScenarioVerifier().verify(runner, runner.playAsWritten(false)));
+        return overlap.verdict() == Verdict.SAFE
+                        && overlap.play().transactions().stream().allMatch(one -> one.outcome() == Outcome.COMMITTED)
+                ? Optional.of("Its two changes do not meet, so none is lost: have both change the same value.")
+                : Optional.empty();
     }
 
     /** A callback can overwrite it. */

@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * and no counter goes back.
  */
 public interface RowWriter extends AutoCloseable {
+    String TRIAL_KEY = Journals.PREFIX + "_key";
+
     /** Rows to write or to remove. */
     sealed interface Images {
         boolean isEmpty();
@@ -92,6 +94,11 @@ public interface RowWriter extends AutoCloseable {
 
     /** Removes the large objects that these rows refer to, unless they were there before the race. */
     default void dropNewObjects(Table table, List<List<@Nullable String>> rows) throws SQLException {}
+
+    /** Adds a unique index with the name {@link #TRIAL_KEY}. False if the server refuses, or if it could not be dropped without a trace. */
+    boolean addTrialKey(Table table, List<Table.Column> columns);
+
+    void dropTrialKeys() throws SQLException;
 
     /** The sessions in this database, in words, by their ids. */
     Map<Long, String> clients() throws SQLException;

@@ -5,6 +5,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Shows a listener what goes through a connection and its statements, and lets it decide when. */
@@ -29,6 +30,11 @@ public final class InterceptedConnection {
          */
         default BatchForm formOf(Statement target, List<SentStatement> entries, boolean repeatable) {
             return BatchForm.WHOLE;
+        }
+
+        /** Another text with the same parameters, to send in the place of a query's. */
+        default Optional<String> amended(String sql) {
+            return Optional.empty();
         }
 
         /**

@@ -13,6 +13,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Remembers a statement's values and batch, and hands its executions to the listener. */
@@ -26,6 +27,7 @@ final class InterceptedStatement implements Proxies.Handler {
     private final Map<Object, SplitBatch.Setter> setters = new HashMap<>();
     private final List<SplitBatch.Entry> batch = new ArrayList<>();
     private @Nullable SplitBatch split;
+    private @Nullable SubstituteQuery substitute;
 
     /** False once a value or an entry went by while the listener wanted none. */
     private boolean sawAll = true;
@@ -57,13 +59,26 @@ final class InterceptedStatement implements Proxies.Handler {
             split.close();
             split = null;
         }
+        if (substitute != null && (name.equals("close") || name.startsWith("execute"))) {
+            substitute.statement().close();
+            substitute = null;
+        }
+        Optional<String> amended = name.equals("execute") || name.equals("executeQuery")
+                ? listener.amended(arguments.length > 0 && arguments[0] instanceof String sql ? sql : prepared)
+                : Optional.empty();
+        if (amended.isPresent()) {
+            return executeAs(amended.get(), method, arguments.clone());
+        }
         if (name.startsWith("execute")) {
             InterceptedConnection.Call call = () -> Proxies.call(target, method, arguments);
             return name.endsWith("Batch")
                     ? executeBatch(name, call)
                     : listener.execute(target, name, List.of(sent(arguments)), call);
         }
-        Object result = Proxies.call(target, method, arguments);
+        Object result = Proxies.call(
+                substitute != null && SubstituteQuery.answers(name) ? substitute.statement() : target,
+                method,
+                arguments);
         if (name.equals("getConnection")) {
             return connection;
         }
@@ -72,6 +87,20 @@ final class InterceptedStatement implements Proxies.Handler {
         }
         sawAll = false;
         return result;
+    }
+
+    private @Nullable Object executeAs(String sql, Method method, @Nullable Object[] arguments) throws SQLException {
+        if (arguments.length > 0) {
+            arguments[0] = sql;
+        } else {
+            substitute = SubstituteQuery.of(target, sql, setters.values());
+        }
+        Statement sender = substitute == null ? target : substitute.statement();
+        return listener.execute(
+                sender,
+                method.getName(),
+                List.of(new SentStatement(sql, new ArrayList<>(values))),
+                () -> Proxies.call(sender, method, arguments));
     }
 
     private @Nullable Object executeBatch(String name, InterceptedConnection.Call call) throws SQLException {

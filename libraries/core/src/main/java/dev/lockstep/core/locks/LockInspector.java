@@ -30,6 +30,9 @@ final class LockInspector {
     private final Predicate<String> secretColumns;
     private final Map<Long, Locks.Wanted> lastWaits = new ConcurrentHashMap<>();
 
+    /** By the place of a statement that waits. */
+    private final Map<Long, Set<Long>> firstHolders = new ConcurrentHashMap<>();
+
     LockInspector(Locks locks, boolean privateTables, Predicate<String> secretColumns) {
         this.locks = locks;
         this.privateTables = privateTables;
@@ -44,6 +47,9 @@ final class LockInspector {
                     .map(told -> {
                         Locks.Wanted wanted = pastTheQueue(told, sessions);
                         lastWaits.put(session, wanted);
+                        Optional.ofNullable(sessions.get(session))
+                                .flatMap(SessionHistory::last)
+                                .ifPresent(waiting -> firstHolders.putIfAbsent(waiting.place(), wanted.holders()));
                         return inWords(wanted, sessions);
                     });
         } catch (SQLException untold) {
@@ -173,14 +179,26 @@ final class LockInspector {
             SessionHistory history = sessions.get(holder);
             steps.put(
                     history == null ? "another session" : history.name(),
-                    history == null ? List.of() : stepsThatLocked(holder, history, wanted));
+                    history == null
+                            ? List.of()
+                            : stepsThatLocked(holder, history, wanted, waitBegan(wanted, holder, sessions)));
         }
         Locks.Key key = wanted.key();
         return LockWords.of(wanted, steps, key == null || key.columns().stream().noneMatch(secretColumns));
     }
 
+    /** The place of the statement that waits, unless it has waited for somebody else first, and can have come to this lock at any time. */
+    private long waitBegan(Locks.Wanted wanted, long holder, Map<Long, SessionHistory> sessions) {
+        return Optional.ofNullable(sessions.get(wanted.session()))
+                .flatMap(SessionHistory::last)
+                .map(SessionHistory.Sent::place)
+                .filter(place ->
+                        firstHolders.getOrDefault(place, Set.of(holder)).contains(holder))
+                .orElse(Long.MAX_VALUE);
+    }
+
     /** No server says which statement took a lock. These are all that can have. */
-    private List<Integer> stepsThatLocked(long session, SessionHistory holder, Locks.Wanted wanted) {
+    private List<Integer> stepsThatLocked(long session, SessionHistory holder, Locks.Wanted wanted, long before) {
         String table = wanted.table();
         if (table == null || wanted.kind() == Locks.Kind.TABLE) {
             return List.of();
@@ -191,7 +209,11 @@ final class LockInspector {
                         && locking.size() > 1
                         && hasLockedNothing(sent, lastWaits.get(session), wanted));
         waiting.ifPresent(sent -> locking.remove(locking.size() - 1));
-        return locking.stream().map(SessionHistory.Sent::step).distinct().toList();
+        return locking.stream()
+                .filter(sent -> sent.place() < before)
+                .map(SessionHistory.Sent::step)
+                .distinct()
+                .toList();
     }
 
     /** A waiting insert has locked no gap, and a statement on one key nothing yet. */

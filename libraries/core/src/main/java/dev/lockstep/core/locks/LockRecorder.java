@@ -15,6 +15,7 @@ import java.util.function.Predicate;
 public final class LockRecorder {
     private final LockInspector inspector;
     private final Map<Long, SessionHistory> sessions = new HashMap<>();
+    private long sent;
 
     /**
      * Make it before the execution begins.
@@ -34,7 +35,9 @@ public final class LockRecorder {
     /** A statement of a transaction that has begun goes out, with its values. */
     public synchronized void sends(long session, int step, String sql) {
         goesOn(session);
-        requireNonNull(sessions.get(session)).statements().add(new SessionHistory.Sent(step, SqlDescription.of(sql)));
+        requireNonNull(sessions.get(session))
+                .statements()
+                .add(new SessionHistory.Sent(step, sent++, SqlDescription.of(sql)));
     }
 
     /** The lock that the session has begun to wait for, if the server tells. */

@@ -45,10 +45,18 @@ final class LockWords {
         String value = key == null
                 ? null
                 : key.text() != null && key.columns().size() > 1 ? "(" + key.text() + ")" : key.text();
-        String row = value == null ? "a row" : "row " + value;
-        String place = wanted.index() == null || wanted.index().matches("PRIMARY|GEN_CLUST_INDEX")
-                ? " of " + table
-                : " in " + index;
+        boolean primary = wanted.index() == null || wanted.index().matches("PRIMARY|GEN_CLUST_INDEX");
+        // The values of another index are no id.
+        String row = key == null || value == null
+                ? "a row"
+                : primary
+                        ? "row " + value
+                        : "a row with "
+                                + (key.columns().size() > 1
+                                        ? "(" + String.join(", ", key.columns()) + ")"
+                                        : String.join("", key.columns()))
+                                + " = " + value;
+        String place = primary ? " of " + table : " in " + index;
         return switch (wanted.kind()) {
             case GAP ->
                 "to insert into "

@@ -13,8 +13,8 @@ import java.util.Optional;
  * @param readsLock whether its plain reads take locks
  */
 record SessionHistory(String name, List<Sent> statements, boolean waiting, boolean readsLock) {
-    /** A statement, and the number of its step. */
-    record Sent(int step, SqlDescription sql) {
+    /** A statement, with the number of its step, and its place among all that the execution has sent. */
+    record Sent(int step, long place, SqlDescription sql) {
         boolean names(String table) {
             return sql.words().contains(table.toLowerCase(Locale.ROOT));
         }

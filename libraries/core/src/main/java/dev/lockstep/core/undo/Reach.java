@@ -10,6 +10,7 @@ import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.sql.StatementCache;
 import java.sql.SQLException;
 import java.util.ArrayDeque;
+import java.util.Collections;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
@@ -47,6 +48,19 @@ record Reach(Set<Table> written, Set<Table> held, boolean truncates, boolean thr
             return store.routines().isEmpty()
                     ? Set.of()
                     : follow(SqlDescription.of(String.join(" ", store.routines()))).written;
+        }
+
+        /**
+         * These tables, and those whose triggers get to one of them. To lock a table is to lock what its triggers name, so it cannot
+         * be watched any more once a transaction holds one of those.
+         */
+        Set<Table> withTriggersOn(Set<Table> tables) {
+            Set<Table> all = new LinkedHashSet<>(tables);
+            store.tables().stream()
+                    .filter(Table::opaque)
+                    .filter(table -> !Collections.disjoint(follow(SqlDescription.of(table.quoted())).held, tables))
+                    .forEach(all::add);
+            return all;
         }
 
         private Reach find(SqlDescription sql) {

@@ -34,6 +34,7 @@ public final class Recovery {
             boolean any = first.hasJournals();
             if (any) {
                 try (RowWriter writer = first.writer()) {
+                    writer.dropTrialKeys();
                     writer.journals().mendTriggers();
                 }
             }

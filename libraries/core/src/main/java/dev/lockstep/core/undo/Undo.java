@@ -52,6 +52,7 @@ public final class Undo implements AutoCloseable {
     private volatile @Nullable List<Reversal> lastRead;
     private volatile boolean distrustful;
     private volatile boolean dirty;
+    private boolean hasTrialKey;
 
     public Undo(Snapshot snapshot, SchemaModel.Engine engine, Consumer<String> notes) throws SQLException {
         this.snapshot = snapshot;
@@ -118,7 +119,7 @@ public final class Undo implements AutoCloseable {
         Set<Table> needed =
                 writer.journals().blockedByReaders() || sql.mayName("lock") ? reach.held() : reach.written();
         if (!objections.keySet().containsAll(needed)) {
-            watch(needed);
+            watch(writer.journals().blockedByReaders() ? reaches.withTriggersOn(needed) : needed);
         }
         return reach.written().stream()
                 .filter(table -> !leftAlone.contains(table.name()))
@@ -259,6 +260,21 @@ public final class Undo implements AutoCloseable {
         return missed;
     }
 
+    /**
+     * Puts the rows back, and gives a table a unique key until the scope is closed. Empty if that cannot be done, or could not be undone.
+     * It takes a journal, by which the next race would know after a kill that there is a key to drop.
+     */
+    public synchronized Optional<Scope> withTrialKey(Table table, List<Table.Column> columns) throws SQLException {
+        restore();
+        hasTrialKey = reverser.journaled.contains(table) && writer.addTrialKey(table, columns);
+        return hasTrialKey ? Optional.of(this::dropTrialKeys) : Optional.empty();
+    }
+
+    private synchronized void dropTrialKeys() throws SQLException {
+        writer.dropTrialKeys();
+        hasTrialKey = false;
+    }
+
     /** Whether writes of the race may still be there. */
     public boolean isDirty() {
         return dirty;
@@ -280,7 +296,7 @@ public final class Undo implements AutoCloseable {
     @Override
     public synchronized void close() throws SQLException {
         try (writer) {
-            if (!dirty) {
+            if (!dirty && !hasTrialKey) {
                 reverser.compared.values().forEach(copy -> copy.file.delete());
                 writer.journals().remove();
             }

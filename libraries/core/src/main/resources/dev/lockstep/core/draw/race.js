@@ -24,7 +24,8 @@ export function drawRace(race) {
       { class: "verdict bad" },
       element("h3", {}, badge("bad", race.kind)),
       race.headline.map((sentence) => element("p", {}, sentence)),
-      element("p", {}, element("strong", {}, "Remedy: "), race.remedy),
+      element("p", {}, element("strong", {}, "Cause: "), race.cause),
+      race.remedies.map((line) => element("p", {}, element("strong", {}, line.replace(/ .*/s, "")), line.replace(/^\S*/, ""))),
       race.notes.map((note) => element("p", { class: "quiet" }, note)),
     ),
     element(

@@ -17,8 +17,8 @@
  * @typedef {{tx: string, step: number | null, event: "queued" | "waits" | "stops" | "ends", statements: number,
  *   lock?: Lock}} Moment
  * @typedef {{steps: Step[], timeline: Moment[]}} Timeline
- * @typedef {Timeline & {kind: string, headline: string[], remedy: string, notes: string[], replay: string,
- *   server: string, calls: string[], deadlocks: Deadlock[]}} Race
+ * @typedef {Timeline & {kind: string, headline: string[], cause: string, remedies: string[], notes: string[],
+ *   replay: string, server: string, calls: string[], deadlocks: Deadlock[]}} Race
  * @typedef {{id: string, harm: string, calls: string[], test: string, location: string, headline: string,
  *   raceTest: string, raceTestFile: string, swimlanes: Race}} ScanFinding
  * @typedef {{summary: string[], accepted: string[], findings: ScanFinding[],

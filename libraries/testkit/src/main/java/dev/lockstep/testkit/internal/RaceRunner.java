@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import dev.lockstep.core.compare.GeneratedValues;
 import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Journals;
+import dev.lockstep.core.database.Scope;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
@@ -14,6 +15,7 @@ import dev.lockstep.testkit.internal.report.ReportText;
 import dev.lockstep.testkit.internal.report.Reporter;
 import dev.lockstep.testkit.internal.runtime.CallRunner;
 import dev.lockstep.testkit.internal.runtime.CallThreads;
+import dev.lockstep.testkit.internal.runtime.Lessons;
 import dev.lockstep.testkit.internal.runtime.StatementRouter;
 import dev.lockstep.testkit.internal.search.RaceSearch;
 import dev.lockstep.testkit.internal.search.Screening;
@@ -21,11 +23,18 @@ import dev.lockstep.testkit.internal.search.SearchResult;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.ObservationReader;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.trial.Trials;
+import dev.lockstep.testkit.internal.trial.Tried;
 import dev.lockstep.testkit.internal.value.Passwords;
 import dev.lockstep.testkit.internal.value.ReturnValues;
 import java.sql.SQLException;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** One race from end to end: it takes its turn, copies the rows, searches, reports, and puts the rows back. */
@@ -41,6 +50,9 @@ public final class RaceRunner {
     private final TimeBudget clock;
     private final ReturnValues copies;
     private final Applications applications;
+
+    /** By the order of each finding. */
+    private final Map<Long, List<Tried>> tried = new HashMap<>();
 
     private RaceRunner(
             RaceSpec spec, RaceDatabase database, StatementRouter router, Notes notes, Applications applications) {
@@ -96,7 +108,7 @@ public final class RaceRunner {
                     ? first.get()
                     : race.search(threads, screening).orElseThrow();
             race.removeJournals();
-            return new Reporter(spec, database, result, notes, passwords).report(race.clock.elapsed());
+            return new Reporter(spec, database, result, race.tried, notes, passwords).report(race.clock.elapsed());
         } catch (SQLException e) {
             throw RaceDatabase.failure(e);
         }
@@ -107,10 +119,7 @@ public final class RaceRunner {
         SearchResult result;
         try {
             try {
-                CallRunner runner =
-                        new CallRunner(spec, database, router, threads, reader, copies, clock, applications);
-                result = new RaceSearch(spec, database, runner, new GeneratedValues(reader), clock, notes, screening)
-                        .search();
+                result = searchAndTry(threads, screening);
             } finally {
                 threads.awaitStragglers(notes);
                 // A wrong name can be why a race was refused.
@@ -145,6 +154,34 @@ public final class RaceRunner {
         } catch (SQLException e) {
             throw new DatabaseException(notPutBack(e), e);
         }
+    }
+
+    /** The trials go on from what the search has learnt. What they have to note is not about the code as it is. */
+    private SearchResult searchAndTry(CallThreads threads, Screening screening) throws SQLException {
+        Lessons lessons = new Lessons();
+        GeneratedValues generated = new GeneratedValues(reader);
+        Function<TimeBudget, CallRunner> runners = budget ->
+                new CallRunner(spec, database, router, threads, reader, copies, budget, applications, lessons);
+        CallRunner runner = runners.apply(clock);
+        SearchResult result = new RaceSearch(spec, database, runner, generated, clock, notes, screening).search();
+        Trials trials = new Trials(
+                database,
+                (amendment, ofTrial, budget) -> {
+                    try (Scope unused = router.amend(amendment)) {
+                        return new RaceSearch(
+                                        spec, database, runners.apply(budget), generated, budget, new Notes(), ofTrial)
+                                .search();
+                    }
+                },
+                clock.elapsed());
+        for (SearchResult.Met met : result.findings().stream()
+                .sorted(Comparator.comparing(each -> each.finding().violation().harm()))
+                .toList()) {
+            if (Trials.areWanted(spec) && runner.canRunAgain() && screening.wantsTrials(met.finding())) {
+                tried.put(met.order(), trials.of(met));
+            }
+        }
+        return result;
     }
 
     private static String notPutBack(SQLException cause) {

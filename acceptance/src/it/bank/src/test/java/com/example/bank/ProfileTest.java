@@ -44,6 +44,7 @@ class ProfileTest {
                 .retrieve()
                 .toBodilessEntity();
 
-        assertThat(client.get().uri("/1").retrieve().body(String.class)).isEqualTo("<img src=x onerror=alert(1)></script>");
+        assertThat(client.get().uri("/1").retrieve().body(String.class))
+                .isEqualTo("<img src=x onerror=alert(1)></script>");
     }
 }

@@ -13,6 +13,7 @@ import dev.lockstep.core.database.TableReader;
 import dev.lockstep.core.database.TableStore;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -215,6 +216,32 @@ final class InnoDbRowWriter implements RowWriter {
             }
         }
         return Optional.empty();
+    }
+
+    /** An index that begins with a foreign key's column can take the place of that key's own, and in a table with no key it orders the rows. */
+    @Override
+    public boolean addTrialKey(Table table, List<Table.Column> columns) {
+        List<Table.Column> sorted = columns.stream()
+                .sorted(Comparator.comparing(column -> column.referent() != null))
+                .toList();
+        if (table.key().isEmpty() || sorted.get(0).referent() != null || !dictionary.isTransactional(table)) {
+            return false;
+        }
+        try {
+            work.persistently("create unique index " + TRIAL_KEY + " on " + table.quoted()
+                    + sorted.stream().map(Table.Column::quoted).collect(joining(", ", " (", ")")));
+            return true;
+        } catch (SQLException refused) {
+            return false;
+        }
+    }
+
+    @Override
+    public void dropTrialKeys() throws SQLException {
+        for (List<String> table : dictionary.rows(
+                "distinct table_name", "statistics where table_schema = ? and index_name = '" + TRIAL_KEY + "'")) {
+            work.persistently("drop index " + TRIAL_KEY + " on " + work.qualified(table.get(0)));
+        }
     }
 
     @Override

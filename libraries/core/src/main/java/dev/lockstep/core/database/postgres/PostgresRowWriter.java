@@ -1,5 +1,6 @@
 package dev.lockstep.core.database.postgres;
 
+import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toMap;
 
 import dev.lockstep.core.database.Journals;
@@ -219,6 +220,28 @@ final class PostgresRowWriter implements RowWriter {
     @Override
     public void dropNewObjects(Table table, List<List<@Nullable String>> rows) throws SQLException {
         objects.dropNew(table, rows);
+    }
+
+    @Override
+    public boolean addTrialKey(Table table, List<Table.Column> columns) {
+        try {
+            Sql.verbatim(
+                    connection,
+                    PostgresWork.PATIENTLY + "; create unique index " + TRIAL_KEY + " on " + table.quoted()
+                            + columns.stream().map(Table.Column::quoted).collect(joining(", ", " (", ")")));
+            return true;
+        } catch (SQLException refused) {
+            return false;
+        }
+    }
+
+    @Override
+    public void dropTrialKeys() throws SQLException {
+        for (List<String> index : Sql.rows(
+                connection,
+                "select oid::regclass from pg_class where relkind = 'i' and relname = '" + TRIAL_KEY + "'")) {
+            Sql.verbatim(connection, PostgresWork.PATIENTLY + "; drop index " + index.get(0));
+        }
     }
 
     @Override

@@ -32,7 +32,7 @@ public sealed interface Cause {
     /** What stopped the first call that failed. */
     enum Stopped implements Cause {
         DOOMED_TRANSACTION,
-        VERSION_CHECK,
+
         DUPLICATE_KEY,
         SNAPSHOT_CONFLICT,
         LOCK_TIMEOUT
@@ -41,16 +41,48 @@ public sealed interface Cause {
     /** With its circle, if the server told it. */
     record Deadlocked(Optional<Deadlock> circle) implements Cause {}
 
-    /** A call failed of its own accord, on data that it should not have met. */
-    record MetChange(Cause behind) implements Cause {
+    /** A trigger that the statement fires takes a lock in that table, which is part of a deadlock. */
+    record TriggerLock(TraceEvent.Sent firing, String table) implements Cause {
         @Override
         public List<TraceEvent> steps() {
-            return behind.steps();
+            return List.of(firing);
         }
     }
 
-    /** A call that failed in a tolerated way had committed something. */
-    record PartlyCommitted(int call) implements Cause {}
+    /** A check of a version, or of the old value, has done its job. With no statement it was Hibernate's own. */
+    record VersionCheck(int worker, Optional<TraceEvent.Sent> missed) implements Cause {}
+
+    /** An update matched its row and changed nothing, which the driver has been told to count as no row. */
+    record AffectedRows(TraceEvent.Sent step) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(step);
+        }
+    }
+
+    /** A failure rolled the transaction back, with a write that is now lost, and only the statement that failed was sent again. */
+    record Resent(TraceEvent.Sent lost, TraceEvent.Sent failed, TraceEvent.Sent again) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(lost, again);
+        }
+    }
+
+    /** Two writes were committed separately, and another call came between. */
+    record SplitWrites(TraceEvent.Sent first, TraceEvent.Sent second, TraceEvent.Sent between) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(first, second);
+        }
+    }
+
+    /** A call that failed had committed something. */
+    record PartlyCommitted(TraceEvent.Sent commit) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(commit);
+        }
+    }
 
     /** A statement failed or changed no row, and its call returned all the same. */
     record Swallowed(TraceEvent.Sent step) implements Cause {
@@ -68,8 +100,13 @@ public sealed interface Cause {
         }
     }
 
-    /** A monitor that was entered there is left before the commit. */
-    record EarlyUnlock(StackTraceElement monitor) implements Cause {}
+    /** The monitor that a statement was sent under is left before the commit. */
+    record EarlyUnlock(TraceEvent.Sent held, TraceEvent.Sent commit) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(held);
+        }
+    }
 
     /** A read after a lock still sees the snapshot from before it. */
     record LateLock(TraceEvent.Sent snapshot, TraceEvent.Sent lock, TraceEvent.Sent read) implements Cause {
@@ -80,11 +117,14 @@ public sealed interface Cause {
     }
 
     /**
-     * A write rests on a read that another call has outdated.
+     * A write rests on a read of its transaction that another call's change has outdated.
      *
-     * @param oneRow whether no more than one given row of the written tables changed
+     * @param oneRow whether it is about one row, which was both read and written
+     * @param versioned whether the written table has a version
      */
-    record StaleRead(TraceEvent.Sent read, TraceEvent.Sent write, boolean oneRow) implements Cause {
+    record StaleRead(
+            TraceEvent.Sent read, TraceEvent.Sent change, TraceEvent.Sent write, boolean oneRow, boolean versioned)
+            implements Cause {
         @Override
         public List<TraceEvent> steps() {
             return List.of(read, write);
@@ -93,6 +133,65 @@ public sealed interface Cause {
         @Override
         public Object key() {
             return List.of(read.sql().shape(), write.sql().shape());
+        }
+    }
+
+    /** The same for a read whose transaction had ended. */
+    record EarlierRead(TraceEvent.Sent read, TraceEvent.Sent change, TraceEvent.Sent write) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(read, write);
+        }
+
+        @Override
+        public Object key() {
+            return List.of(read.sql().shape(), write.sql().shape());
+        }
+    }
+
+    /** Another call inserted between a check and its insert. Those two can be one statement. */
+    record CheckThenInsert(TraceEvent.Sent read, TraceEvent.Sent other, TraceEvent.Sent insert) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(read, insert);
+        }
+
+        @Override
+        public Object key() {
+            return List.of(read.sql().shape(), insert.sql().shape());
+        }
+    }
+
+    /** A locking read found no row. The write is to the same table if it was to make that row. */
+    record LockOnNothing(TraceEvent.Sent lock, TraceEvent.Sent write, boolean sameTable) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(lock, write);
+        }
+    }
+
+    /** Columns were taken for unchanged, by the values from before a lock. */
+    record ColumnLeftOut(TraceEvent.Sent loaded, TraceEvent.Sent lock, List<String> columns) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(loaded, lock);
+        }
+    }
+
+    /** A poll saw a later insert, and went past an earlier one that was committed late. */
+    record PollerPasses(TraceEvent.Sent poll, TraceEvent.Sent late, TraceEvent.Sent early, TraceEvent.Sent commit)
+            implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(poll);
+        }
+    }
+
+    /** Another call committed between two reads. */
+    record MixedReads(TraceEvent.Sent first, TraceEvent.Sent commit, TraceEvent.Sent second) implements Cause {
+        @Override
+        public List<TraceEvent> steps() {
+            return List.of(first, second);
         }
     }
 
@@ -219,10 +318,10 @@ public sealed interface Cause {
     record FaultSwallowed(TraceEvent.Struck fault) implements OfFault {}
 
     /** What the call does after the fault rests on a read from before it, which another call has outdated since. */
-    record StaleAfterFault(TraceEvent.Struck fault, StaleRead stale) implements OfFault {
+    record StaleAfterFault(TraceEvent.Struck fault, TraceEvent.Sent read, TraceEvent.Sent write) implements OfFault {
         @Override
         public List<TraceEvent> steps() {
-            return stale.steps();
+            return List.of(read, write);
         }
     }
 

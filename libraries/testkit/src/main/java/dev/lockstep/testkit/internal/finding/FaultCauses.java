@@ -64,16 +64,14 @@ final class FaultCauses {
     }
 
     /** For a trace with a fault. Of several, the last is the one without which the search found nothing. */
-    static Cause of(Violation violation, Cause withoutFault) {
+    static Cause of(Violation violation, Optional<StaleReads.Basis> stale) {
         List<Struck> faults = new ArrayList<>(violation.trace().faults());
         Collections.reverse(faults);
         return faults.stream()
                 .flatMap(fault -> new FaultCauses(violation, fault).find().stream())
                 .findFirst()
-                .orElse(
-                        withoutFault instanceof Cause.StaleRead stale
-                                ? new Cause.StaleAfterFault(faults.get(0), stale)
-                                : new Cause.UnexplainedFault(faults.get(0)));
+                .or(() -> stale.map(basis -> new Cause.StaleAfterFault(faults.get(0), basis.read(), basis.write())))
+                .orElse(new Cause.UnexplainedFault(faults.get(0)));
     }
 
     private Optional<Cause> find() {

@@ -2,9 +2,6 @@ package dev.lockstep.testkit.internal.finding;
 
 import static java.util.stream.Collectors.toSet;
 
-import dev.lockstep.core.database.Table;
-import dev.lockstep.core.database.TableStore;
-import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.testkit.internal.trace.Reply;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
@@ -21,36 +18,16 @@ import java.util.stream.Stream;
 final class OutsideCauses {
     private final Violation violation;
     private final Trace trace;
-    private final TableStore store;
+    private final Overlaps overlaps;
 
-    OutsideCauses(Violation violation, TableStore store) {
-        this.violation = violation;
+    OutsideCauses(Overlaps overlaps) {
+        this.overlaps = overlaps;
+        this.violation = overlaps.violation();
         this.trace = violation.trace();
-        this.store = store;
     }
 
     Optional<Cause> find() {
         return earlyTask().or(this::ofEffect).or(this::ofSharing);
-    }
-
-    /** The end of the transaction that a statement is part of. */
-    private Optional<Sent> endOf(Sent step) {
-        List<Sent> rest = trace.sentBy(step.call()).stream()
-                .filter(later -> later.number() >= step.number())
-                .toList();
-        return step.autoCommit() && rest.size() > 1 && rest.get(1).isHeldCommit()
-                ? Optional.of(rest.get(1))
-                : rest.stream().filter(Sent::endsTransaction).findFirst();
-    }
-
-    private boolean meets(Sent write, Sent other) {
-        return write.mayHaveChanged() && names(other, write);
-    }
-
-    private boolean names(Sent other, Sent write) {
-        return Footprint.named(other.sql(), store).stream()
-                .map(Table::name)
-                .anyMatch(write.footprint().tables()::contains);
     }
 
     private Optional<Cause> earlyTask() {
@@ -60,7 +37,7 @@ final class OutsideCauses {
                             step.call() == given.task() || trace.workers().ledTo(given.task(), step.call()))
                     .toList();
             for (Sent write : trace.sentBy(given.call())) {
-                Sent end = endOf(write)
+                Sent end = overlaps.endOf(write)
                         .filter(step -> step.number() > given.number()
                                 && write.footprint().writes())
                         .orElse(null);
@@ -70,8 +47,9 @@ final class OutsideCauses {
                                 ? hasLeftTraces(given.task())
                                 : ofTask.stream()
                                         .anyMatch(step -> step.number() < end.number()
-                                                && meets(write, step)
-                                                && isAnsweredOtherwise(step)))) {
+                                                && overlaps.meets(write, step)
+                                                && overlaps.isAnsweredOtherwise(step)
+                                                        .allMatch(other -> other)))) {
                     return Optional.of(new Cause.EarlyTask(given, end));
                 }
             }
@@ -83,15 +61,6 @@ final class OutsideCauses {
         return violation.failed().contains(task)
                 || trace.committedChange(task)
                 || trace.all(OutsideEffect.class).anyMatch(effect -> effect.call() == task);
-    }
-
-    /** As far as a serial order is known. */
-    private boolean isAnsweredOtherwise(Sent step) {
-        int index = trace.sentBy(step.call()).indexOf(step);
-        return violation.differences().stream()
-                .map(difference -> difference.serial().sentBy(step.call()))
-                .allMatch(serial ->
-                        index >= serial.size() || !serial.get(index).reply().equals(step.reply()));
     }
 
     private Optional<Cause> ofEffect() {
@@ -113,17 +82,9 @@ final class OutsideCauses {
                                         && read.reply() instanceof Reply.SeenRows
                                         && !read.footprint().writes()
                                         && !outdating(read).isEmpty()
-                                        && isAnsweredOtherwiseInSome(read))
+                                        && overlaps.isAnsweredOtherwise(read).anyMatch(other -> other))
                                 .map(read -> new Cause.StaleEffect(read, effect)))
                         .reduce((earlier, later) -> later));
-    }
-
-    private boolean isAnsweredOtherwiseInSome(Sent read) {
-        int index = trace.sentBy(read.call()).indexOf(read);
-        return violation.differences().stream()
-                .map(difference -> difference.serial().sentBy(read.call()))
-                .anyMatch(serial ->
-                        index >= serial.size() || !serial.get(index).reply().equals(read.reply()));
     }
 
     private static boolean isRefusal(Sent step) {
@@ -134,10 +95,8 @@ final class OutsideCauses {
 
     /** The commits of other workers that came after this read, and changed its tables. */
     private List<Sent> outdating(Sent read) {
-        return trace.sent()
-                .filter(write -> write.call() != read.call() && meets(write, read))
-                .flatMap(write -> endOf(write).stream())
-                .filter(end -> end.commits() && end.number() > read.number())
+        return overlaps.outdating(read).stream()
+                .flatMap(write -> overlaps.commitOf(write).stream())
                 .toList();
     }
 
@@ -152,7 +111,7 @@ final class OutsideCauses {
                 boolean writesToo = trace.sentBy(read.call()).stream()
                         .anyMatch(step -> step.number() > read.number()
                                 && step.footprint().writes()
-                                && names(read, step));
+                                && overlaps.reaches(step, read));
                 Optional<Cause> cause = writesToo
                         ? Optional.empty()
                         : sharedBy(commit.call())
@@ -203,7 +162,8 @@ final class OutsideCauses {
                                 && trace.sentBy(later.task()).stream()
                                         .anyMatch(first -> trace.sentBy(earlier.task()).stream()
                                                 .anyMatch(second -> second.number() > first.number()
-                                                        && (meets(first, second) || meets(second, first)))))
+                                                        && (overlaps.meets(first, second)
+                                                                || overlaps.meets(second, first)))))
                         .map(later -> new Cause.TasksOvertake(earlier, later)))
                 .findFirst();
     }

@@ -3,6 +3,7 @@ package dev.lockstep.testkit.internal.finding;
 import dev.lockstep.testkit.internal.trace.Trace;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * An execution that went wrong.
@@ -32,6 +33,17 @@ public record Violation(
         DATA,
         ERROR,
         REPLY
+    }
+
+    /** The workers that failed, and the calls whose answer has a status of failure. */
+    public List<Integer> stopped() {
+        return Stream.concat(
+                        failed.stream(),
+                        trace.outcomes().keySet().stream()
+                                .filter(call -> kept.contains(call)
+                                        && trace.outcome(call).status() >= 400))
+                .distinct()
+                .toList();
     }
 
     /** A hang or a broken invariant needs no serial order to be held against. */

@@ -44,6 +44,12 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
     }
 
     @Override
+    public Optional<String> amended(String sql) {
+        OperationSink race = OperationSink.CURRENT.get();
+        return race == null ? Optional.empty() : race.amended(session, SqlDescription.of(sql));
+    }
+
+    @Override
     public BatchForm formOf(Statement target, List<SentStatement> entries, boolean repeatable) {
         OperationSink race = OperationSink.CURRENT.get();
         return race == null

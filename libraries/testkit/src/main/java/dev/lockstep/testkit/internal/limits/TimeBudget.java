@@ -31,6 +31,10 @@ public final class TimeBudget {
         return Duration.ofNanos(System.nanoTime() - start);
     }
 
+    public boolean isSpent() {
+        return elapsed().compareTo(limit) > 0;
+    }
+
     public void confirming(boolean now) {
         confirming = now;
     }

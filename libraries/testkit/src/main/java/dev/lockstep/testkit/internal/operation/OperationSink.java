@@ -2,6 +2,7 @@ package dev.lockstep.testkit.internal.operation;
 
 import dev.lockstep.core.jdbc.BatchForm;
 import dev.lockstep.core.jdbc.SentStatement;
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import java.sql.SQLException;
 import java.util.List;
@@ -52,6 +53,9 @@ public interface OperationSink {
      * @param drivers how the driver would send it; empty if that is not known, or if its values cannot be bound again
      */
     BatchForm formOf(WatchedSession session, List<SentStatement> entries, Optional<BatchForm> drivers);
+
+    /** The text to send in the place of a query's, while a remedy is being tried. */
+    Optional<String> amended(WatchedSession session, SqlDescription sql);
 
     /** Does it when its turn has come. The body can have operations of its own. */
     @Nullable

@@ -10,12 +10,14 @@ import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.Reply;
+import dev.lockstep.testkit.internal.trial.Tried;
 import dev.lockstep.testkit.internal.value.Passwords;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** Puts one finding into words, and writes its swimlanes. */
 final class FindingText {
@@ -26,7 +28,13 @@ final class FindingText {
     final String replay;
     final Document text = new Document();
 
-    FindingText(RaceSpec spec, RaceFinding finding, String where, List<String> notes, Passwords passwords) {
+    FindingText(
+            RaceSpec spec,
+            RaceFinding finding,
+            List<Tried> trials,
+            String where,
+            List<String> notes,
+            Passwords passwords) {
         this.finding = finding;
         this.violation = finding.violation();
         this.replay = ".only(" + OrderText.literal(spec, finding.trace().order()) + ")";
@@ -39,7 +47,14 @@ final class FindingText {
         TraceTimeline asSent = new TraceTimeline(finding, passwords, UnaryOperator.identity());
         this.headline =
                 new Headline(finding).sentences().stream().map(passwords::hide).toList();
-        String remedy = new Remedies(finding).text();
+        Explanation explanation = new Remedies(finding).explanation();
+        List<String> remedies = Stream.concat(
+                        trials.stream()
+                                .filter(tried -> tried.verdict() == Tried.Verdict.HELD)
+                                .map(new TrialWords(finding)::line),
+                        explanation.untried(trials).stream().map(remedy -> "Untried: " + remedy + "."))
+                .map(passwords::hide)
+                .toList();
         TraceTimeline plain = new TraceTimeline(finding, passwords, HibernateAliases::dropFrom);
 
         text.say(IntStream.range(0, headline.size())
@@ -51,10 +66,19 @@ final class FindingText {
             text.say(spec.name(call) + " threw:")
                     .details(causes(finding.trace().failure(call).orElseThrow()));
         }
-        text.say("Remedy: " + remedy);
+        text.say("Cause: " + explanation.cause());
+        text.say(remedies.stream().map(Tone.PLAIN::of).toList());
         text.say(notes.stream().map(Tone.PLAIN::of).toList());
         SwimlaneFile lanes = new SwimlaneFile(
-                violation.kind(), headline, remedy, notes, replay, where, asSent.timeline(), asSent.deadlocks());
+                violation.kind(),
+                headline,
+                explanation.cause(),
+                remedies,
+                notes,
+                replay,
+                where,
+                asSent.timeline(),
+                asSent.deadlocks());
         this.swimlanes = lanes.data();
         List<Span> last = new ArrayList<>(
                 List.of(Tone.VERBATIM.of("To play just this order, add  " + replay), Tone.PLAIN.of(where + ".")));

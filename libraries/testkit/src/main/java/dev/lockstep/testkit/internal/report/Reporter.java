@@ -15,6 +15,7 @@ import dev.lockstep.testkit.internal.search.SearchResult;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.ObservationReader;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.trial.Tried;
 import dev.lockstep.testkit.internal.value.Passwords;
 import java.nio.charset.Charset;
 import java.time.Duration;
@@ -35,11 +36,19 @@ public final class Reporter {
     private final RaceSpec spec;
     private final RaceDatabase database;
     private final SearchResult search;
+    private final Map<Long, List<Tried>> tried;
     private final Notes notes;
     private final Passwords passwords;
     private final Document text = new Document();
 
-    public Reporter(RaceSpec spec, RaceDatabase database, SearchResult search, Notes notes, Passwords passwords) {
+    public Reporter(
+            RaceSpec spec,
+            RaceDatabase database,
+            SearchResult search,
+            Map<Long, List<Tried>> tried,
+            Notes notes,
+            Passwords passwords) {
+        this.tried = tried;
         this.spec = spec;
         this.database = database;
         this.search = search;
@@ -139,6 +148,7 @@ public final class Reporter {
                 .map(met -> new FindingText(
                         spec,
                         met.finding(),
+                        tried.getOrDefault(met.order(), List.of()),
                         database.description
                                 + (spec.only() != null
                                         ? ""

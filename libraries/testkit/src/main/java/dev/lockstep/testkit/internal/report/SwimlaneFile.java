@@ -16,17 +16,18 @@ import dev.lockstep.testkit.internal.stack.CallSite;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** A finding as one HTML file under the build directory, drawn as the web page draws a run. */
 record SwimlaneFile(
         Violation.Kind kind,
         List<String> headline,
-        String remedy,
+        String cause,
+        List<String> remedies,
         List<String> notes,
         String replay,
         String where,
@@ -92,15 +93,15 @@ record SwimlaneFile(
                                         Map.of("text", side.lock())))
                                 .toList()))
                 .toList();
-        return new HashMap<>(Map.of(
+        Map<String, Object> data = new TreeMap<>(Map.of(
                 "deadlocks",
                 circles,
                 "kind",
                 kind.name(),
                 "headline",
                 headline,
-                "remedy",
-                remedy,
+                "cause",
+                cause,
                 "notes",
                 notes,
                 "replay",
@@ -113,5 +114,7 @@ record SwimlaneFile(
                 steps,
                 "timeline",
                 events));
+        data.put("remedies", remedies);
+        return data;
     }
 }

@@ -20,7 +20,6 @@ import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.trace.Wait;
 import dev.lockstep.testkit.internal.value.Passwords;
 import dev.lockstep.testkit.internal.value.ReturnValues;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -164,7 +163,7 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
 
     private List<String> lines(TraceEvent step) {
         if (step instanceof TraceEvent.Sent sent) {
-            return sent.site().lines(callersDepth(sent));
+            return sent.site().lines(finding.trace().callersDepth(sent));
         }
         if (step instanceof TraceEvent.OutsideEffect effect) {
             // The innermost line is a fake's.
@@ -177,21 +176,6 @@ record TraceTimeline(RaceFinding finding, Passwords passwords, UnaryOperator<Str
             return given.site().lines(0);
         }
         return step instanceof TraceEvent.JavaWait wait ? wait.cause().site().lines(0) : List.of();
-    }
-
-    /** A line that sends different statements is a helper's. This is how far out the frame is that tells them apart. */
-    private int callersDepth(TraceEvent.Sent step) {
-        Object[] ours = step.site().userFrames().toArray();
-        return finding.trace()
-                .sent()
-                .filter(other -> step.kind() == TraceEvent.Kind.STATEMENT
-                        && other.kind() == step.kind()
-                        && !other.sql().shape().equals(step.sql().shape()))
-                .mapToInt(
-                        other -> Arrays.mismatch(ours, other.site().userFrames().toArray()))
-                .filter(depth -> depth > 0 && depth < ours.length)
-                .min()
-                .orElse(0);
     }
 
     private List<Span> ending(Reply reply) {

@@ -62,8 +62,13 @@ final class Sarif {
                 "ruleId", finding.harm(),
                 "level", requireNonNull(LEVELS.get(finding.harm())),
                 "message",
-                        message(ScanFinding.inWords(finding.calls()) + ": " + finding.headline() + "\n"
-                                + finding.swimlanes().get("remedy")),
+                        message(ScanFinding.inWords(finding.calls()) + ": " + finding.headline() + "\nCause: "
+                                + finding.swimlanes().get("cause")
+                                + (finding.swimlanes().get("remedies") instanceof List<?> lines
+                                        ? lines.stream()
+                                                .map(line -> "\n" + line)
+                                                .collect(joining())
+                                        : "")),
                 "locations", List.of(place),
                 "partialFingerprints", sorted("lockstep/v1", finding.id()),
                 "suppressions", accepted ? List.of(sorted("kind", "external")) : List.of());

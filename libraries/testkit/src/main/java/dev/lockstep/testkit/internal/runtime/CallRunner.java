@@ -48,7 +48,7 @@ public final class CallRunner implements CallDispatcher.Host {
     private final ReturnValues returnValues;
     private final TimeBudget clock;
     private final Applications applications;
-    public final Lessons lessons = new Lessons();
+    public final Lessons lessons;
     private final ProbePace pace = new ProbePace();
 
     /** In any execution so far. A search begins with a serial one, and an order that is asked for has none before it. */
@@ -79,7 +79,9 @@ public final class CallRunner implements CallDispatcher.Host {
             ObservationReader reader,
             ReturnValues returnValues,
             TimeBudget clock,
-            Applications applications) {
+            Applications applications,
+            Lessons lessons) {
+        this.lessons = lessons;
         this.applications = applications;
         this.spec = spec;
         this.database = database;

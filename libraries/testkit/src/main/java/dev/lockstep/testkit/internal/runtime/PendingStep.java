@@ -88,6 +88,7 @@ final class PendingStep {
         return new TraceEvent.Sent(
                 number,
                 call,
+                operation.session().knownId().orElse(0),
                 operation.kind(),
                 sql,
                 operation.sent(),

@@ -18,6 +18,7 @@ import dev.lockstep.testkit.internal.operation.OperationSink;
 import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.operation.WorkerThread;
 import dev.lockstep.testkit.internal.session.WatchedSession;
+import dev.lockstep.testkit.internal.spec.Amendment;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
@@ -50,6 +51,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
 
     private final BackgroundThreads background;
     private volatile @Nullable CallDispatcher play;
+    private volatile @Nullable Amending amending;
     private volatile boolean inHook;
     private volatile @Nullable Thread atOwnWork;
     private volatile @Nullable String intrusion;
@@ -66,6 +68,24 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         // Outside a race a statement can change the level unseen.
         WatchedSession.to(database.key).forEach(WatchedSession::forgetIsolation);
         snapshot.complete(database.copyRows(notes));
+    }
+
+    /** Until the scope is closed, this holds for what the calls send. */
+    public Scope amend(Amendment amendment) {
+        Amending trial = new Amending(amendment, database);
+        amending = trial;
+        return () -> {
+            amending = null;
+            trial.close();
+        };
+    }
+
+    @Override
+    public Optional<String> amended(WatchedSession session, SqlDescription sql) {
+        Amending trial = amending;
+        return trial == null || play == null || !session.database.equals(database.key)
+                ? Optional.empty()
+                : trial.textFor(sql);
     }
 
     void playing(@Nullable CallDispatcher dispatcher) {
@@ -159,6 +179,10 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
             return operation.call().proceed();
         }
         CallState call = dispatcher == null ? null : dispatcher.owners.claim(operation.session(), site);
+        Amending trial = amending;
+        if (call != null && trial != null && !operation.kind().endsTransaction()) {
+            trial.beforeStatement(operation.session());
+        }
         return call == null
                 ? fromElsewhere(operation, site)
                 : requireNonNull(dispatcher).sender.send(call, operation, site, role == Role.ID_GENERATOR);

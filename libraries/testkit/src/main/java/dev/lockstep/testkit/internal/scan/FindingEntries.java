@@ -2,6 +2,7 @@ package dev.lockstep.testkit.internal.scan;
 
 import dev.lockstep.core.text.Text;
 import dev.lockstep.home.Secrets;
+import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.recording.RecordedApplication;
 import dev.lockstep.testkit.internal.recording.Replay;
 import dev.lockstep.testkit.internal.recording.RunningTest;
@@ -34,11 +35,19 @@ final class FindingEntries {
         this.reports = reports;
     }
 
+    boolean isNew(ScanRace race, RaceFinding finding) {
+        return !byId.containsKey(idOf(finding, FindingPlace.of(finding, race.names())));
+    }
+
+    private static String idOf(RaceFinding finding, FindingPlace place) {
+        return Secrets.fingerprint(finding.violation().harm().name().toLowerCase(Locale.ROOT) + " " + place.key());
+    }
+
     /** The tables are those that the calls name. */
     ScanFinding of(ScanRace race, ReportText.Found found, Set<String> tables) {
         FindingPlace place = FindingPlace.of(found.finding(), race.names());
         String harm = found.harm().name().toLowerCase(Locale.ROOT);
-        return byId.computeIfAbsent(Secrets.fingerprint(harm + " " + place.key()), id -> {
+        return byId.computeIfAbsent(idOf(found.finding(), place), id -> {
             RunningTest test = race.latest().test;
             String name = "Race" + id.substring(0, 8) + "Test";
             String source = raceTest(race, name, found, tables);

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.lockstep.core.compare.Value;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.testkit.internal.finding.Difference;
+import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.VersionChecks;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.recording.RecordedCall;
@@ -19,6 +20,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,9 +40,11 @@ final class Rehearsal implements Screening {
     private final ScanRace race;
     private final int reference;
     private final ScanRun run;
+    private final Predicate<RaceFinding> isNew;
 
     /** The reference is the call that the rows were recorded for. The other can end in another way on them. */
-    Rehearsal(ScanRace race, int reference, ScanRun run) {
+    Rehearsal(ScanRace race, int reference, ScanRun run, Predicate<RaceFinding> isNew) {
+        this.isNew = isNew;
         this.race = race;
         this.reference = reference;
         this.run = run;
@@ -69,6 +73,13 @@ final class Rehearsal implements Screening {
             uses.add(race.database().use(trace.sent().map(TraceEvent.Sent::sql).toList()));
             shapes.add(race.names().get(call) + uses.get(call).shapes());
             tables.addAll(uses.get(call).named());
+        }
+        if (copies
+                && !anyWrites
+                && !race.latest().inTransaction
+                && uses.get(0).written().isEmpty()) {
+            throw new Declined(
+                    Declined.Why.ENDS_OTHERWISE, "it wrote in its test, and did not when it was made again.");
         }
         if (!anyWrites || !uses.get(0).conflictsWith(uses.get(uses.size() - 1))) {
             throw Declined.needless();
@@ -104,6 +115,12 @@ final class Rehearsal implements Screening {
                             + " when it was made again"
                             + (call.inTransaction ? " outside the test's transaction." : "."));
         }
+    }
+
+    /** Another race may have shown the same. */
+    @Override
+    public boolean wantsTrials(RaceFinding finding) {
+        return isNew.test(finding);
     }
 
     @Override

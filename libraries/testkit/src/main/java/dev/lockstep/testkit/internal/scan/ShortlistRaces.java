@@ -127,12 +127,14 @@ final class ShortlistRaces {
         try {
             play(raceOn(call, List.of(call, call), false), 0);
         } catch (Declined declined) {
-            if (declined.why == Declined.Why.NO_NEED
+            // With no transaction around it, a call can fail, or change an entity that nobody flushes.
+            if ((declined.why == Declined.Why.NO_NEED && writes.getOrDefault(call.shape(), true))
                     || !call.inTransaction
                     || call.made().replay().inOwnTransaction().isEmpty()
                     || !needTransaction.add(call.shape())) {
                 throw declined;
             }
+            writes.remove(call.shape());
             raceCopies(call);
         }
     }
@@ -180,7 +182,7 @@ final class ShortlistRaces {
     }
 
     private void play(ScanRace race, int reference) {
-        Rehearsal rehearsal = new Rehearsal(race, reference, run);
+        Rehearsal rehearsal = new Rehearsal(race, reference, run, finding -> entries.isNew(race, finding));
         ReportText report;
         try {
             report = race.run(options, rehearsal);

@@ -1,10 +1,10 @@
 package dev.lockstep.testkit.internal.search;
 
-import dev.lockstep.core.database.TableStore;
 import dev.lockstep.testkit.internal.finding.CauseFinder;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -19,18 +19,18 @@ final class Findings {
 
     final List<SearchResult.Met> met = new ArrayList<>();
     private final RaceSpec spec;
-    private final TableStore store;
+    private final RaceDatabase database;
     private final Set<Object> known = new HashSet<>();
 
     private int hangs;
 
-    Findings(RaceSpec spec, TableStore store) {
+    Findings(RaceSpec spec, RaceDatabase database) {
         this.spec = spec;
-        this.store = store;
+        this.database = database;
     }
 
     private RaceFinding explained(Violation violation) {
-        return new RaceFinding(spec.names(), violation, CauseFinder.of(violation, store));
+        return new RaceFinding(spec.names(), violation, CauseFinder.of(violation, database));
     }
 
     /** Asked before it is confirmed. */

@@ -38,6 +38,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Plays orders, the simplest first, until it has found enough or none is left. */
 public final class RaceSearch implements Runner<Trace> {
+    private static final int MOST_IN_A_TRIAL = 200;
+
     private final RaceSpec spec;
     private final RaceDatabase database;
     private final CallRunner runner;
@@ -83,9 +85,11 @@ public final class RaceSearch implements Runner<Trace> {
         this.notes = notes;
         this.gaps = new CoverageGaps(database, notes);
         this.coverage = new Coverage(spec);
-        this.findings = new Findings(spec, database.snapshot().store());
-        this.reduction = new ReductionPolicy(spec, database.undo());
-        this.bounds = new Bounds(spec.maxOrders(), spec.maxPreemptions());
+        this.findings = new Findings(spec, database);
+        this.reduction = new ReductionPolicy(spec, database.undo(), screening.isTrial() || spec.recorded() != null);
+        this.bounds = new Bounds(
+                Math.min(spec.maxOrders(), screening.isTrial() ? MOST_IN_A_TRIAL : Long.MAX_VALUE),
+                spec.maxPreemptions());
         this.everyOrder = newExploration(bounds);
     }
 
@@ -144,7 +148,8 @@ public final class RaceSearch implements Runner<Trace> {
                 coverage.multiplying(),
                 coverage.metDeadlock,
                 new EnumMap<>(faults),
-                generated.masked());
+                generated.masked(),
+                notes.gaps().isEmpty());
     }
 
     private long played() {
@@ -184,7 +189,7 @@ public final class RaceSearch implements Runner<Trace> {
         verifier.requireMeaning();
         reduction.measure(serial);
         searchOrders();
-        if (spec.faults().any() && goesOn()) {
+        if (spec.faults().any() && goesOn() && !screening.isTrial()) {
             skippedBeforeFaults = skipping;
             skipping = false;
             runner.playFaults(true);
@@ -242,7 +247,7 @@ public final class RaceSearch implements Runner<Trace> {
     }
 
     private boolean hasEnough() {
-        return findings.suffice(played()) || !runner.canRunAgain();
+        return findings.suffice(played()) || (screening.isTrial() && !findings.met.isEmpty()) || !runner.canRunAgain();
     }
 
     private boolean goesOn() {

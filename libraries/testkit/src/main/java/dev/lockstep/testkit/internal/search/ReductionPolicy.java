@@ -26,20 +26,22 @@ final class ReductionPolicy {
     /** With {@code beforeEach} the test says that there is state outside the database, which is worth more time. */
     private static final BigInteger FEW_WITH_OUTSIDE_STATE = BigInteger.valueOf(5_000);
 
-    /** A scan has many races, and those with one preemption are hardly fewer than this. */
-private static final BigInteger FEW_IN_A_SCAN = BigInteger.valueOf(20);
+    /** A scan has many searches, and so have trials. The orders with one preemption are hardly fewer than this. */
+    private static final BigInteger FEW_AMONG_MANY = BigInteger.valueOf(20);
 
-private static final int MOST_REMEMBERED = 100_000;
+    private static final int MOST_REMEMBERED = 100_000;
 
     private final RaceSpec spec;
     private final int calls;
+    private final BigInteger few;
     private final Map<Integer, Integer> longest = new HashMap<>();
     private final Undo undo;
     private final Map<Long, Integer> nextByHistory = new HashMap<>();
     private int poolWaits;
     private @Nullable String objection;
 
-    ReductionPolicy(RaceSpec spec, Undo undo) {
+    ReductionPolicy(RaceSpec spec, Undo undo, boolean isOneOfMany) {
+        this.few = !spec.beforeEach().isEmpty() ? FEW_WITH_OUTSIDE_STATE : isOneOfMany ? FEW_AMONG_MANY : FEW;
         this.spec = spec;
         this.calls = spec.calls().size();
         this.undo = undo;
@@ -63,7 +65,7 @@ private static final int MOST_REMEMBERED = 100_000;
                                         .mapToInt(Integer::intValue)
                                         .toArray())
                                 .multiply(BigInteger.valueOf(ways))
-                                .compareTo(spec.recorded() != null ? FEW_IN_A_SCAN : spec.beforeEach().isEmpty() ? FEW : FEW_WITH_OUTSIDE_STATE)
+                                .compareTo(few)
                         > 0;
     }
 

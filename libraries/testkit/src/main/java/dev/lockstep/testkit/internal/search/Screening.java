@@ -1,10 +1,11 @@
 package dev.lockstep.testkit.internal.search;
 
+import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.trace.Trace;
 import java.util.function.IntFunction;
 
-/** What a scan has to say in a race that no person has written. */
+/** What a scan or a trial has to say in a search that no person has asked for. */
 public interface Screening {
     Screening NONE = new Screening() {};
 
@@ -13,6 +14,16 @@ public interface Screening {
 
     /** Whether this is no finding. */
     default boolean excuses(Violation violation) {
+        return false;
+    }
+
+    /** Whether remedies are to be tried for it. */
+    default boolean wantsTrials(RaceFinding finding) {
+        return true;
+    }
+
+    /** A trial is short, has no faults, and ends at its first finding. */
+    default boolean isTrial() {
         return false;
     }
 }

@@ -31,7 +31,8 @@ public record SearchResult(
         List<String> multiplying,
         boolean metDeadlock,
         Map<FaultKind, Long> faults,
-        Map<String, Set<ValuePath>> masked) {
+        Map<String, Set<ValuePath>> masked,
+        boolean hasNoGap) {
     /** A finding, and the number of the order that had it. */
     public record Met(RaceFinding finding, long order) {}
 

@@ -54,6 +54,7 @@ public final class WatchedSession {
     private volatile boolean dead;
     private volatile boolean ownerDead;
     private volatile int isolation = Connection.TRANSACTION_NONE;
+    private volatile int isolationOnce = Connection.TRANSACTION_NONE;
 
     private WatchedSession(Connection target, Endpoint endpoint) throws SQLException {
         this.target = target;
@@ -142,6 +143,7 @@ public final class WatchedSession {
 
     public void transactionEnded() {
         transaction = null;
+        isolationOnce = Connection.TRANSACTION_NONE;
     }
 
     /** The server's id for this connection. */
@@ -162,6 +164,9 @@ public final class WatchedSession {
 
     /** The level of its transaction, or of its next one; none if the server does not say. */
     public int isolation() {
+        if (isolationOnce != Connection.TRANSACTION_NONE) {
+            return isolationOnce;
+        }
         try {
             if (isolation == Connection.TRANSACTION_NONE) {
                 isolation = target.getTransactionIsolation();
@@ -172,13 +177,18 @@ public final class WatchedSession {
         }
     }
 
+    /** A statement has set the level of its next transaction alone. */
+    public void runsOnceAt(int level) {
+        isolationOnce = level;
+    }
+
     public void forgetIsolation() {
         isolation = Connection.TRANSACTION_NONE;
     }
 
     /** Ends a transaction that the application has left open. */
     public void rollBack() throws SQLException {
-        transaction = null;
+        transactionEnded();
         if (!target.isClosed()) {
             Sql.execute(target, "rollback");
         }

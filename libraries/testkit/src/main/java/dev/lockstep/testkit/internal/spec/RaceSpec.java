@@ -22,7 +22,7 @@ public record RaceSpec(
         Workers workers,
         List<Callable<?>> beforeEach,
         List<Invariant> invariants,
-        List<Class<? extends Throwable>> tolerated,
+        List<Predicate<Throwable>> tolerated,
         List<Predicate<@Nullable Object>> toleratedResults,
         boolean once,
         FaultPlan faults,

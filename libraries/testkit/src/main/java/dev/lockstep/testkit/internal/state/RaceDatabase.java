@@ -64,6 +64,9 @@ public final class RaceDatabase implements AutoCloseable {
     /** Whether the kit's connection is one of the application's pool, which is then one short. */
     public final boolean borrowed;
 
+    /** Whether the driver counts the rows that an update changes, and not those that it matches. */
+    public final boolean countsChanges;
+
     private final Connection own;
     private final Connection observer;
     private final String name;
@@ -101,6 +104,8 @@ public final class RaceDatabase implements AutoCloseable {
                         "the connection has no database selected. Name one in the URL " + endpoint + ".");
             }
             passwords.add(endpoint.credential("password"), endpoint.credential("user"), name);
+            countsChanges = (endpoint.url() + endpoint.properties())
+                    .matches("(?is).*\\buseAffectedRows(=(true|yes)\\b|&|\\{).*");
             Optional<Connection> direct = tryToConnect(endpoint);
             borrowed = direct.isEmpty();
             own = direct.isPresent() ? direct.get() : borrow(spec.dataSource());

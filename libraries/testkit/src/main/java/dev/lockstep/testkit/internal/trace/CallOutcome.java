@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Future;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -148,8 +149,14 @@ public sealed interface CallOutcome {
                     : null;
         }
 
-        boolean isAnyOf(List<Class<? extends Throwable>> types) {
-            return chain().stream().anyMatch(link -> types.stream().anyMatch(type -> type.isInstance(link)));
+        boolean isAnyOf(List<Predicate<Throwable>> kinds) {
+            return chain().stream().anyMatch(link -> kinds.stream().anyMatch(kind -> kind.test(link)));
+        }
+
+        /** Whether its class is one of Java's or of a framework's, which stand for failures of many kinds. */
+        public static boolean isGeneral(Throwable link) {
+            return link.getClass().getName().startsWith("java.")
+                    || WRAPPER.matcher(link.getClass().getName()).matches();
         }
 
         /** The chain as far as a caller would tell failures apart: an exception of the user's own speaks for its causes. */

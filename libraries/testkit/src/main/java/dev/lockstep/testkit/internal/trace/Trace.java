@@ -10,8 +10,11 @@ import dev.lockstep.core.text.Timeline;
 import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.OrderText;
 import dev.lockstep.testkit.internal.spec.Workers;
+import dev.lockstep.testkit.internal.stack.CodeOrigin;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -187,6 +190,26 @@ public record Trace(
 
     public List<TraceEvent.Sent> sentBy(int call) {
         return sent().filter(step -> step.call() == call).toList();
+    }
+
+    /** A line that sends different statements is a helper's. This is how far out the frame is that tells them apart. */
+    public int callersDepth(TraceEvent.Sent step) {
+        Object[] ours = step.site().userFrames().toArray();
+        return sent().filter(other -> step.kind() == TraceEvent.Kind.STATEMENT
+                        && other.kind() == step.kind()
+                        && !other.sql().shape().equals(step.sql().shape()))
+                .mapToInt(
+                        other -> Arrays.mismatch(ours, other.site().userFrames().toArray()))
+                .filter(depth -> depth > 0 && depth < ours.length)
+                .min()
+                .orElse(0);
+    }
+
+    /** The line of the user's that stands for a statement. */
+    public Optional<StackTraceElement> lineOf(TraceEvent.Sent step) {
+        return step.site().userFrames().stream()
+                .skip(callersDepth(step))
+                .min(Comparator.comparing(frame -> !CodeOrigin.isOwn(frame.getClassName())));
     }
 
     public Stream<Wait> javaWaits() {

@@ -62,6 +62,7 @@ public sealed interface TraceEvent {
     /**
      * What went to the server.
      *
+     * @param session tells its connection from the others
      * @param statements several for a batch that went whole
      * @param isolation its JDBC level, if that decides what it sees; known only in the replay that is reported
      * @param monitor where the user's code had entered a monitor that it still held; known there too
@@ -69,6 +70,7 @@ public sealed interface TraceEvent {
     record Sent(
             int number,
             int call,
+            long session,
             Kind kind,
             SqlDescription sql,
             List<SentStatement> statements,
