@@ -124,6 +124,13 @@ class ScanResultsTest {
     }
 
     @Test
+    void aScanThatRacedNothingDoesNotReadAsAPass() {
+        assertThat(merge(shard("idle", new ScanResult(3, List.of("GET /"), List.of(), List.of(), List.of()))))
+                .isZero();
+        assertThat(said.toString(UTF_8)).contains("Nothing was raced, so nothing is known");
+    }
+
+    @Test
     void aShardThatIsMissingIsNoCleanShard() {
         assertThat(List.of(merge(), merge(directory), merge(directory.resolve("gone.json"))))
                 .containsOnly(2);

@@ -6,56 +6,66 @@ import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
 import java.util.Arrays;
 import java.util.Locale;
-import java.util.function.Supplier;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** A failing race with its trials and without, in turns. */
+/** A failing test with its trials and without, in turns. It makes its database, races, and drops the database. */
 class TrialsBenchmark {
-    private static final int ROUNDS = 15;
+    private static final int ROUNDS = 9;
+
+    private record Times(double test, double race) {}
 
     @ParameterizedTest
     @EnumSource(names = {"MARIADB", "POSTGRESQL"})
     void besideTheRaceAlone(Server server) {
-        try (Db db = Db.shop(server, 10)) {
-            db.execute("create table person (id IDENTITY, email varchar(50))");
-            compare(server + ", a lost update", () -> db.twice(db::buy));
-            compare(
-                    server + ", check then insert",
-                    () -> db.twice(
-                            () -> db.inTransaction(() -> db.number("select count(*) from person where email = 'a'") == 0
-                                    && db.jdbc.update("insert into person (email) values ('a')") > 0)));
-            db.execute("update product set stock = 1");
-            compare(server + ", an oversell", () -> db.twice(db::buy));
-        }
+        compare(server, "a lost update", 10, db -> db.twice(db::buy));
+        compare(server, "an oversell", 1, db -> db.twice(db::buy));
+        compare(
+                server,
+                "check, then insert",
+                0,
+                db -> db.twice(
+                        () -> db.inTransaction(() -> db.number("select count(*) from person where email = 'a'") == 0
+                                && db.jdbc.update("insert into person (email) values ('a')") > 0)));
     }
 
-    private static void compare(String what, Supplier<Race> race) {
-        double[] ratios = new double[ROUNDS];
-        double[] times = new double[ROUNDS];
-        for (int round = -5; round < ROUNDS; round++) {
-            double without = millis(race.get(), false);
-            times[Math.max(0, round)] = millis(race.get(), true);
-            ratios[Math.max(0, round)] = times[Math.max(0, round)] / without;
+    private static void compare(Server server, String what, int stock, Function<Db, Race> race) {
+        double[] ofTest = new double[ROUNDS];
+        double[] ofRace = new double[ROUNDS];
+        double[] added = new double[ROUNDS];
+        for (int round = -2; round < ROUNDS; round++) {
+            Times without = test(server, stock, race, false);
+            Times with = test(server, stock, race, true);
+            ofTest[Math.max(0, round)] = with.test / without.test;
+            ofRace[Math.max(0, round)] = with.race / without.race;
+            added[Math.max(0, round)] = with.race - without.race;
         }
-        Arrays.sort(ratios);
-        Arrays.sort(times);
+        Stream.of(ofTest, ofRace, added).forEach(Arrays::sort);
         System.out.printf(
                 Locale.ROOT,
-                "%s: %.0f ms with trials, %.2f times the time without (%.2f to %.2f)%n",
+                "%s, %s: trials add %.0f ms. The test takes %.2f times as long (%.2f to %.2f), and its race alone %.2f%n",
+                server,
                 what,
-                times[ROUNDS / 2],
-                ratios[ROUNDS / 2],
-                ratios[0],
-                ratios[ROUNDS - 1]);
+                added[ROUNDS / 2],
+                ofTest[ROUNDS / 2],
+                ofTest[0],
+                ofTest[ROUNDS - 1],
+                ofRace[ROUNDS / 2]);
     }
 
-    private static double millis(Race race, boolean trials) {
+    private static Times test(Server server, int stock, Function<Db, Race> race, boolean trials) {
         System.setProperty("lockstep.trials", String.valueOf(trials));
         long start = System.nanoTime();
-        Report report = race.explore();
-        double millis = (System.nanoTime() - start) / 1e6;
-        assertThat(report.toString().split("Tried: ", -1)).hasSize(trials ? 3 : 1);
-        return millis;
+        long racing;
+        try (Db db = Db.shop(server, stock)) {
+            db.execute("create table person (id IDENTITY, email varchar(50))");
+            long before = System.nanoTime();
+            Report report = race.apply(db).explore();
+            racing = System.nanoTime() - before;
+            assertThat(report.toString().split("Tried: ", -1)).hasSize(trials ? 3 : 1);
+        }
+        return new Times((System.nanoTime() - start) / 1e6, racing / 1e6);
     }
 }

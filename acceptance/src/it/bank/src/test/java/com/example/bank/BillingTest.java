@@ -41,7 +41,13 @@ class BillingTest {
     }
 
     @Test
-    void opensSeveral() {
+    void opensSeveral() throws NoSuchMethodException {
+        assertThat(Billing.class
+                        .getDeclaredMethod("open", int.class)
+                        .getParameters()[0]
+                        .getName())
+                .as("what a framework binds by")
+                .isEqualTo("balance");
         billing.open(Stream.of(1, 2));
 
         assertThat(accounts.count()).isEqualTo(2);

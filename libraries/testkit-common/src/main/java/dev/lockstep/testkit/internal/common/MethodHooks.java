@@ -42,7 +42,7 @@ public final class MethodHooks implements ClassFileTransformer {
         void ends(@Nullable Throwable thrown);
     }
 
-    private record Hooked(Hook hook, Predicate<String> names, Map<String, Method> methods) {}
+    private record Hooked(Hook hook, Predicate<String> names, ParameterNames parameters, Map<String, Method> methods) {}
 
     private static final Map<Class<?>, Hooked> HOOKED = new ConcurrentHashMap<>();
     private static final Map<Class<?>, Throwable> FAILURES = new ConcurrentHashMap<>();
@@ -55,9 +55,8 @@ public final class MethodHooks implements ClassFileTransformer {
     /** For the instance methods with such names. Gives the classes that could not be rewritten, each with the reason. */
     public static synchronized Map<Class<?>, Throwable> add(
             Collection<Class<?>> classes, Predicate<String> names, Hook hook) {
-        List<Class<?>> fresh = classes.stream()
-                .filter(type -> HOOKED.putIfAbsent(type, new Hooked(hook, names, new ConcurrentHashMap<>())) == null)
-                .toList();
+        List<Class<?>> fresh =
+                classes.stream().filter(type -> enlist(type, names, hook)).toList();
         try {
             if (agent == null && !fresh.isEmpty()) {
                 agent = ByteBuddyAgent.install();
@@ -75,6 +74,17 @@ public final class MethodHooks implements ClassFileTransformer {
                 .collect(toMap(type -> type, type -> requireNonNull(FAILURES.get(type))));
     }
 
+    /** False if it has been, or cannot be. */
+    private static boolean enlist(Class<?> type, Predicate<String> names, Hook hook) {
+        try {
+            return HOOKED.putIfAbsent(type, new Hooked(hook, names, ParameterNames.of(type), new ConcurrentHashMap<>()))
+                    == null;
+        } catch (RuntimeException | LinkageError e) {
+            FAILURES.put(type, e);
+            return false;
+        }
+    }
+
     /** The JVM would swallow what this throws. */
     @Override
     public byte @Nullable [] transform(
@@ -87,7 +97,9 @@ public final class MethodHooks implements ClassFileTransformer {
         if (type == null || hooked == null) {
             return null;
         }
+        byte[] named = bytes;
         try {
+            named = hooked.parameters.writtenInto(bytes);
             ElementMatcher<MethodDescription> wanted = method -> method.isMethod()
                     && !method.isStatic()
                     && !method.isPrivate()
@@ -98,13 +110,13 @@ public final class MethodHooks implements ClassFileTransformer {
             return new ByteBuddy()
                     .with(TypeValidation.DISABLED)
                     .with(Implementation.Context.Disabled.Factory.INSTANCE)
-                    .decorate(type, ClassFileLocator.Simple.of(type.getName(), bytes))
+                    .decorate(type, ClassFileLocator.Simple.of(type.getName(), named))
                     .visit(advice.on(ElementMatchers.failSafe(wanted)))
                     .make()
                     .getBytes();
         } catch (RuntimeException | LinkageError e) {
             FAILURES.put(type, e);
-            return null;
+            return named;
         }
     }
 
@@ -118,9 +130,8 @@ public final class MethodHooks implements ClassFileTransformer {
                         hooked.methods.computeIfAbsent(
                                 signature,
                                 key -> Stream.of(type.getDeclaredMethods())
-                                        .filter(method -> (method.getName()
-                                                        + net.bytebuddy.jar.asm.Type.getMethodDescriptor(method))
-                                                .equals(signature))
+                                        .filter(method ->
+                                                ParameterNames.signature(method).equals(signature))
                                         .findFirst()
                                         .orElseThrow()),
                         arguments);

@@ -26,7 +26,7 @@ record TrialWords(RaceFinding finding) {
                                 ? "a call can still fail"
                                 : "a call can still give an answer that no serial order has"));
         String outcome = !costs.isEmpty()
-                ? "No data is lost, but " + Text.list(costs) + "."
+                ? "No data is lost, but " + String.join(", and ", costs) + "."
                 : !tried.complete()
                         ? "Nothing goes wrong in " + orders + "."
                         : tried.skipped()

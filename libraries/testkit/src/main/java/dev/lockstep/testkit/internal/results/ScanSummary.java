@@ -39,6 +39,10 @@ public record ScanSummary(ScanResult result, AcceptedFindings accepted) {
                         + (result.cutShort().isEmpty()
                                 ? "none"
                                 : Text.number(result.cutShort().size())) + " of them cut short."));
+        if (result.races().isEmpty()) {
+            lines.add(
+                    "Nothing was raced, so nothing is known of this application. What a test writes through a repository is its set-up, and no call.");
+        }
         if (result.versionConflicts() > 0) {
             lines.add("In " + Text.count(result.versionConflicts(), "race")
                     + " a version check stopped a call, which left nothing behind. That is no finding.");
