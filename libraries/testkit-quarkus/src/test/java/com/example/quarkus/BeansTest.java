@@ -8,10 +8,12 @@ import dev.lockstep.testkit.Fault;
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
+import io.quarkus.narayana.jta.QuarkusTransaction;
 import io.quarkus.test.InjectMock;
 import io.quarkus.test.junit.QuarkusTest;
 import jakarta.inject.Inject;
 import jakarta.persistence.OptimisticLockException;
+import jakarta.transaction.Status;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -100,6 +102,22 @@ class BeansTest {
                         Finding.Kind.ANOMALY,
                         race().run("raise", raise).faults().retry()))
                 .contains("raise is done twice");
+    }
+
+    @Test
+    void aCrashLeavesNoTransactionOnItsThread() {
+        Set<Integer> statuses = ConcurrentHashMap.newKeySet();
+        Race.Action raise = () -> {
+            try {
+                shop.raise(1);
+            } finally {
+                statuses.add(QuarkusTransaction.getStatus());
+            }
+        };
+
+        race().run("raise", raise).faults(Fault.CRASH).everyOrder().check();
+
+        assertThat(statuses).containsExactly(Status.STATUS_NO_TRANSACTION);
     }
 
     @Test

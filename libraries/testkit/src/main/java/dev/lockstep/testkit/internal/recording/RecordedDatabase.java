@@ -19,7 +19,7 @@ import dev.lockstep.testkit.internal.jdbc.EmbeddedServers;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.session.Endpoint;
 import dev.lockstep.testkit.internal.session.WatchedSession;
-import dev.lockstep.testkit.internal.source.GivenRows;
+import dev.lockstep.testkit.internal.source.RowsSetUp;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import java.sql.Connection;
@@ -183,8 +183,8 @@ public final class RecordedDatabase implements AutoCloseable {
     }
 
     /** The way from the rows that the application started with to these. */
-    public GivenRows wayTo(PastRows given) {
-        return new GivenRows(
+    public RowsSetUp wayTo(PastRows given) {
+        return new RowsSetUp(
                 requireNonNull(latest).store().script(), withoutIds(requireNonNull(first)), withoutIds(given));
     }
 

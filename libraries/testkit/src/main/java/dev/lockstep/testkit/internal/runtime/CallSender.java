@@ -89,6 +89,16 @@ final class CallSender {
     @Nullable
     Object send(CallState call, Operation operation, CallSite site, boolean housekeeping) throws SQLException {
         try {
+            return perform(call, operation, site, housekeeping);
+        } catch (ProcessDied died) {
+            throw died.forJdbc();
+        }
+    }
+
+    private @Nullable Object perform(CallState call, Operation operation, CallSite site, boolean housekeeping)
+            throws SQLException {
+
+        try {
             call.acting = Thread.currentThread();
             FaultDesk.requireAlive(call);
             PendingStep step = new PendingStep(call.index, operation, site, database.snapshot());

@@ -20,7 +20,7 @@ import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the SQL with which a test makes the rows of a race from those that its application starts with, and takes them away again. */
-public record GivenRows(RowScript script, PastRows start, PastRows given) {
+public record RowsSetUp(RowScript script, PastRows start, PastRows given) {
     private static final int MOST_STATEMENTS = 1_000;
 
     /** For these tables, and those that they refer to. */
