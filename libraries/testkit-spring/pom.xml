@@ -27,6 +27,12 @@
         <type>pom</type>
         <scope>import</scope>
       </dependency>
+      <!-- The one that Boot 4.2's Hibernate needs. The parent's BOM would give it that of Quarkus. -->
+      <dependency>
+        <groupId>org.hibernate.models</groupId>
+        <artifactId>hibernate-models</artifactId>
+        <version>1.1.2</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
