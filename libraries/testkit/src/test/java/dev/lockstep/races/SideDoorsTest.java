@@ -3,6 +3,7 @@ package dev.lockstep.races;
 import static dev.lockstep.races.Races.*;
 import static dev.lockstep.testkit.Finding.Kind.ANOMALY;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.lockstep.testkit.Race;
 import java.sql.ResultSet;
@@ -37,6 +38,21 @@ class SideDoorsTest {
                             }))))
                     .contains("update product /* ResultSet.updateRow() */");
             assertThat(db.stock()).isEqualTo(5);
+        }
+    }
+
+    /** HikariCP evicts on 0A000, and closes the connection in the background while the call goes on. */
+    @Test
+    void aPoolThatClosesAFailedConnectionIsNoCall() {
+        try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
+            Races.passes(db.twice(() -> {
+                        boolean sold = db.buyInOneStatement();
+                        assertThatThrownBy(() ->
+                                        db.inTransaction(() -> db.number("select sum(stock) from product for update")))
+                                .isInstanceOf(RuntimeException.class);
+                        return sold;
+                    })
+                    .everyOrder());
         }
     }
 

@@ -175,7 +175,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         Role role = snapshot.isDone() && operation.kind() == TraceEvent.Kind.STATEMENT
                 ? roleOf(operation.sql(), site)
                 : Role.APPLICATION;
-        if (role == Role.POOL) {
+        if (role == Role.POOL || isEviction(operation, site)) {
             return operation.call().proceed();
         }
         CallState call = dispatcher == null ? null : dispatcher.owners.claim(operation.session(), site);
@@ -186,6 +186,20 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         return call == null
                 ? fromElsewhere(operation, site)
                 : requireNonNull(dispatcher).sender.send(call, operation, site, role == Role.ID_GENERATOR);
+    }
+
+    /**
+     * After some errors a pool takes a connection from its borrower, and closes it on a thread of its own. The call goes on meanwhile,
+     * and may have ended, so that is none of its steps.
+     */
+    private static boolean isEviction(Operation operation, CallSite site) {
+        return operation.kind() == TraceEvent.Kind.CLOSE
+                && site.userFrame().isEmpty()
+                && operation
+                        .session()
+                        .transaction()
+                        .filter(open -> open.thread == Thread.currentThread())
+                        .isEmpty();
     }
 
     /** The worker that this thread is, for an operation outside the database. */

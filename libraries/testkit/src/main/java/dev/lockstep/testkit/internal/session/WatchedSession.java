@@ -189,8 +189,13 @@ public final class WatchedSession {
     /** Ends a transaction that the application has left open. */
     public void rollBack() throws SQLException {
         transactionEnded();
-        if (!target.isClosed()) {
+        try {
             Sql.execute(target, "rollback");
+        } catch (SQLException e) {
+            // Its pool can be closing it on another thread, which rolls back too.
+            if (isOpen() && !target.isClosed()) {
+                throw e;
+            }
         }
     }
 
