@@ -255,12 +255,13 @@ final class PostgresRowWriter implements RowWriter {
                 .collect(toMap(client -> Long.valueOf(client.getKey()), Map.Entry::getValue));
     }
 
+    /** Copies of one data directory, as embedded servers and containers of one image are, differ only in where they listen. */
     @Override
     public String identity() throws SQLException {
-        return Sql.row(
-                        connection,
-                        "select system_identifier, (select oid from pg_database where datname = current_database()) from pg_control_system()")
-                .toString();
+        return Sql.row(connection, """
+        select system_identifier, (select oid from pg_database where datname = current_database()), current_setting('port'),
+          case when not (inet_server_addr() <<= '127.0.0.0/8' or inet_server_addr() = '::1') then inet_server_addr() end
+        from pg_control_system()""").toString();
     }
 
     @Override
