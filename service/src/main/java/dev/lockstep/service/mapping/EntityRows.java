@@ -50,9 +50,28 @@ public final class EntityRows {
         return row(entity, true);
     }
 
-    /** One element of a JPQL select list. */
+    /** One element of a JPQL select list, or a whole row of it. */
     public void put(Row row, String column, @Nullable Object value) {
-        row.put(column, isEntity(value) ? of(requireNonNull(value)).asCell() : Row.Cell.of(value));
+        row.put(column, selected(value));
+    }
+
+    /** An entity can be anywhere in what a select gives: in an array, or in a {@code new list} or {@code new map}. */
+    private Row.Cell selected(@Nullable Object value) {
+        if (isEntity(value)) {
+            return of(requireNonNull(value)).asCell();
+        } else if (value instanceof Map.Entry<?, ?> entry) {
+            return selected(Arrays.asList(entry.getKey(), entry.getValue()));
+        } else if (value instanceof Map<?, ?> map) {
+            Map<String, Row.Cell> cells = new TreeMap<>();
+            map.forEach((key, element) -> cells.put(String.valueOf(key), selected(element)));
+            return Row.Cell.ofFields(cells);
+        } else if (value instanceof Object[] || value instanceof Collection) {
+            List<Row.Cell> cells = elements(value).stream().map(this::selected).toList();
+            return new Row.Cell(
+                    cells.stream().map(Row.Cell::shown).toList(),
+                    new Value.Sequence(cells.stream().map(Row.Cell::compared).toList()));
+        }
+        return Row.Cell.of(value);
     }
 
     public boolean isEntity(@Nullable Object value) {
@@ -144,9 +163,7 @@ public final class EntityRows {
             map.forEach((key, element) -> sorted.put(
                     String.valueOf(cell(plural.getIndexDescriptor(), key, true).shown()),
                     cell(plural.getElementDescriptor(), element, true)));
-            Row row = Row.empty();
-            sorted.forEach(row::put);
-            return row.asCell();
+            return Row.Cell.ofFields(sorted);
         }
         List<Row.Cell> cells = new ArrayList<>();
         elements(value).forEach(element -> cells.add(cell(plural.getElementDescriptor(), element, true)));

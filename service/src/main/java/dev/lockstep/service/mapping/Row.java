@@ -27,6 +27,12 @@ public record Row(Map<String, @Nullable Object> shown, Map<String, Value> compar
             return new Cell(json, Value.of(json));
         }
 
+        static Cell ofFields(Map<String, Cell> fields) {
+            Row row = empty();
+            fields.forEach(row::put);
+            return row.asCell();
+        }
+
         Cell generatedFor(String table) {
             return new Cell(shown, shown == null ? compared : new Value.NewId(table, new Value.Scalar(shown)));
         }

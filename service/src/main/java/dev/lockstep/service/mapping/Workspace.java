@@ -79,7 +79,7 @@ public final class Workspace {
         }
         if (slot.part == null && slot.value != null && !rows.isEntity(slot.value)) {
             Row scalar = Row.empty();
-            scalar.put(slot.name, Row.Cell.of(slot.value));
+            rows.put(scalar, slot.name, slot.value);
             return List.of(scalar);
         }
         return rows.at(slot);

@@ -22,6 +22,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @QuarkusTest
 class RunsTest {
@@ -54,6 +55,20 @@ class RunsTest {
                 .containsExactly(Map.of("id", 1, "data", "start", "amount", 100, "version", 0));
         assertThat(result.getList("finalRows.Item"))
                 .containsExactly(Map.of("id", 1, "data", "start", "amount", 110, "version", 1));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"i, i.amount", "new list(i, i.amount)", "new map(i as item, i.amount as amount)"})
+    void anEntityInsideASelectedRowIsShownAndJudged(String selection) {
+        RunResult result = run(ONE_ROW + """
+                steps:
+                - T1: {query: "select %s from Item i", as: a}
+                - T1: {read: a}
+                - T1: commit
+                """.formatted(selection));
+        assertThat(result.steps().subList(0, 2))
+                .allSatisfy(step -> assertThat(step.rows().toString()).contains("{id=1, data=start, amount=100}"));
+        assertThat(result.notes()).isEmpty();
     }
 
     @Test
