@@ -14,8 +14,6 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.EnumMap;
 import java.util.EnumSet;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,24 +25,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Sums up the orders of an exploration as they come in, keeping only the few orders that it will show. */
 final class Tally {
-    private static final int MOST_GROUPS = 200;
     private static final int MOST_NOTES = 10;
-
-    /** Outcomes with large tables would otherwise fill the memory long before there are that many. */
-    private static final int MOST_GROUPED_ROWS = 20_000;
 
     private static final String RACES =
             "In some orders several statements were waiting when locks came free. Those race inside the"
                     + " server, which no order can steer: the counts can vary, and an outcome that it did not happen to give is not here.";
 
-    private record Kind(
-            Verdict verdict, Map<String, String> transactions, Map<String, List<Map<String, @Nullable Object>>> rows) {}
-
     private final Plan plan;
     private final Orders orders;
     private final ScenarioVerifier verifier;
     private final boolean racesWithCommits;
-    private final Map<Kind, BigInteger> groups = new HashMap<>();
+    private final OutcomeGroups groups;
     private final Counts counts = new Counts();
     private final Set<String> notes = new TreeSet<>();
 
@@ -52,7 +43,6 @@ final class Tally {
     private final int[] lengths;
 
     private long played;
-    private long groupedRows;
     private @Nullable Witness witness;
     private final Map<FailureKind, Witness> failureWitnesses = new EnumMap<>(FailureKind.class);
 
@@ -60,6 +50,7 @@ final class Tally {
         this.plan = plan;
         this.orders = plan.orders();
         this.verifier = verifier;
+        this.groups = new OutcomeGroups(plan, verifier);
         this.racesWithCommits = plan.unitsThatTrackDependencies() > 2;
         this.lengths = orders.lengths();
     }
@@ -112,9 +103,9 @@ final class Tally {
         play.aftermath().notes().stream()
                 .filter(note -> notes.size() < MOST_NOTES)
                 .forEach(notes::add);
-        Map<String, String> endings = new LinkedHashMap<>();
-        play.outcomes(plan).forEach((unit, result) -> endings.put(unit, result.ending()));
-        group(new Kind(judgement.verdict(), endings, verifier.steadyRows(play)), alike);
+        if (!groups.add(judgement.verdict(), play, alike)) {
+            counts.add("ungrouped", alike);
+        }
     }
 
     synchronized Map<FailureKind, Witness> failureWitnesses() {
@@ -123,18 +114,6 @@ final class Tally {
 
     synchronized boolean alwaysFails() {
         return counts.exact("failed").equals(counts.exact("interleavings"));
-    }
-
-    private void group(Kind kind, BigInteger alike) {
-        if (groups.computeIfPresent(kind, (known, count) -> count.add(alike)) != null) {
-            return;
-        }
-        if (groups.size() < MOST_GROUPS && groupedRows < MOST_GROUPED_ROWS) {
-            groups.put(kind, alike);
-            groupedRows += kind.rows.values().stream().mapToInt(List::size).sum();
-        } else {
-            counts.add("ungrouped", alike);
-        }
     }
 
     synchronized long played() {
@@ -151,16 +130,7 @@ final class Tally {
             @Nullable RunResult shown,
             @Nullable String file,
             List<Exploration.FailureWitness> failing) {
-        List<Exploration.Group> outcomes = groups.entrySet().stream()
-                .sorted(Map.Entry.<Kind, BigInteger>comparingByValue()
-                        .reversed()
-                        .thenComparing(group -> group.getKey().toString()))
-                .map(group -> new Exploration.Group(
-                        Counts.capped(group.getValue()),
-                        group.getKey().verdict,
-                        group.getKey().transactions,
-                        group.getKey().rows))
-                .toList();
+
         return new Exploration(
                 plan.scenario().name(),
                 plan.settings(),
@@ -173,7 +143,7 @@ final class Tally {
                 counts.get("waits"),
                 counts.get("failed"),
                 counts.under("failures."),
-                outcomes,
+                groups.all(),
                 counts.get("ungrouped"),
                 shown,
                 file,

@@ -70,6 +70,12 @@ class ExplorationTest {
     }
 
     @Test
+    void outcomesThatDifferOnlyInGeneratedIdsAreOne() {
+        Exploration found = explore(Map.of("scenario", "late-commit-poller"));
+        assertThat(found.outcomes()).map(Exploration.Group::count).containsExactly(370L, 21L, 21L, 4L, 4L);
+    }
+
+    @Test
     void failuresAreCountedByKind() {
         Exploration found = explore(Map.of("scenario", "lost-update", "settings", Map.of("versioning", "int")));
         assertThat(found.failures()).isEqualTo(Map.of("stale-version", 12L));
