@@ -102,7 +102,7 @@ final class Checker {
                 .filter(cell -> flags.admits(cell.or(new Settings(null, null, false, null))))
                 .map(cell -> server.snapshotIsolationSwitch() || Boolean.TRUE.equals(cell.snapshotIsolation())
                         ? cell
-                        : new Settings(cell.isolation(), cell.versioning(), null, cell.lockMode()))
+                        : cell.withSnapshotIsolation(null))
                 .map(cell -> new PlayOptions.Job(source, cell))
                 .toList();
         return new Block(

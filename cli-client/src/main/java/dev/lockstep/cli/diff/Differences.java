@@ -102,7 +102,7 @@ public record Differences(
         return run -> {
             Settings own = run.settings();
             return isOn(run, Database.MYSQL) || (isOn(run, Database.MARIADB) && own.snapshotIsolation() == null)
-                    ? new Settings(own.isolation(), own.versioning(), anySwitch ? false : null, own.lockMode())
+                    ? own.withSnapshotIsolation(anySwitch ? false : null)
                     : own;
         };
     }

@@ -36,6 +36,10 @@ public record Settings(
         return (usesItem ? this : withoutVersioning()).describe();
     }
 
+    public Settings withSnapshotIsolation(@Nullable Boolean on) {
+        return new Settings(isolation, versioning, on, lockMode);
+    }
+
     public Settings withoutVersioning() {
         return new Settings(isolation, null, snapshotIsolation, lockMode);
     }

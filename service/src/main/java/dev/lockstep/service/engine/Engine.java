@@ -78,14 +78,14 @@ public class Engine {
                     "the time limit must be above 0, and " + Durations.format(LONGEST_TIME_LIMIT) + " at most");
         }
         Settings wanted = asked.or(scenario.settings());
-        Settings settings = withSwitch(wanted, server.snapshotSwitch(wanted.snapshotIsolation()))
+        Settings settings = wanted.withSnapshotIsolation(server.snapshotSwitch(wanted.snapshotIsolation()))
                 .or(info.defaults());
         List<String> units = scenario.units();
         List<Settings> unitSettings = units.stream()
                 .map(unit -> scenario.transactions()
                         .getOrDefault(unit, Settings.UNSET)
                         .or(settings))
-                .map(own -> withSwitch(own, server.snapshotSwitch(own.snapshotIsolation())))
+                .map(own -> own.withSnapshotIsolation(server.snapshotSwitch(own.snapshotIsolation())))
                 .toList();
         requirePausesWithin(scenario, limit);
         List<Step> steps = new ArrayList<>(scenario.steps());
@@ -131,10 +131,6 @@ public class Engine {
     /** A plan for the same request, with another scenario or other settings. */
     public Plan replan(Plan base, Scenario scenario, Settings asked) {
         return plan(scenario, base.entities(), asked, base.timeLimit(), base.cancelled());
-    }
-
-    private static Settings withSwitch(Settings settings, @Nullable Boolean snapshotIsolation) {
-        return new Settings(settings.isolation(), settings.versioning(), snapshotIsolation, settings.lockMode());
     }
 
     private static void requirePausesWithin(Scenario scenario, Duration limit) {

@@ -90,12 +90,12 @@ class StarterTrials {
                 .flatMap(step -> play.step(step).result().sql().stream())
                 .anyMatch(sql -> !SqlDescription.of(sql).verb().equals("select"));
         return failure.or(() -> writes && keepsChanges(play)
-                ? harmless(plan)
+                ? unlessTheChangesMeet(plan)
                 : Optional.of("What its steps change is not stored: choose another attribute."));
     }
 
     /** A draft that is safe because a transaction is refused shows what guards the entity. One in which both commit shows nothing. */
-    private Optional<String> harmless(Plan plan) {
+    private Optional<String> unlessTheChangesMeet(Plan plan) {
         ScenarioVerifier.Judgement overlap =
                 engine.withRunner(plan, runner -> new ScenarioVerifier().verify(runner, runner.playAsWritten(false)));
         return overlap.verdict() == Verdict.SAFE
