@@ -44,9 +44,9 @@ final class ClassArchive {
     private ClassArchive(Path app, Path directory) throws IOException {
         this.app = app;
         this.directory = directory;
-        this.place = Secrets.fingerprint(app + " " + Jvm.java());
+        this.place = Secrets.fingerprint(app + " " + JavaInstallation.current().command());
         // The JVM refuses an archive once a jar has another size or time.
-        StringBuilder state = new StringBuilder(Runtime.version() + " " + Jvm.usersOptions());
+        StringBuilder state = new StringBuilder(JavaInstallation.current().build() + " " + Jvm.usersOptions());
         for (Path jar : Jvm.classPath(app)) {
             state.append(jar).append(Files.size(jar)).append(Files.getLastModifiedTime(jar));
         }

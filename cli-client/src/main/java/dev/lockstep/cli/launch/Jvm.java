@@ -17,7 +17,7 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Runs the packaged service on the Java that runs this command. */
+/** Runs the packaged service in a JVM of its own. */
 final class Jvm {
     private static final String CAUSE = "Caused by: ";
 
@@ -47,13 +47,6 @@ final class Jvm {
                 .splitAsStream(requireNonNullElse(System.getenv("LOCKSTEP_SERVICE_OPTS"), ""))
                 .filter(option -> !option.isEmpty())
                 .toList();
-    }
-
-    static String java() {
-        // A native executable has no Java home of its own.
-        String home =
-                requireNonNullElse(System.getProperty("java.home"), requireNonNullElse(System.getenv("JAVA_HOME"), ""));
-        return home.isEmpty() ? "java" : Path.of(home, "bin", "java").toString();
     }
 
     /**
@@ -97,9 +90,12 @@ final class Jvm {
     }
 
     private static List<String> start(List<String> options) {
-        List<String> command =
-                new ArrayList<>(List.of(java(), "-XX:-UsePerfData", "-Dfile.encoding=UTF-8", "-Duser.timezone=UTC"));
-        if (Runtime.version().feature() >= 24) {
+        List<String> command = new ArrayList<>(List.of(
+                JavaInstallation.current().command(),
+                "-XX:-UsePerfData",
+                "-Dfile.encoding=UTF-8",
+                "-Duser.timezone=UTC"));
+        if (JavaInstallation.current().feature() >= 24) {
             // Its warnings about Netty would stand before each of the service's own messages.
             command.addAll(List.of("--sun-misc-unsafe-memory-access=allow", "--enable-native-access=ALL-UNNAMED"));
         }
