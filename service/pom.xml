@@ -96,6 +96,11 @@
       <groupId>org.tukaani</groupId>
       <artifactId>xz</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.graalvm.sdk</groupId>
+      <artifactId>nativeimage</artifactId>
+      <scope>provided</scope>
+    </dependency>
     <!-- The PostgreSQL driver's annotations, without which javac warns. -->
     <dependency>
       <groupId>org.checkerframework</groupId>

@@ -63,6 +63,8 @@ class ArchitectureTest {
         noClasses()
                 .that()
                 .resideOutsideOfPackage("..core.database..")
+                .and()
+                .haveNameNotMatching(".*NativeLogins.*")
                 .should()
                 .dependOnClassesThat()
                 .resideInAnyPackage("org.mariadb..", "org.postgresql..")

@@ -18,6 +18,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.ServiceLoader;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -26,6 +27,7 @@ import java.util.zip.ZipFile;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
+import org.mariadb.jdbc.plugin.AuthenticationPluginFactory;
 
 /** Reads what a sources-only native build would hand to GraalVM. It finds the types by package, not by signature. */
 @EnabledIfSystemProperty(
@@ -98,6 +100,16 @@ class NativeRegistrationIT {
                 .hasSizeGreaterThan(7)
                 .allSatisfy(type -> assertRegistered(
                         type.getName(), "allDeclaredConstructors", "allDeclaredMethods", "allDeclaredFields"));
+    }
+
+    @Test
+    void everyLoginPluginOfTheDriverIsRegistered() {
+        assertThat(ServiceLoader.load(AuthenticationPluginFactory.class))
+                .hasSizeGreaterThan(5)
+                .allSatisfy(plugin -> assertRegistered(plugin.getClass().getName(), "allDeclaredConstructors"));
+        assertThat(RESOURCES)
+                .anyMatch(pattern -> pattern.matcher("META-INF/services/" + AuthenticationPluginFactory.class.getName())
+                        .matches());
     }
 
     @Test

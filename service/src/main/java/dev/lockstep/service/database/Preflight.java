@@ -43,6 +43,10 @@ public final class Preflight {
     private static Connection connect(Login login) {
         try {
             return login.connect();
+        } catch (IllegalArgumentException | UnsupportedOperationException e) {
+            // As for a Unix socket, PAM or Kerberos in a native executable.
+            throw new DatabaseException("cannot connect to " + login + ": "
+                    + Secrets.redact(String.valueOf(e.getMessage())) + "\nConnect by host and port, with a password.");
         } catch (SQLException e) {
             String hint = String.valueOf(e.getSQLState()).startsWith("28")
                     ? "\nCheck the user name and the password (LOCKSTEP_DB_PASSWORD for the command line)."

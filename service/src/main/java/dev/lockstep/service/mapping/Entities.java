@@ -6,6 +6,7 @@ import dev.lockstep.settings.Framework;
 import dev.lockstep.settings.InputException;
 import dev.lockstep.settings.Spelling;
 import dev.lockstep.settings.Versioning;
+import io.quarkus.runtime.ImageMode;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -86,8 +87,12 @@ public class Entities {
         return BUILT_IN_TABLE.matcher(plainName).matches();
     }
 
-    /** A server's complaint, with the flag that would end it if the name that it misses looks like one of Spring Boot's. */
+    /** A complaint about a name, with the reason if that can be Lockstep's own: a native executable, or another naming than Spring Boot's. */
     public String withHint(String message) {
+        if (ImageMode.current().isNativeImage() && message.contains("Could not interpret path expression")) {
+            return message
+                    + ". If that is a Java constant, write its value: a native executable cannot look one up by its name.";
+        }
         return origin.like == Framework.QUARKUS
                         && SNAKE_CASE_IS_MISSING.matcher(message).find()
                 ? message + ". If your application puts names in snake case, add --like spring-boot."
