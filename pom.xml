@@ -7,7 +7,7 @@
   <version>0.1.0</version>
   <packaging>pom</packaging>
   <name>Lockstep</name>
-  <description>A concurrency lab for JPA</description>
+  <description>Finds the concurrency bugs in Java code that uses a database</description>
 
   <modules>
     <module>libraries/core</module>
@@ -37,6 +37,11 @@
     <skipTests>false</skipTests>
     <skipExamples>${skipTests}</skipExamples>
     <api.mayGrow>false</api.mayGrow>
+    <module.name>dev.lockstep.${project.artifactId}</module.name>
+    <!-- Each library sets this to false. -->
+    <unpublished>true</unpublished>
+    <unsigned>true</unsigned>
+    <release.directory>${maven.multiModuleProjectDirectory}/target/release</release.directory>
     <test.quiet>true</test.quiet>
     <surefire.version>3.5.4</surefire.version>
     <test.jvm>-XX:TieredStopAtLevel=1</test.jvm>
@@ -159,6 +164,13 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.0</version>
+          <configuration>
+            <archive>
+              <manifestEntries>
+                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+              </manifestEntries>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
@@ -295,6 +307,113 @@
         <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
         <test.jvm>-XX:+UseSerialGC -Xms512m</test.jvm>
         <test.quiet>false</test.quiet>
+      </properties>
+    </profile>
+    <!-- ./mvnw -Drelease deploy puts the libraries into a directory, as Maven Central takes them; see docs/releasing.md. -->
+    <profile>
+      <id>release</id>
+      <activation>
+        <property>
+          <name>release</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>flatten-maven-plugin</artifactId>
+            <version>1.7.3</version>
+            <executions>
+              <execution>
+                <phase>process-resources</phase>
+                <goals>
+                  <goal>flatten</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <skip>${unpublished}</skip>
+              <flattenMode>ossrh</flattenMode>
+              <outputDirectory>${project.build.directory}</outputDirectory>
+              <pomElements>
+                <profiles>remove</profiles>
+              </pomElements>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.3.1</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <skipSource>${unpublished}</skipSource>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <skip>${unpublished}</skip>
+              <!-- A comment is there to say why, so not every parameter has one. -->
+              <doclint>all,-missing</doclint>
+              <failOnWarnings>true</failOnWarnings>
+              <show>protected</show>
+              <legacyMode>true</legacyMode>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <quiet>true</quiet>
+              <additionalJOptions>
+                <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
+              </additionalJOptions>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-gpg-plugin</artifactId>
+            <version>3.2.8</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>sign</goal>
+                </goals>
+              </execution>
+            </executions>
+            <configuration>
+              <skip>${unsigned}</skip>
+              <signer>bc</signer>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-deploy-plugin</artifactId>
+            <version>3.1.4</version>
+            <configuration>
+              <skip>${unpublished}</skip>
+              <deployAtEnd>true</deployAtEnd>
+              <altDeploymentRepository>release::file:${release.directory}</altDeploymentRepository>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <id>signing-key</id>
+      <activation>
+        <property>
+          <name>env.MAVEN_GPG_KEY</name>
+        </property>
+      </activation>
+      <properties>
+        <unsigned>${unpublished}</unsigned>
       </properties>
     </profile>
     <!-- Holds a library to the public classes that it has released; see docs/architecture.md. -->

@@ -10,7 +10,7 @@
 
   <artifactId>acceptance</artifactId>
   <name>Lockstep acceptance tests</name>
-  <description>Builds and scans whole projects with Maven, against the installed libraries</description>
+  <description>Builds and scans whole projects with Maven, and checks the release and the manual</description>
 
   <dependencies>
     <!-- That module installs the libraries. -->
@@ -27,13 +27,33 @@
       </exclusions>
       <scope>test</scope>
     </dependency>
+    <!-- That one packs the command line, whose output the README shows. -->
+    <dependency>
+      <groupId>dev.lockstep</groupId>
+      <artifactId>cli-client</artifactId>
+      <version>${project.version}</version>
+      <type>pom</type>
+      <exclusions>
+        <exclusion>
+          <groupId>*</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpg-jdk18on</artifactId>
+      <version>1.83</version>
+      <scope>test</scope>
+    </dependency>
     <dependency>
       <groupId>com.networknt</groupId>
       <artifactId>json-schema-validator</artifactId>
       <version>1.5.9</version>
       <scope>test</scope>
     </dependency>
-        <dependency>
+    <dependency>
       <groupId>dev.lockstep</groupId>
       <artifactId>test-mysql</artifactId>
       <scope>test</scope>
@@ -83,6 +103,7 @@
             <project.mariadb.platform>${mariadb.platform}</project.mariadb.platform>
             <project.postgres.platform>${postgres.platform}</project.postgres.platform>
             <project.postgres.version>${postgres.version}</project.postgres.version>
+            <lockstep.version>${project.version}</lockstep.version>
             <project.argLine>${test.jvm}</project.argLine>
           </systemPropertyVariables>
         </configuration>

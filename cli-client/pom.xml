@@ -10,6 +10,10 @@
   <artifactId>cli-client</artifactId>
   <name>Lockstep command line</name>
 
+  <properties>
+    <module.name>dev.lockstep.cli</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.lockstep</groupId>

@@ -9,6 +9,12 @@
   </parent>
   <artifactId>entity-model</artifactId>
   <name>Lockstep entity model</name>
+  <description>Panache entities with integer and timestamp versions</description>
+
+  <properties>
+    <module.name>dev.lockstep.entity</module.name>
+    <unpublished>false</unpublished>
+  </properties>
 
   <dependencies>
     <dependency>

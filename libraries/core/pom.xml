@@ -10,6 +10,11 @@
   </parent>
   <artifactId>core</artifactId>
   <name>Lockstep core</name>
+  <description>What Lockstep's scenarios and its test kit share. It is no public API</description>
+
+  <properties>
+    <unpublished>false</unpublished>
+  </properties>
 
   <!-- The test kit puts this module on users' class paths, so it passes no dependency on. -->
   <dependencies>
@@ -86,6 +91,7 @@
               <artifactSet>
                 <excludes>
                   <exclude>org.jspecify:jspecify</exclude>
+                  <exclude>commons-codec:commons-codec</exclude>
                 </excludes>
               </artifactSet>
               <relocations>
@@ -120,10 +126,33 @@
                     <exclude>META-INF/versions/**</exclude>
                     <exclude>module-info.class</exclude>
                     <exclude>rr/**</exclude>
+                    <!-- Minimizing keeps these, although nothing refers to them. -->
+                    <exclude>com/**/package-info.class</exclude>
+                    <exclude>net/**/package-info.class</exclude>
+                    <exclude>org/**/package-info.class</exclude>
+                    <exclude>dev/failsafe/**/package-info.class</exclude>
+                  </excludes>
+                </filter>
+                <!-- One copy of the Apache licence will do. -->
+                <filter>
+                  <artifact>commons-io:*</artifact>
+                  <excludes>
+                    <exclude>META-INF/LICENSE.txt</exclude>
+                  </excludes>
+                </filter>
+                <filter>
+                  <artifact>org.apache.commons:commons-lang3</artifact>
+                  <excludes>
+                    <exclude>META-INF/LICENSE.txt</exclude>
                   </excludes>
                 </filter>
               </filters>
               <transformers>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
+                  <manifestEntries>
+                    <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+                  </manifestEntries>
+                </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.AppendingTransformer">
                   <resource>META-INF/LICENSE.txt</resource>
                 </transformer>

@@ -10,6 +10,11 @@
   </parent>
   <artifactId>scenario</artifactId>
   <name>Lockstep scenario language</name>
+  <description>Reads Lockstep's scenario files, and holds the records of their results</description>
+
+  <properties>
+    <unpublished>false</unpublished>
+  </properties>
 
   <dependencies>
     <dependency>

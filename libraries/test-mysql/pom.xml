@@ -13,6 +13,7 @@
   <description>Starts a MySQL for Lockstep's own tests. It is no part of the product.</description>
 
   <properties>
+    <module.name>dev.lockstep.testmysql</module.name>
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
 

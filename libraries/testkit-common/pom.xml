@@ -13,6 +13,11 @@
   <name>Lockstep test kit: common to frameworks</name>
   <description>What the modules for Spring Boot and Quarkus share: Hibernate's cache and Mockito's mocks</description>
 
+  <properties>
+    <module.name>dev.lockstep.testkit.common</module.name>
+    <unpublished>false</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.lockstep</groupId>

@@ -13,6 +13,11 @@
   <name>Lockstep test kit for Quarkus</name>
   <description>Watches a Quarkus application's data sources, tasks, caches and mocks for the test kit</description>
 
+  <properties>
+    <module.name>dev.lockstep.testkit.quarkus</module.name>
+    <unpublished>false</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.lockstep</groupId>

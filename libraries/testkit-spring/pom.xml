@@ -14,6 +14,8 @@
   <description>Watches a Spring Boot application's data sources, tasks, caches and mocks for the test kit</description>
 
   <properties>
+    <module.name>dev.lockstep.testkit.spring</module.name>
+    <unpublished>false</unpublished>
     <!-- The oldest that is supported. The example has the newest, and -Dspring-boot.version runs these tests on another. -->
     <spring-boot.version>3.5.16</spring-boot.version>
   </properties>

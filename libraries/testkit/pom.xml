@@ -12,6 +12,11 @@
   <name>Lockstep test kit</name>
   <description>Races the SQL statements of your own Java code in a test</description>
 
+  <properties>
+    <unpublished>false</unpublished>
+    <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
+  </properties>
+
   <!-- Users get the core and nothing else. ClassPathIT holds that. -->
   <dependencies>
     <dependency>

@@ -38,5 +38,8 @@
     <file>
       <source>../README.md</source>
     </file>
+    <file>
+      <source>src/assembly/THIRD-PARTY.md</source>
+    </file>
   </files>
 </assembly>

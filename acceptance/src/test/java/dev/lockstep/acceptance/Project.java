@@ -14,11 +14,12 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** A copy of a project that is built as its users would build it. */
-record Project(Path directory) {
+record Project(Path directory, Map<String, String> environment) {
     private static final long PATIENCE_MINUTES = 10;
 
     record Output(int status, String text) {}
@@ -28,16 +29,28 @@ record Project(Path directory) {
         Path from = Path.of(source);
         Path to = Path.of("target/projects", name).toAbsolutePath();
         delete(to);
-        try (Stream<Path> files = Files.walk(from)) {
-            for (Path file : files.filter(Files::isRegularFile)
-                    .filter(file -> !from.relativize(file).toString().matches("(target|build|\\.gradle)/.*"))
-                    .toList()) {
-                Files.createDirectories(to.resolve(from.relativize(file)).getParent());
-                Files.copy(file, to.resolve(from.relativize(file)), StandardCopyOption.COPY_ATTRIBUTES);
+        copySources(from, to);
+        Files.createDirectory(to.resolve(".git"));
+        return new Project(to, Map.of());
+    }
+
+    Project with(Map<String, String> variables) {
+        return new Project(directory, variables);
+    }
+
+    /** It never enters what a build writes, where other tests are at work. */
+    private static void copySources(Path from, Path to) throws IOException {
+        Files.createDirectories(to);
+        try (Stream<Path> files = Files.list(from)) {
+            for (Path file : files.toList()) {
+                String name = file.getFileName().toString();
+                if (Files.isRegularFile(file)) {
+                    Files.copy(file, to.resolve(name), StandardCopyOption.COPY_ATTRIBUTES);
+                } else if (!name.matches("target|build|\\.gradle|\\.git")) {
+                    copySources(file, to.resolve(name));
+                }
             }
         }
-        Files.createDirectory(to.resolve(".git"));
-        return new Project(to);
     }
 
     static void delete(Path tree) throws IOException {
@@ -73,6 +86,7 @@ record Project(Path directory) {
         builder.environment()
                 .put("MAVEN_OPTS", "@" + Path.of("../.mvn/jvm.config").toAbsolutePath());
         builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+        builder.environment().putAll(environment);
         Process process = builder.start();
         try {
             assertThat(process.waitFor(PATIENCE_MINUTES, TimeUnit.MINUTES))

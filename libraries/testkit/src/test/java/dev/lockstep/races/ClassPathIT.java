@@ -1,5 +1,6 @@
 package dev.lockstep.races;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -65,6 +66,28 @@ class ClassPathIT {
                             name -> name.matches(
                                     "dev/lockstep/.*|META-INF/(MANIFEST.MF|LICENSE.txt|NOTICE.txt|maven/dev.lockstep/.*|services/java.sql.Driver)"));
         }
+    }
+
+    @Test
+    void theCoreShadesNothingButClassesOfTheLibrariesThatItNames() throws IOException {
+        String notice;
+        try (JarFile jar = new JarFile(jarOf(Scheduler.class).toFile())) {
+            notice = new String(
+                    jar.getInputStream(jar.getEntry("META-INF/NOTICE.txt")).readAllBytes(), UTF_8);
+        }
+        List<String> shaded = entries(jarOf(Scheduler.class)).stream()
+                .filter(name -> name.startsWith("dev/lockstep/shaded/"))
+                .toList();
+
+        assertThat(shaded).allMatch(name -> name.endsWith(".class") && !name.endsWith("package-info.class"));
+        assertThat(shaded.stream()
+                        .map(name -> name.replaceFirst("dev/lockstep/shaded/((commons/)?\\w+)/.*", "$1")
+                                .replace('/', '.'))
+                        .distinct())
+                .containsExactlyInAnyOrderElementsOf(notice.lines()
+                        .filter(line -> line.matches("\\S+ {2,}.* {2,}(Apache-2.0|0BSD).*"))
+                        .map(line -> line.replaceFirst(" .*", ""))
+                        .toList());
     }
 
     @Test
