@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 import javax.sql.DataSource;
 import org.eclipse.microprofile.context.ManagedExecutor;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @QuarkusTest
@@ -72,6 +73,7 @@ class BeansTest {
 
     @Test
     @SuppressWarnings("FutureReturnValueIgnored")
+    @Tag("slow")
     void aCallCanWaitForAManagedExecutor() {
         race().call("a", () -> executor.supplyAsync(() -> shop.raise(1)).join())
                 .call("b", () -> executor.submit(() -> shop.raise(1)))
@@ -79,6 +81,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void theTaskOfARequestIsTheCalls() {
         assertThat(finds(Finding.Kind.FAILURE, race().call("post", () -> post("/early"))))
                 .contains("post/task1", "start it after the commit");
@@ -121,6 +124,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void aFaultStrikesTheThreadOfARequest() {
         race().call("post", () -> post("/late")).faults().retry().check();
         assertThat(finds(
@@ -164,6 +168,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void hibernatesCacheIsEmptiedAndWatched() {
         shop.label(null);
         Report report = race().run("write", () -> shop.label("new"))
@@ -179,6 +184,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void theQueryCacheIsWatchedOnceAQueryUsesIt() {
         assertThat(race().run("a", () -> shop.raise(1))
                         .run("b", () -> shop.price(1))
@@ -205,6 +211,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void aScheduledJobRestsAndGoesOnAfterwards() throws InterruptedException {
         race().run("a", () -> shop.price(9))
                 .run("b", () -> shop.price(9))

@@ -10,10 +10,12 @@ import io.quarkus.test.junit.TestProfile;
 import jakarta.inject.Inject;
 import java.util.Map;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 @QuarkusTest
 @TestProfile(InMemoryTest.NoProperty.class)
+@Tag("slow")
 class InMemoryTest {
     public static class NoProperty implements QuarkusTestProfile {
         @Override

@@ -21,6 +21,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
@@ -139,6 +140,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void aLatePutIntoHibernatesCache() {
         assertThat(finds(Finding.Kind.ANOMALY, labelled(false)))
                 .contains("later returned 'old'", "put into cache(LooseLabel)", "READ_WRITE");
@@ -203,6 +205,7 @@ class BeansTest {
     }
 
     @Test
+    @Tag("slow")
     void aScheduledJobRestsAndGoesOnAfterwards() throws InterruptedException {
         ShopApplication.TICKS.clear();
         ShopApplication.TICKS.take();

@@ -14,6 +14,7 @@ import java.net.http.HttpResponse;
 import java.util.concurrent.Callable;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
@@ -76,6 +77,7 @@ class RequestsTest {
     }
 
     @Test
+    @Tag("slow")
     void aFaultStrikesTheThreadOfARequest() {
         Race.on(dataSource).call("post", post("/late")).faults().retry().check();
         assertThat(finds(
@@ -88,6 +90,7 @@ class RequestsTest {
     }
 
     @Test
+    @Tag("slow")
     void aResponseCanWaitForATask() {
         Race.on(dataSource).call("post", post("/deferred")).check();
     }

@@ -26,6 +26,7 @@ import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -169,6 +170,7 @@ class BatchTest {
         "POSTGRESQL, reWriteBatchedInserts=false",
         "POSTGRESQL, reWriteBatchedInserts=true"
     })
+    @Tag("slow")
     void insideARaceABatchGivesWhatItGivesOutside(Server server, String option) throws SQLException {
         try (Db db = new Db(
                         server,

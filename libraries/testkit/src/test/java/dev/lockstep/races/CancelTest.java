@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -22,6 +23,7 @@ class CancelTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void itsCallStaysWithItUntilTheDriverHasDoneCancelling(Server server) {
         try (Db db = Db.shop(server, 1);
                 HikariDataSource plain = db.plainAdminPool()) {

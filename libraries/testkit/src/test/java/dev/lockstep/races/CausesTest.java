@@ -17,6 +17,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -58,6 +59,7 @@ class CausesTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"", " for update"})
+    @Tag("slow")
     void aStaleReadInAnEarlierTransactionIsOfferedNoLockAndNoVersion(String lock) {
         try (Db db = Db.shop(Server.POSTGRESQL, 0)) {
             assertThat(finds(ANOMALY, db.twice(() -> advance(db, lock, false))))
@@ -141,6 +143,7 @@ class CausesTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aLockOnARowThatIsNotThere(Server server) {
         try (Db db = Db.shop(server, 10)) {
             db.execute("create table job_lock (name varchar(20) primary key)");
@@ -165,6 +168,7 @@ class CausesTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void checkThenInsert(Server server) {
         try (Db db = new Db(server, "create table person (id IDENTITY, email varchar(50))")) {
             String duplicate = server.isInnoDb() ? "23000/1062" : "23505";
@@ -293,6 +297,7 @@ class CausesTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aLockTakenByATrigger(Server server) {
         try (Db db = Db.shop(server, 10)) {
             db.execute("create table total (id int primary key, n int)", "insert into total values (1, 0)");

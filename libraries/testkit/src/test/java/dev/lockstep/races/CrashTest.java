@@ -17,6 +17,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.locks.ReentrantLock;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -95,6 +96,7 @@ class CrashTest {
     }
 
     @Test
+    @Tag("slow")
     void aCallThatWaitsForItsTaskDiesWithIt() {
         try (Db db = shop(Server.POSTGRESQL)) {
             passes(db.race()
@@ -114,6 +116,7 @@ class CrashTest {
     }
 
     @Test
+    @Tag("slow")
     void aTaskThatWaitsForItsCallsLockDoesNotGetIt() {
         try (Db db = shop(Server.POSTGRESQL)) {
             Race.Action buy = () -> db.inTransaction(() -> {

@@ -10,6 +10,7 @@ import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.Report;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -23,6 +24,7 @@ class DisjointRowsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void callsThatKeepToTheirOwnRowsNeedFewOrders(Server server) {
         try (Db db = new Db(
                 server,
@@ -42,6 +44,7 @@ class DisjointRowsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void soDoThoseThatGiveTheirNewRowsKeys(Server server) {
         try (Db db = new Db(server, "create table job (id bigint primary key, step int)")) {
             Function<Integer, Race.Action> create = id -> () -> {

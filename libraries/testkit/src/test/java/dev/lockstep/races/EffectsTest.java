@@ -15,6 +15,7 @@ import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -58,6 +59,7 @@ class EffectsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aToleratedFailureMustLeaveNoEffect(Server server) {
         try (Db db = invoices(server)) {
             Race race = db.twice(() -> pay(db, false)).tolerate(Conflict.class);
@@ -117,6 +119,7 @@ class EffectsTest {
     }
 
     @Test
+    @Tag("slow")
     void generatedValuesAreMaskedAndOthersCount() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             db.execute("create table receipt (id IDENTITY, buyer varchar(9))");
@@ -153,6 +156,7 @@ class EffectsTest {
     }
 
     @Test
+    @Tag("slow")
     void anEffectThatCountsByItselfIsRefused() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             AtomicInteger sent = new AtomicInteger();

@@ -37,6 +37,7 @@ class FaultSkippingTest {
     }
 
     @Test
+    @Tag("slow")
     void aCrashAnywhereInOneTransactionIsOneCaseUnlessAnEffectLiesBetween() {
         try (Db db = shop(Server.MARIADB)) {
             // The other is the crash after the commit.

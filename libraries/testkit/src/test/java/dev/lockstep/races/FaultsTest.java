@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -104,6 +105,7 @@ class FaultsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void eachFaultLeavesTwoTransactionsHalfDone(Fault fault) {
         try (Db db = bank(Server.MARIADB)) {
             Race.Action apart = () -> {
@@ -143,6 +145,7 @@ class FaultsTest {
     }
 
     @Test
+    @Tag("slow")
     void aMessageIsLostAfterTheCommitAndIsAloneBeforeItButAnOutboxHolds() {
         try (Db db = bank(Server.POSTGRESQL)) {
             Race.Action after = () -> {

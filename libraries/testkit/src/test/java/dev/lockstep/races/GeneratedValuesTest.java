@@ -25,6 +25,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -44,6 +45,7 @@ class GeneratedValuesTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void idsTokensAndTimesCauseNoFalseAlarmAndAreNamed(Server server) {
         try (Db db = new Db(
                 server,
@@ -69,6 +71,7 @@ class GeneratedValuesTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aWholeSecondColumnCausesNoFalseAlarmWhenTheSecondTurns(Server server) {
         try (Db db = new Db(
                 server,
@@ -104,6 +107,7 @@ class GeneratedValuesTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void twoCallsThatReturnTheSameNewIdDifferFromTwoWithOneEach(Server server) {
         try (Db db = new Db(server, "create table ticket (id IDENTITY)")) {
             finds(ANOMALY, db.twice(() -> {
@@ -156,6 +160,7 @@ class GeneratedValuesTest {
     }
 
     @Test
+    @Tag("slow")
     void inJsonTextOnlyTheGeneratedWordsAreLeftOut() {
         try (Db db = Db.shop(Server.POSTGRESQL, 1)) {
             db.execute("create table visit (id IDENTITY)");
@@ -183,6 +188,7 @@ class GeneratedValuesTest {
     }
 
     @Test
+    @Tag("slow")
     void aSmallNumberThatVariesIsRefusedUntilTheUserLeavesItOut() {
         try (Db db = Db.shop(Server.POSTGRESQL, 1)) {
             db.execute("create table roll (face int)");

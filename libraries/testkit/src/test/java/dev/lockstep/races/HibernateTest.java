@@ -25,6 +25,7 @@ import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import org.hibernate.SessionFactory;
 import org.hibernate.cfg.Configuration;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -59,6 +60,7 @@ class HibernateTest {
     }
 
     @Test
+    @Tag("slow")
     void aTableWithTheNameOfItsSchemaIsNoSourceOfIds() {
         try (Db db = new Db(Server.POSTGRESQL, "create schema basket");
                 SessionFactory hibernate = hibernate(db, "hibernate.default_schema", "basket")) {
@@ -105,6 +107,7 @@ class HibernateTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void generatorsThatHoldABlockOfIdsKeepWorking(Server server) {
         try (Db db = new Db(server);
                 SessionFactory hibernate = hibernate(db)) {
@@ -122,6 +125,7 @@ class HibernateTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aVersionConflictIsAFailureUntilItIsToleratedAndNothingLazyIsLoaded(Server server) {
         try (Db db = new Db(server);
                 SessionFactory hibernate = hibernate(db)) {

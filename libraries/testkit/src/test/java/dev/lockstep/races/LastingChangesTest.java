@@ -9,6 +9,7 @@ import com.zaxxer.hikari.HikariDataSource;
 import dev.lockstep.testkit.Race;
 import java.util.List;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -16,6 +17,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.core.RowCallbackHandler;
 
 /** What could not be put back is refused before it is done. */
+@Tag("slow")
 class LastingChangesTest {
     private static void refused(Db db, DataSource pool, String sql, String... words) {
         Race.Action send = () -> new JdbcTemplate(pool).execute(sql);

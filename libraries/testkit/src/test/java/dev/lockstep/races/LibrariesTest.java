@@ -49,6 +49,7 @@ import javax.sql.DataSource;
 import org.jooq.DSLContext;
 import org.jooq.SQLDialect;
 import org.jooq.impl.DSL;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -57,6 +58,7 @@ import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DelegatingDataSource;
 
 /** The ways in which applications reach their database. */
+@Tag("slow")
 class LibrariesTest {
     private static Callable<Boolean> buyThrough(DataSource pool) {
         JdbcTemplate jdbc = new JdbcTemplate(pool);

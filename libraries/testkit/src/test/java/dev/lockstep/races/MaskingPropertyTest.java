@@ -30,6 +30,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A lost update in a value of random shape is found, and the same code under a lock passes. {@code -Dshapes} asks for more. */
+@Tag("slow")
 class MaskingPropertyTest {
     private static final int SHAPES = Integer.getInteger("shapes", 40);
 
@@ -89,7 +90,6 @@ class MaskingPropertyTest {
     }
 
     @Test
-    @Tag("slow")
     void aLostUpdateIsFoundInAValueOfAnyShapeAndItsFixPasses() {
         try (Db db = new Db(Server.POSTGRESQL, "create table cell (content bytea)", "insert into cell values ('')")) {
             for (int seed = 0; seed < SHAPES; seed++) {

@@ -16,6 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class MaskingTest {
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aCursorThatPassesAnIdWhichCommitsLateIsFound(Server server) {
         try (Db db = new Db(
                 server,
@@ -90,6 +92,7 @@ class MaskingTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void theIdOfARowThatIsDeletedAgainNeverComesTwice(Server server) {
         try (Db db = new Db(
                 server,

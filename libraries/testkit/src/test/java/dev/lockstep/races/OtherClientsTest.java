@@ -30,6 +30,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.jdbc.core.JdbcTemplate;
 
 /** A race undoes what it wrote itself, and nothing else. */
+@Tag("slow")
 class OtherClientsTest {
     private static final String STOPPED = "another client wrote to the database races";
 
@@ -189,7 +190,6 @@ class OtherClientsTest {
 
     @ParameterizedTest
     @EnumSource
-    @Tag("slow")
     void anIdleClientIsNoObstacleEvenWithATransactionOpen(Server server) throws SQLException {
         try (Db db = Db.shop(server, 5);
                 HikariDataSource other = db.plainAdminPool();

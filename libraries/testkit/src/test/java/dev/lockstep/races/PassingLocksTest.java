@@ -10,6 +10,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -18,6 +19,7 @@ class PassingLocksTest {
     @ParameterizedTest
     @ValueSource(
             strings = {"select count(*) from job for update skip locked", "update job set state = 2 where state = 9"})
+    @Tag("slow")
     void aStatementThatPassesOverLockedRowsIsNeverTakenToWait(String sql) throws SQLException {
         Dialect.Sessions sessions = Dialects.named("mariadb").orElseThrow().sessions();
         try (Db db = new Db(

@@ -17,6 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The sleeps here are the application's own back-off. No order depends on them. */
+@Tag("slow")
 class PollingTest {
     private static Db withMutex(Server server) {
         Db db = Db.shop(server, 5);
@@ -39,7 +40,6 @@ class PollingTest {
 
     @ParameterizedTest
     @CsvSource({"POSTGRESQL, 5, true", "MARIADB, 5, true", "POSTGRESQL, 0, false"})
-    @Tag("slow")
     void aPolledLeaseIsSafe(Server server, int backOff, boolean inTransaction) {
         try (Db db = withMutex(server)) {
             Report report = passes(db.twice(() -> {
@@ -121,7 +121,6 @@ class PollingTest {
     }
 
     @Test
-    @Tag("slow")
     void aRetryThatItsSnapshotDoomsIsAHangWithTheStatementsThatRepeat() {
         try (Db db = new Db(Server.MARIADB, "create table seen (id int primary key)")) {
             Supplier<Race> race = () -> db.twice(() -> db.inTransaction(() -> {

@@ -93,6 +93,7 @@ class ProvesNothingTest {
     }
 
     @Test
+    @Tag("slow")
     void aCacheThatOnlyChangesValuesIsNotTakenForRandomness() {
         try (Db db = Db.shop(Server.MARIADB, 500)) {
             AtomicInteger cached = new AtomicInteger(500);
@@ -179,6 +180,7 @@ class ProvesNothingTest {
     }
 
     @Test
+    @Tag("slow")
     void anUnfinishedSearchFailsUnlessTheUserChoseItsBound() {
         try (Db db = Db.shop(Server.POSTGRESQL, 1)) {
             Callable<Integer> look =
@@ -207,6 +209,7 @@ class ProvesNothingTest {
     }
 
     @Test
+    @Tag("slow")
     void racesOfParallelTestsTakeTurns() throws Exception {
         try (Db db = Db.shop(Server.MARIADB, 1)) {
             CyclicBarrier together = new CyclicBarrier(3);

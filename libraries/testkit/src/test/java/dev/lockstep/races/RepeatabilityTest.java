@@ -27,6 +27,7 @@ import org.springframework.http.ResponseEntity;
 /** What differs between two executions of one order needs no knob where it is harmless, and is named truly where it is not. */
 class RepeatabilityTest {
     @Test
+    @Tag("slow")
     void anAgeAndADurationNeedNoKnobAndHideNoLostUpdate() {
         try (Db db = new Db(
                 Server.POSTGRESQL,

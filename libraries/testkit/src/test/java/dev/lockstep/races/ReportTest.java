@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -48,6 +49,7 @@ class ReportTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void theLineToPastePlaysThatOrderFirstAndNoOther(Server server) {
         try (Db db = Db.shop(server, 1)) {
             String found = finds(ANOMALY, db.twice(db::buy));

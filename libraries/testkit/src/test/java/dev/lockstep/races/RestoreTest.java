@@ -22,6 +22,7 @@ import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -205,6 +206,7 @@ class RestoreTest {
     }
 
     @Test
+    @Tag("slow")
     void aWriteThatNoStatementShowsIsStillComparedAndPutBack() {
         try (Db db = Db.shop(Server.POSTGRESQL, 10)) {
             db.execute(
@@ -247,6 +249,7 @@ class RestoreTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void rowsComeBackWhenTimeRunsOutInTheMiddleOfAnOrder(Server server) {
         try (Db db = Db.shop(server, 5)) {
             Race race = db.twice(() -> db.buyInOneStatement()

@@ -16,10 +16,12 @@ import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** A scan gives a user's own database the rows of an earlier time, and has to lose none of those that are there. */
+@Tag("slow")
 class RowSwapTest {
     private interface Trial {
         void run(Db db, TableStore store, PastRows past, Dump dump) throws SQLException;

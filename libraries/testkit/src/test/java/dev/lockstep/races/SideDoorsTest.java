@@ -13,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -43,6 +44,7 @@ class SideDoorsTest {
 
     /** HikariCP evicts on 0A000, and closes the connection in the background while the call goes on. */
     @Test
+    @Tag("slow")
     void aPoolThatClosesAFailedConnectionIsNoCall() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             Races.passes(db.twice(() -> {
@@ -123,6 +125,7 @@ class SideDoorsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aLockOfTheSessionIsGivenBackWhenAnOrderIsCutShort(Server server) {
         boolean maria = server.isInnoDb();
         try (Db db = Db.shop(server, 5)) {

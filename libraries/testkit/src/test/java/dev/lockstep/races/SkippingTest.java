@@ -77,6 +77,7 @@ class SkippingTest {
     /** The reader has to see the first write and not the second, and then the second: that takes two preemptions. */
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aBugThatNeedsTwoPreemptionsIsFoundAmongTheLookUps(Server server) {
         try (Db db = shop(server, 10)) {
             Race race = db.race()
@@ -100,6 +101,7 @@ class SkippingTest {
     /** Only an order with two preemptions has the reader write the table that it otherwise only reads. */
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aPathThatOnlyOneOrderTakesIsExploredToo(Server server) {
         try (Db db = shop(server, 10)) {
             Race race = db.race()

@@ -27,6 +27,7 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -157,6 +158,7 @@ class TasksTest {
     }
 
     @Test
+    @Tag("slow")
     void anExecutorWithOneThreadKeepsItsTasksApart() {
         ExecutorService one = Executors.newSingleThreadExecutor();
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
@@ -195,6 +197,7 @@ class TasksTest {
 
     @Test
     @SuppressWarnings("FutureReturnValueIgnored")
+    @Tag("slow")
     void aCallCanWaitForItsTasks() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             passes(db.twice(() -> pool.submit(db::buyInOneStatement).get()));
@@ -217,6 +220,7 @@ class TasksTest {
     }
 
     @Test
+    @Tag("slow")
     void aCallThatWaitsForATaskBehindItsOwnLockHangs() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             assertThat(finds(
@@ -254,6 +258,7 @@ class TasksTest {
     }
 
     @Test
+    @Tag("slow")
     void aPeriodicJobRestsDuringARaceAndGoesOnAfterIt() throws InterruptedException {
         ScheduledExecutorService timer = Race.watch(Executors.newScheduledThreadPool(1));
         try (Db db = Db.shop(Server.POSTGRESQL, 1_000_000)) {
@@ -285,6 +290,7 @@ class TasksTest {
     }
 
     @Test
+    @Tag("slow")
     void ordersAreSkippedAmongTasksAndTheRaceIsStillFound() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             db.execute("create table note (id int primary key)");

@@ -20,6 +20,7 @@ import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -27,6 +28,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class TrialsTest {
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void whatHeldIsPrintedWithItsCostAndNothingOfItStays(Server server) {
         try (Db db = Db.shop(server, 10)) {
             for (int time = 0; time < 2; time++) {
@@ -82,6 +84,7 @@ class TrialsTest {
     }
 
     @Test
+    @Tag("slow")
     void whatFailsIsNotAdvised() {
         try (Db db = new Db(
                 Server.POSTGRESQL,
@@ -123,6 +126,7 @@ class TrialsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void theSchemaIsAsItWasAfterAKeyHasBeenTried(Server server) {
         try (Db db = new Db(
                         server,

@@ -12,6 +12,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Work on a thread that the kit does not control is never passed. */
@@ -80,6 +81,7 @@ class UncontrolledThreadsTest {
     }
 
     @Test
+    @Tag("slow")
     void aTaskThatATimerStartsLater() {
         ScheduledExecutorService timer = Executors.newScheduledThreadPool(1);
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {

@@ -99,6 +99,7 @@ class VerdictTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void aDuplicateKeyIsAFailureUnlessItIsTolerated(Server server) {
         try (Db db = new Db(server, "create table tag (name varchar(9) primary key)")) {
             Callable<Object> ensure = () -> db.inTransaction(() ->
@@ -190,6 +191,7 @@ class VerdictTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void oppositeLockOrdersDeadlockTheSameWayEachTime(Server server) {
         try (Db db = Db.shop(server, 5)) {
             db.execute("insert into product values (8, 5)");

@@ -178,6 +178,7 @@ class WaitsTest {
     }
 
     @Test
+    @Tag("slow")
     void aCallThatWaitsForTheOthersFutureLetsItGoOn() {
         try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
             AtomicReference<CompletableFuture<Integer>> loading = new AtomicReference<>();
@@ -197,6 +198,7 @@ class WaitsTest {
 
     @ParameterizedTest
     @EnumSource
+    @Tag("slow")
     void threeCallsThatChangeAnIndexAreToldWhatPurgeCouldChange(Server server) {
         try (Db db = new Db(
                 server,

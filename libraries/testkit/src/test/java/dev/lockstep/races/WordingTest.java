@@ -10,6 +10,7 @@ import dev.lockstep.testkit.Report;
 import java.time.Duration;
 import java.util.Map;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.http.ResponseEntity;
 
@@ -102,6 +103,7 @@ class WordingTest {
     }
 
     @Test
+    @Tag("slow")
     void aSearchThatRunsOutOfTimeNamesWhatMultipliesItsOrders() {
         try (Db db = Db.shop(Server.POSTGRESQL, 500)) {
             Report report = db.twice(() -> IntStream.range(0, 15)

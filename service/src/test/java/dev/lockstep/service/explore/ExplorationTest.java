@@ -28,11 +28,13 @@ import java.net.Socket;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 @QuarkusTest
+@Tag("slow")
 class ExplorationTest {
     private static final String HUGE = "steps:\n"
             + Stream.of("T1", "T2", "T3")

@@ -14,12 +14,14 @@ import java.math.BigInteger;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Skipping equivalent orders, on chosen cases. The command line's {@code ReductionIT} has random ones, on both servers. */
 @QuarkusTest
+@Tag("slow")
 class ReductionTest {
 
     private static Exploration explore(String scenario, String isolation, Object... more) {

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -29,6 +30,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** A service with a token, and with little room. */
 @QuarkusTest
 @TestProfile(LimitsTest.Tight.class)
+@Tag("slow")
 class LimitsTest {
     public static class Tight implements QuarkusTestProfile {
         @Override

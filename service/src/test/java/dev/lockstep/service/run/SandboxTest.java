@@ -33,6 +33,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @QuarkusTest
+@Tag("slow")
 class SandboxTest {
     private static String sql(String... statements) {
         return Arrays.stream(statements)
@@ -140,7 +141,6 @@ class SandboxTest {
     }
 
     @Test
-    @Tag("slow")
     void aDeadlockThatTheServerMissesIsNamedAtTheTimeLimit() {
         // MariaDB rolls T3 back, and does not look at the circle of T1 and T2 again.
         String scenario = """

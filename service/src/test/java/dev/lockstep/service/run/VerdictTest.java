@@ -106,6 +106,7 @@ class VerdictTest {
             schema: ['create table t (id int primary key) with system versioning']
             steps: [{T1: {sql: insert into t values (1)}}, {T1: commit}]
             """})
+    @Tag("slow")
     void soundWorkIsSafeAndTheSameEachTime(String scenario) {
         for (int time = 0; time < 2; time++) {
             RunResult result = run(scenario);

@@ -21,6 +21,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -29,6 +30,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** With a pool of one, every transaction gets the connection of the one before it. */
 @QuarkusTest
 @TestProfile(TransactionsTest.OneConnection.class)
+@Tag("slow")
 class TransactionsTest {
     private static final TransactionOptions DEFAULTS = TransactionOptions.DEFAULTS;
     private static final String STATE =

@@ -10,6 +10,7 @@ import dev.lockstep.core.sql.WriteTargets;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -45,6 +46,7 @@ class StatementFuzzTest {
     }
 
     @Test
+    @Tag("slow")
     void anyTextIsDescribedWithNothingLostAndWhatIsInDoubtIsNeverTakenAsUnderstood() {
         int understood = 0;
         for (int seed = 0; seed < STATEMENTS; seed++) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -30,6 +31,7 @@ class FrontierTest {
     }
 
     @Test
+    @Tag("slow")
     void aFrontierThatGoesDepthFirstStillGivesEveryOrder() {
         Program program = Program.of("r0 r0 r0 c", "r0 r0 r0 c", "r0 r0 r0 c");
 
