@@ -67,6 +67,7 @@
               <properties>
                 <mariadb.platform>${mariadb.platform}</mariadb.platform>
                 <postgres.platform>${postgres.platform}</postgres.platform>
+                <postgres.version>${postgres.version}</postgres.version>
                 <argLine>${test.jvm}</argLine>
               </properties>
               <!-- The linter's access to the compiler. -->

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
+import dev.lockstep.testkit.Report;
 import java.util.concurrent.Callable;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.BeforeEach;
@@ -42,10 +43,10 @@ class ShopTest {
     }
 
     private static String finding(Finding.Kind kind, Race race) {
-        Finding finding = race.explore().finding().orElseThrow();
-        System.out.println(finding);
-        assertThat(finding.kind()).isEqualTo(kind);
-        return finding.text();
+        Report report = race.explore();
+        System.out.println(report);
+        assertThat(report.finding().map(Finding::kind)).contains(kind);
+        return report.toString();
     }
 
     @Test
