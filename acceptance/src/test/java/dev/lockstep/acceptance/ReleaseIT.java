@@ -12,6 +12,7 @@ import java.util.jar.JarFile;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
@@ -93,6 +94,7 @@ class ReleaseIT {
     }
 
     @Test
+    @Tag("slow")
     void anExampleRacesWithNothingElseOfLocksteps() throws Exception {
         Project example = withVersion(Project.copyOf("../examples/spring-boot", "released-example"));
         Path pom = example.directory().resolve("pom.xml");

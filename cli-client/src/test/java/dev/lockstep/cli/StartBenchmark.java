@@ -14,8 +14,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -62,17 +60,6 @@ class StartBenchmark {
                 rounds[2][ROUNDS / 2],
                 rounds[2][0],
                 rounds[2][ROUNDS - 1]);
-    }
-
-    @Test
-    @EnabledIfSystemProperty(named = "other", matches = ".+", disabledReason = "-Dother=DIRECTORY names the checkout")
-    void besideAnotherCheckout() throws Exception {
-        List<String> own = List.of(OWN, "run", "lost-update");
-        List<String> other =
-                List.of(Path.of(System.getProperty("other"), "lockstep").toString(), "run", "lost-update");
-        warmUp(other);
-        warmUp(own);
-        compare("run lost-update, here and there", own, other);
     }
 
     /** Nothing of a model is kept between commands, so each of these is a first result. */
