@@ -35,8 +35,8 @@ class QuarkusScanIT {
     void theCallsOfEachProfileAreRaced() {
         assertThat(output.text().replaceAll("\\s+", " "))
                 .contains(
-                        "Tests run: 4, Failures: 0, Errors: 0",
-                        "Seen: 5 calls to 5 routes and methods. Of those, 5 raced, 0 skipped");
+                        "Tests run: 5, Failures: 0, Errors: 0",
+                        "Seen: 7 calls to 7 routes and methods. Of those, 7 raced, 0 skipped");
     }
 
     @Test

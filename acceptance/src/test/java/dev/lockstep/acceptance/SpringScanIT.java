@@ -73,7 +73,8 @@ class SpringScanIT {
                         skip.get("call").asText() + ": " + skip.get("reason").asText())
                 .satisfiesExactly(
                         skip -> assertThat(skip).startsWith("Billing.open: an argument holds a java.util.stream."),
-                        skip -> assertThat(skip).startsWith("Transfers.add: its test mocks a static method"));
+                        skip -> assertThat(skip).startsWith("Transfers.add: its test mocks a static method"),
+                        skip -> assertThat(skip).startsWith("Transfers.transfer: its test mocks a static method"));
         assertThat(output.text().replaceAll("\\s+", " "))
                 .contains(
                         "Seen: 16 calls to 11 routes and methods. Of those, 10 raced, 1 skipped, and 0 wrote nothing.",
@@ -170,5 +171,27 @@ class SpringScanIT {
         assertThat(again.status()).as(again.text()).isZero();
         assertThat(Project.findings(moved.json("scan.json"))).containsExactlyElementsOf(PLANTED);
         assertThat(again.text()).contains("data, accepted");
+    }
+
+    @Test
+    void noWriteIsPassedOverInSilence() throws Exception {
+        Project quiet = Project.copyOf(SOURCE, "bank-cases");
+        Project.Output cases = quiet.maven("test", "-Dlockstep.scan", "-Dtest=*Cases");
+        assertThat(cases.status()).as(cases.text()).isZero();
+        JsonNode result = quiet.json("scan.json");
+        assertThat(Project.findings(result))
+                .contains(
+                        "data: Branches.visit, Branches.visit",
+                        "data: Wallet.addInterest, Wallet.addInterest",
+                        "data: Wallet.halve, Wallet.halve",
+                        "data: Wallet.negate, Wallet.negate",
+                        "data: Wallet.withdraw, Wallet.withdraw");
+        assertThat(all(result.get("skipped")))
+                .map(skip ->
+                        skip.get("call").asText() + ": " + skip.get("reason").asText())
+                .satisfiesExactly(
+                        skip -> assertThat(skip)
+                                .startsWith("Branches.report: it writes to a database that is behind none"),
+                        skip -> assertThat(skip).startsWith("Wallet.close: it wrote in its test, and did not when"));
     }
 }

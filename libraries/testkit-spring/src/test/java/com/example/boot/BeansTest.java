@@ -25,8 +25,11 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.beans.factory.annotation.Autowired;
 import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.caffeine.CaffeineCache;
+import org.springframework.cache.concurrent.ConcurrentMapCache;
+import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.task.SimpleAsyncTaskExecutor;
 import org.springframework.dao.OptimisticLockingFailureException;
 import org.springframework.jdbc.core.JdbcTemplate;
@@ -62,6 +65,9 @@ class BeansTest {
 
     @Autowired
     TaskScheduler taskScheduler;
+
+    @Autowired
+    GenericApplicationContext context;
 
     @MockitoBean
     Gateway gateway;
@@ -189,6 +195,35 @@ class BeansTest {
                 .faults(Fault.CRASH)
                 .everyOrder()
                 .check();
+    }
+
+    @Test
+    void aRetryAfterACrashFindsTheCacheEmpty() {
+        assertThat(finds(
+                        Finding.Kind.ANOMALY,
+                        race().call("pay", () -> shop.chargeOnce(1))
+                                .faults(Fault.CRASH)
+                                .retry()))
+                .contains("the effect Gateway.charge happens twice");
+    }
+
+    @Test
+    void aCacheThatMayOutliveACrashKeepsTheSearchFromBeingComplete() {
+        Cache remote = new ConcurrentMapCache("remote") {};
+        context.getBeanFactory().registerSingleton("remote", remote);
+        try {
+            Report report = race().run("raise", () -> {
+                        remote.put(1, shop.price(1));
+                        shop.raise(1);
+                        remote.evict(1);
+                    })
+                    .faults(Fault.CRASH)
+                    .explore();
+            assertThat(report.complete()).isFalse();
+            assertThat(report.toString().replaceAll("\\s+", " ")).contains("The cache remote may outlive a process");
+        } finally {
+            context.getDefaultListableBeanFactory().destroySingleton("remote");
+        }
     }
 
     private Race paying(boolean claimFirst) {

@@ -10,9 +10,11 @@ import dev.lockstep.testkit.Finding;
 import dev.lockstep.testkit.Race;
 import dev.lockstep.testkit.internal.jdbc.EmbeddedServers;
 import dev.lockstep.testkit.internal.session.Endpoint;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Properties;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.Test;
@@ -22,6 +24,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.jdbc.core.JdbcTemplate;
+import org.springframework.jdbc.datasource.AbstractDataSource;
 import org.springframework.jdbc.datasource.DriverManagerDataSource;
 import org.springframework.jdbc.datasource.LazyConnectionDataSourceProxy;
 
@@ -102,5 +105,39 @@ class DataSourcesTest {
     void aServerThatIsNotEmbeddedIsRefused() {
         assertThatThrownBy(() -> start(DriverManagerDataSource::new, "--lockstep.database=oracle"))
                 .hasMessageContaining("lockstep.database is 'oracle', and has to be postgresql or mariadb");
+    }
+
+    /** Counts what it lends, as a library that counts queries would. */
+    static class Counting extends AbstractDataSource {
+        static final AtomicInteger LENT = new AtomicInteger();
+        private final DataSource inner = new DriverManagerDataSource("jdbc:h2:mem:wrapped", "sa", "");
+
+        @Override
+        public Connection getConnection() throws SQLException {
+            LENT.incrementAndGet();
+            return inner.getConnection();
+        }
+
+        @Override
+        public Connection getConnection(String user, String password) throws SQLException {
+            return getConnection();
+        }
+    }
+
+    @Test
+    void aWrapperStillSeesItsConnections() {
+        try (ConfigurableApplicationContext context = start(Counting::new, "--lockstep.database=postgresql")) {
+            assertThat(finds(Finding.Kind.ANOMALY, lostUpdate(context))).contains("PostgreSQL");
+            assertThat(Counting.LENT).hasPositiveValue();
+        }
+    }
+
+    @Test
+    void aReactiveClientThatWouldKeepItsDatabaseIsRefused() {
+        assertThatThrownBy(() -> start(
+                        DriverManagerDataSource::new,
+                        "--lockstep.database=postgresql",
+                        "--spring.r2dbc.url=r2dbc:postgresql://127.0.0.1/shop"))
+                .hasMessageContaining("replaces JDBC data sources only, and this application has R2DBC");
     }
 }

@@ -82,6 +82,14 @@ class Shop {
         return price(id);
     }
 
+    /** Only the cache keeps it from charging again. */
+    @Cacheable("prices")
+    public int chargeOnce(long id) {
+        int price = price(id);
+        gateway.charge(id, price);
+        return price;
+    }
+
     @CacheEvict("prices")
     public void evict(long id) {}
 

@@ -169,4 +169,36 @@ class EffectsTest {
                     ".ignore(\"mail.value\")");
         }
     }
+
+    @Test
+    void aPassSaysIfALostEffectWouldLookLikeNoRepeat() {
+        try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
+            assertThat(oneLine(passes(db.twice(() -> {
+                                Race.effect("sold", 7);
+                                return db.buyInOneStatement();
+                            })
+                            .atLeastOnce("sold"))))
+                    .contains("atLeastOnce cannot tell if one of them is lost");
+        }
+    }
+
+    @Test
+    void anEffectOnAStaleReadIsMendedByClaimingTheRowFirst() {
+        try (Db db = invoices(Server.POSTGRESQL)) {
+            Race.Action pay = () -> {
+                if (db.number("select paid from invoice") == 0) {
+                    Race.effect("charge");
+                    db.execute("update invoice set paid = 1");
+                }
+            };
+            assertThat(finds(Finding.Kind.ANOMALY, db.race().run("a", pay).run("b", pay)))
+                    .containsPattern("had the effect charge in step \\d on what it had read in step");
+            Race.Action claiming = () -> {
+                if (db.jdbc.update("update invoice set paid = 1 where paid = 0") == 1) {
+                    Race.effect("charge");
+                }
+            };
+            passes(db.race().run("a", claiming).run("b", claiming));
+        }
+    }
 }

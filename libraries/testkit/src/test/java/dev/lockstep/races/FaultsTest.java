@@ -304,6 +304,14 @@ class FaultsTest {
                             Finding.Kind.ANOMALY,
                             db.race().run("a", buy).run("b", buy).faults(Fault.ABORT)))
                     .contains("stock 4", "stock 3", "retry the whole transaction, with its reads");
+            Race.Action whole = () -> {
+                try {
+                    db.buyWithLock();
+                } catch (PessimisticLockingFailureException deadlock) {
+                    db.buyWithLock();
+                }
+            };
+            passes(db.race().run("a", whole).run("b", whole).faults(Fault.ABORT));
         }
     }
 

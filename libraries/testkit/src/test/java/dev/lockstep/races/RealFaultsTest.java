@@ -17,6 +17,7 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
@@ -262,6 +263,32 @@ class RealFaultsTest {
             assertStaysWhole(db.pool);
             assertStaysWhole(Race.watch(behind));
             assertStaysWhole(agroal);
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"MARIADB", "MYSQL"})
+    void aDriverThatConnectsAgainIsRefusedAndWritesNothing(Server server) {
+        try (Db db = shop(server);
+                HikariDataSource admin = db.plainAdminPool()) {
+            String url = admin.getJdbcUrl().replace("jdbc:", "jdbc:lockstep:");
+            DataSource failover = new DriverManagerDataSource(
+                    server == Server.MYSQL ? url + "&autoReconnect=true" : url.replace("://", ":sequential://"),
+                    admin.getUsername(),
+                    admin.getPassword());
+            Race.Action persistent = () -> {
+                try (Connection connection = failover.getConnection()) {
+                    try {
+                        run(connection, WRITE);
+                    } catch (SQLException lost) {
+                        run(connection, WRITE);
+                    }
+                }
+            };
+            for (Fault fault : List.of(Fault.CONNECTION_LOST, Fault.COMMIT_REPLY_LOST)) {
+                Races.refuses(Race.on(failover).run("add", persistent).faults(fault), "connects again by itself");
+                assertThat(db.stock()).isEqualTo(5);
+            }
         }
     }
 }

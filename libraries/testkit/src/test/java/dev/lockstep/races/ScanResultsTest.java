@@ -20,6 +20,7 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.Properties;
 import java.util.Set;
@@ -77,6 +78,7 @@ class ScanResultsTest {
         assertThat(directory.resolve("merged/scan.html"))
                 .content()
                 .contains(ScanResult.read(VERSION_1).findings().get(0).id());
+        assertThat(said.toString(UTF_8)).contains("Warning: A table has been altered");
     }
 
     @Test
@@ -89,7 +91,12 @@ class ScanResultsTest {
         Path two = shard(
                 "two",
                 new ScanResult(
-                        whole.seen() - 1, whole.calls(), whole.races(), whole.skipped(), findings.subList(0, 2)));
+                        whole.seen() - 1,
+                        whole.calls(),
+                        whole.races(),
+                        whole.skipped(),
+                        findings.subList(0, 2),
+                        whole.warnings()));
 
         for (Path[] given : new Path[][] {{one, two}, {two, one}, {directory.resolve("shards"), one}}) {
             assertThat(merge(given)).isZero();
@@ -194,5 +201,36 @@ class ScanResultsTest {
 
         assertThat(otherWasTesting.get(1, TimeUnit.MINUTES)).isFalse();
         fork.join();
+    }
+
+    /** As a JVM with that directory for its class path does. */
+    private ScanResult scanSuite(String classes, List<ScanFinding> findings) throws IOException {
+        String classPath = System.getProperty("java.class.path");
+        Path compiled = Files.createDirectories(directory.resolve(classes));
+        Files.setLastModifiedTime(
+                Files.write(compiled.resolve("Some.class"), new byte[0]),
+                FileTime.fromMillis(findings.hashCode() & 0xffffffL));
+        System.setProperty("java.class.path", compiled.toString());
+        try {
+            ScanRun run = ScanRun.join(directory.resolve("merged"), List.of(classes));
+            findings.forEach(finding -> ScanFiles.write(run.reports().resolve(finding.raceTestFile()), ""));
+            run.add(new ScanResult(1, List.of(), List.of(), List.of(), findings));
+            return run.publish(new AcceptedFindings(Set.of()));
+        } finally {
+            System.setProperty("java.class.path", classPath);
+            System.clearProperty("lockstep.running.scan");
+        }
+    }
+
+    @Test
+    void aSuiteReplacesItsOwnFindingsAndKeepsThoseOfAnother() throws IOException {
+        List<ScanFinding> all = ScanResult.read(VERSION_1).findings();
+        scanSuite("unit", all.subList(0, 1));
+        assertThat(scanSuite("integration", all.subList(1, 2)).findings()).isEqualTo(all.subList(0, 2));
+        assertThat(scanSuite("unit", List.of()).findings()).isEqualTo(all.subList(1, 2));
+        assertThat(directory.resolve("merged").resolve(all.get(0).raceTestFile()))
+                .doesNotExist();
+        assertThat(directory.resolve("merged").resolve(all.get(1).raceTestFile()))
+                .exists();
     }
 }

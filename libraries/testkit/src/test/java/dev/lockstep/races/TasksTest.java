@@ -191,7 +191,23 @@ class TasksTest {
                                             () -> Stream.of(1, 2)
                                                     .forEach(stock -> pool.execute(() ->
                                                             db.jdbc.update("update product set stock = ?", stock))))))
-                    .contains("count/task2 overtook count/task1");
+                    .contains("count/task2 overtook count/task1", "do both in one task");
+            passes(db.race()
+                    .run(
+                            "count",
+                            () -> pool.execute(() -> Stream.of(1, 2)
+                                    .forEach(stock -> db.jdbc.update("update product set stock = ?", stock)))));
+        }
+    }
+
+    @Test
+    void aPassSaysThatAFurtherStageIsNotSeen() {
+        try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
+            assertThat(oneLine(passes(db.race().run("look", () -> {
+                        var unused =
+                                CompletableFuture.supplyAsync(db::stock, pool).thenApply(stock -> 1 / (stock - 5));
+                    }))))
+                    .contains("goes on from the CompletableFuture of look/task1. What that throws was not seen");
         }
     }
 

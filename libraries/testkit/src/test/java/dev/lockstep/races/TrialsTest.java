@@ -17,6 +17,9 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
@@ -52,7 +55,9 @@ class TrialsTest {
                             db.twice(() -> db.inTransaction(() -> db.sellFrom(db.number(
                                     "select p.stock from product p left join shelf s on s.product = p.id where p.id = ?",
                                     7))))))
-                    .contains("Tried: FOR UPDATE on the read at");
+                    .contains("Tried: FOR UPDATE OF p on the read at");
+            passes(db.twice(() -> db.inTransaction(() -> db.sellFrom(db.number(
+                    "select p.stock from product p left join shelf s on s.product = p.id for update of p")))));
         }
     }
 
@@ -192,6 +197,60 @@ class TrialsTest {
                     .doesNotContain("PSQLException.class");
             assertThatThrownBy(() -> race.get().tolerate("deadlock"))
                     .hasMessageContaining("'deadlock' is no SQL state");
+        }
+    }
+
+    @Test
+    void aKeyThatWouldBreakTheCallsWithNoOverlapIsNotAdvised() {
+        try (Db db = new Db(Server.POSTGRESQL, "create table invoice (id IDENTITY, tenant int, number int)")) {
+            assertThat(finds(
+                            ANOMALY,
+                            db.twice(() -> db.inTransaction(() -> db.jdbc.update(
+                                    "insert into invoice (tenant, number) values (1, ?)",
+                                    db.number("select count(*) from invoice where tenant = 1") + 1)))))
+                    .contains("Tried: serializable")
+                    .doesNotContain("Tried: a unique key");
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"MARIADB", "MYSQL"})
+    void noKeyTakesThePlaceOfThatOfAForeignKeyToAnotherDatabase(Server server) {
+        try (Db db = new Db(
+                server,
+                "create database if not exists people",
+                "create table if not exists people.person as select 1 as id",
+                "alter table people.person add unique (id)",
+                "create table profile (id IDENTITY, person int, foreign key (person) references people.person (id))")) {
+            try {
+                assertThat(finds(
+                                ANOMALY,
+                                db.twice(() -> db.inTransaction(
+                                        () -> db.number("select count(*) from profile where person = 1") == 0
+                                                && db.jdbc.update("insert into profile (person) values (1)") > 0))))
+                        .contains("Untried: add a unique key");
+                assertThat(db.jdbc.queryForList("show index from profile"))
+                        .map(index -> index.get("Key_name"))
+                        .containsExactly("PRIMARY", "person");
+            } finally {
+                db.execute("drop table profile", "drop database people");
+            }
+        }
+    }
+
+    @Test
+    void whatTheRaceCouldNotPlayATrialHasNotEither() {
+        ScheduledExecutorService timer = Race.watch(Executors.newScheduledThreadPool(1));
+        try (Db db = Db.shop(Server.POSTGRESQL, 10)) {
+            Race.Action withJob = () -> {
+                db.buy();
+                var unused = timer.scheduleAtFixedRate(() -> {}, 1, 1, TimeUnit.DAYS);
+            };
+            assertThat(finds(ANOMALY, db.race().run("first", withJob).run("second", db::buy)))
+                    .contains("Tried: FOR UPDATE", "Not every order was played.")
+                    .doesNotContain("in any");
+        } finally {
+            timer.shutdownNow();
         }
     }
 }

@@ -6,9 +6,12 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import dev.lockstep.testkit.Race;
 import java.util.List;
+import java.util.Timer;
+import java.util.TimerTask;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
@@ -96,6 +99,32 @@ class UncontrolledThreadsTest {
                     "pool-");
         } finally {
             timer.shutdownNow();
+        }
+    }
+
+    @Test
+    void whatACallHasATimerDoOnce() {
+        Timer timer = new Timer("reminders");
+        try (Db db = Db.shop(Server.POSTGRESQL, 5)) {
+            for (Runnable work :
+                    List.<Runnable>of(() -> db.jdbc.queryForList("select * from product"), () -> Race.effect("mail"))) {
+                fails(
+                        db.twice(() -> {
+                            FutureTask<Boolean> done = new FutureTask<>(work, true);
+                            timer.schedule(
+                                    new TimerTask() {
+                                        @Override
+                                        public void run() {
+                                            done.run();
+                                        }
+                                    },
+                                    0);
+                            return done.get() && db.buyInOneStatement();
+                        }),
+                        "reminders");
+            }
+        } finally {
+            timer.cancel();
         }
     }
 }

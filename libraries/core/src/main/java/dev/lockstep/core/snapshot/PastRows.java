@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The rows that a database had at some time. It has none of a table that is to stay as it is. */
@@ -49,6 +50,15 @@ public record PastRows(Map<Table, List<TableStore.Row>> byTable) {
         return byTable.getOrDefault(table, List.of()).stream()
                 .map(TableStore.Row::values)
                 .toList();
+    }
+
+    /** The names of the tables in which the others differ. */
+    public Set<String> differingFrom(PastRows other) {
+        return byTable.keySet().stream()
+                .filter(table -> !Snapshot.Difference.between(table, values(table), other.values(table))
+                        .isEmpty())
+                .map(Table::name)
+                .collect(Collectors.toSet());
     }
 
     /** The largest whole number in a primary key, or 0. */

@@ -163,7 +163,8 @@ public final class RaceRunner {
         Function<TimeBudget, CallRunner> runners = budget ->
                 new CallRunner(spec, database, router, threads, reader, copies, budget, applications, lessons);
         CallRunner runner = runners.apply(clock);
-        SearchResult result = new RaceSearch(spec, database, runner, generated, clock, notes, screening).search();
+        RaceSearch search = new RaceSearch(spec, database, runner, generated, clock, notes, screening);
+        SearchResult result = search.search();
         Trials trials = new Trials(
                 database,
                 (amendment, ofTrial, budget) -> {
@@ -173,6 +174,8 @@ public final class RaceRunner {
                                 .search();
                     }
                 },
+                search.serial(),
+                notes,
                 clock.elapsed());
         for (SearchResult.Met met : result.findings().stream()
                 .sorted(Comparator.comparing(each -> each.finding().violation().harm()))

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.mockito.Mockito.verify;
 import static org.mockito.Mockito.when;
 
+import io.quarkus.narayana.jta.QuarkusTransaction;
 import io.quarkus.test.InjectMock;
 import io.quarkus.test.TestTransaction;
 import io.quarkus.test.junit.QuarkusTest;
+import io.quarkus.test.junit.mockito.InjectSpy;
 import io.quarkus.test.security.TestSecurity;
 import jakarta.inject.Inject;
 import java.util.Map;
@@ -20,6 +22,12 @@ class MemberTest {
 
     @Inject
     Fees fees;
+
+    @Inject
+    Renewals renewals;
+
+    @InjectSpy
+    Bonus bonus;
 
     @InjectMock
     Mailer mailer;
@@ -63,5 +71,13 @@ class MemberTest {
     @TestTransaction
     void chargesAFee() {
         assertThat(fees.charge(unflushed().id)).isEqualTo(-1);
+    }
+
+    @Test
+    void renewsWithABonus() {
+        long id = QuarkusTransaction.requiringNew().call(() -> unflushed().id);
+        assertThat(renewals.renew(id)).isOne();
+        bonus.grant(id);
+        verify(bonus).grant(id);
     }
 }

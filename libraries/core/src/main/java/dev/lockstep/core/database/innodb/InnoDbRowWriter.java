@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
 /** Takes changes back on MariaDB and MySQL, row by row. It never truncates. */
@@ -221,13 +222,22 @@ final class InnoDbRowWriter implements RowWriter {
     /** An index that begins with a foreign key's column can take the place of that key's own, and in a table with no key it orders the rows. */
     @Override
     public boolean addTrialKey(Table table, List<Table.Column> columns) {
-        List<Table.Column> sorted = columns.stream()
-                .sorted(Comparator.comparing(column -> column.referent() != null))
-                .toList();
-        if (table.key().isEmpty() || sorted.get(0).referent() != null || !dictionary.isTransactional(table)) {
+        if (table.key().isEmpty() || !dictionary.isTransactional(table)) {
             return false;
         }
         try {
+            // A column knows its referent only within its own database.
+            List<List<String>> foreign = dictionary.rows(
+                    "table_name, column_name",
+                    "key_column_usage where table_schema = ? and referenced_table_name is not null");
+            Predicate<Table.Column> refers = column -> foreign.stream()
+                    .anyMatch(row -> row.get(0).equalsIgnoreCase(table.name())
+                            && row.get(1).equalsIgnoreCase(column.name()));
+            List<Table.Column> sorted =
+                    columns.stream().sorted(Comparator.comparing(refers::test)).toList();
+            if (refers.test(sorted.get(0))) {
+                return false;
+            }
             work.persistently("create unique index " + TRIAL_KEY + " on " + table.quoted()
                     + sorted.stream().map(Table.Column::quoted).collect(joining(", ", " (", ")")));
             return true;

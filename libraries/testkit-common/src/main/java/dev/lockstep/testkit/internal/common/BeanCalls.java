@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 public final class BeanCalls {
     /** What lies between a test and a bean's method, and is neither. */
     private static final Pattern BETWEEN = Pattern.compile(
-            "dev\\.lockstep\\.testkit\\.internal\\..*|org\\.springframework\\.(aop|cglib)\\..*|org\\.codehaus\\.groovy\\..*|java\\.lang\\.(reflect|invoke)\\..*|jdk\\.internal\\.reflect\\..*");
+            "dev\\.lockstep\\.testkit\\.internal\\..*|org\\.springframework\\.(aop|cglib)\\..*|org\\.mockito\\..*|org\\.codehaus\\.groovy\\..*|java\\.lang\\.(reflect|invoke)\\..*|jdk\\.internal\\.reflect\\..*");
 
     private static final Pattern REPOSITORY = Pattern.compile(
             "org\\.springframework\\.(data\\.repository|stereotype)\\.Repository|io\\.quarkus\\..*\\.PanacheRepositoryBase|jakarta\\.data\\.repository\\.(Data)?Repository");

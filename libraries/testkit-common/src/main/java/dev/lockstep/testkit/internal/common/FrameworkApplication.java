@@ -62,6 +62,12 @@ public abstract class FrameworkApplication implements Application {
         emptyOwnCaches();
     }
 
+    /** The schema would be made anew as for a throwaway database, through a client that still reaches the real one. */
+    public static RaceException reactive(String sign) {
+        return new RaceException(DATABASE + " replaces JDBC data sources only, and this application has " + sign
+                + ", which would still lead to your own database. Leave " + DATABASE + " out.");
+    }
+
     /** The value of {@link #DATABASE}, as a URL has it. */
     public static String scheme(String value) {
         String scheme = value.strip().toLowerCase(Locale.ROOT);

@@ -4,7 +4,9 @@ import dev.lockstep.testkit.internal.recording.RecordedApplication;
 import dev.lockstep.testkit.internal.recording.Surroundings;
 import dev.lockstep.testkit.internal.source.TestSource;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -61,8 +63,8 @@ public abstract class FrameworkScan implements RecordedApplication {
     }
 
     @Override
-    public final boolean hasUnflushed() {
-        return FrameworkApplication.HAS_HIBERNATE && entityManagers().stream().anyMatch(UnflushedEntities::areIn);
+    public final Map<String, Set<String>> unflushed() {
+        return FrameworkApplication.HAS_HIBERNATE ? UnflushedEntities.statesIn(entityManagers()) : Map.of();
     }
 
     @Override

@@ -15,14 +15,17 @@ public final class NativeCaches {
     private static final Set<String> SETTINGS =
             Set.of("getName", "policy", "stats", "getConfiguration", "getCacheManager", "isClosed");
 
+    private static final Set<String> IN_PROCESS = Set.of(
+            "org.springframework.cache.concurrent.ConcurrentMapCache",
+            "org.springframework.cache.caffeine.CaffeineCache",
+            "io.quarkus.cache.runtime.caffeine.CaffeineCacheImpl");
+
     private NativeCaches() {}
 
     /** Whether it was not watched before, and is now. */
     public static boolean watch(
             String name, Object cache, Predicate<Object> isStore, Consumer<Runnable> undo, Consumer<String> notes) {
-        if (ObjectFields.of(cache.getClass()).stream()
-                .flatMap(field -> ObjectFields.read(cache, field).stream())
-                .anyMatch(WatchedState::isWatched)) {
+        if (isWatched(cache)) {
             return false;
         }
         boolean watched =
@@ -33,6 +36,17 @@ public final class NativeCaches {
                     + ", at which no call can lose its turn, so a late put there is not found.");
         }
         return watched;
+    }
+
+    private static boolean isWatched(Object cache) {
+        return ObjectFields.of(cache.getClass()).stream()
+                .flatMap(field -> ObjectFields.read(cache, field).stream())
+                .anyMatch(WatchedState::isWatched);
+    }
+
+    /** Whether a crash may leave something of the calls' in it. Any cache that is not known here can be a server's. */
+    public static boolean mayLast(String name, Object cache, Set<String> used) {
+        return !IN_PROCESS.contains(cache.getClass().getName()) && (used.contains(name) || !isWatched(cache));
     }
 
     /** A method that is not known here may change anything. A {@code get} with more than a key can load. */

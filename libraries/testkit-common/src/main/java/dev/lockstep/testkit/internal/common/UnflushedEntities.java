@@ -1,6 +1,9 @@
 package dev.lockstep.testkit.internal.common;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.testkit.internal.value.ArgumentCopies;
 import jakarta.persistence.EntityManager;
@@ -10,12 +13,14 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.hibernate.Session;
 import org.hibernate.StatelessSession;
 import org.hibernate.Transaction;
+import org.hibernate.bytecode.enhance.spi.LazyPropertyInitializer;
 import org.hibernate.collection.spi.PersistentCollection;
 import org.hibernate.engine.spi.EntityEntry;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
@@ -23,6 +28,7 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.engine.spi.Status;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.type.Type;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +53,41 @@ final class UnflushedEntities {
     /** Hibernate's own {@code isDirty} cascades, and so can insert. */
     static boolean areIn(Object entityManager) {
         return changesIn(sessionOf(entityManager)).findAny().isPresent();
+    }
+
+    /** By the names of their entities. A text is equal to an earlier one unless its entity has changed since. */
+    static Map<String, Set<String>> statesIn(List<Object> entityManagers) {
+        return entityManagers.stream()
+                .map(UnflushedEntities::sessionOf)
+                .flatMap(UnflushedEntities::changesIn)
+                .collect(groupingBy(
+                        change -> change.persister.getEntityName(), mapping(UnflushedEntities::stateOf, toSet())));
+    }
+
+    private static String stateOf(Change change) {
+        Object[] values = change.persister.getValues(change.entity);
+        Type[] types = change.persister.getPropertyTypes();
+        return change.id + " " + change.isGone
+                + IntStream.range(0, values.length)
+                        .mapToObj(i -> hashOf(values[i], types[i], change.persister.getFactory()))
+                        .toList();
+    }
+
+    /** It loads nothing, and asks no other entity for its hash code. */
+    private static int hashOf(@Nullable Object value, Type type, SessionFactoryImplementor factory) {
+        if (value == null || value == LazyPropertyInitializer.UNFETCHED_PROPERTY) {
+            return 0;
+        }
+        if (value instanceof PersistentCollection<?> lazy && !lazy.wasInitialized()) {
+            return Boolean.hashCode(lazy.isDirty());
+        }
+        if (type.isCollectionType()) {
+            Collection<?> elements = value instanceof Map<?, ?> map
+                    ? map.values()
+                    : value instanceof Collection<?> collection ? collection : List.of(value);
+            return elements.stream().mapToInt(System::identityHashCode).sum();
+        }
+        return type.isAssociationType() ? System.identityHashCode(value) : type.getHashCode(value, factory);
     }
 
     private static Stream<Change> changesIn(SessionImplementor session) {

@@ -10,7 +10,9 @@ import io.smallrye.config.ConfigSourceInterceptorContext;
 import io.smallrye.config.ConfigValue;
 import io.smallrye.config.Priorities;
 import jakarta.annotation.Priority;
+import java.util.ArrayList;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -22,6 +24,8 @@ public final class DataSourceConfig implements ConfigSourceInterceptor {
     private static final long serialVersionUID = 1L;
     private static final Pattern DATA_SOURCE = Pattern.compile(
             "(quarkus\\.datasource\\.(?:(\"[^\"]*\"|[^.\"]+)\\.)?)(jdbc\\.driver|jdbc\\.url|db-kind|db-version|devservices\\.enabled)");
+    private static final Pattern REACTIVE_URL =
+            Pattern.compile("quarkus\\.datasource\\.(.*\\.)?reactive\\.url(\\[\\d+])?");
     private static final Pattern HIBERNATE = Pattern.compile(
             "quarkus\\.hibernate-orm\\.(?:(?:\"[^\"]*\"|[^.\"]+)\\.)?(dialect|schema-management\\.strategy)");
 
@@ -36,6 +40,9 @@ public final class DataSourceConfig implements ConfigSourceInterceptor {
             return configured;
         }
         Optional<String> scheme = text(context, FrameworkApplication.DATABASE).map(FrameworkApplication::scheme);
+        if (scheme.isPresent() && (name.endsWith(".db-kind") || name.endsWith(".strategy"))) {
+            requireNoReactiveUrl(context);
+        }
         Matcher source = DATA_SOURCE.matcher(name);
         if (source.matches() && isInUse(context, source.group(1))) {
             if (source.group(3).equals("jdbc.driver")) {
@@ -65,6 +72,16 @@ public final class DataSourceConfig implements ConfigSourceInterceptor {
         return hibernate.group(1).equals("dialect")
                 ? null
                 : !isSet(configured) && wouldGetDevService(context) ? value(name, "drop-and-create") : configured;
+    }
+
+    private static void requireNoReactiveUrl(ConfigSourceInterceptorContext context) {
+        List<String> names = new ArrayList<>(List.of("quarkus.datasource.reactive.url"));
+        context.iterateNames().forEachRemaining(names::add);
+        for (String name : names) {
+            if (REACTIVE_URL.matcher(name).matches() && text(context, name).isPresent()) {
+                throw FrameworkApplication.reactive(name);
+            }
+        }
     }
 
     /** With named data sources only, the default one must not come into being. */

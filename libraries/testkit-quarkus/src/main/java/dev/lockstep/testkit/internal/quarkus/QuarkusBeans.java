@@ -19,7 +19,9 @@ import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.spi.BeanManager;
 import jakarta.inject.Singleton;
 import jakarta.persistence.EntityManagerFactory;
+import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Consumer;
@@ -146,5 +148,10 @@ public class QuarkusBeans extends FrameworkApplication {
         if (HAS_CACHES) {
             QuarkusCaches.empty();
         }
+    }
+
+    @Override
+    public List<String> lastingCaches(Set<String> used) {
+        return HAS_CACHES ? QuarkusCaches.lasting(used) : List.of();
     }
 }

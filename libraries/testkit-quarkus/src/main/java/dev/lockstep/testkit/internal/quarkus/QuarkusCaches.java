@@ -6,6 +6,7 @@ import io.quarkus.cache.Cache;
 import io.quarkus.cache.CacheManager;
 import io.quarkus.cache.runtime.noop.NoOpCache;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** The caches of {@code quarkus-cache}. */
@@ -29,5 +30,12 @@ final class QuarkusCaches {
 
     static void empty() {
         all().forEach(cache -> cache.invalidateAll().await().indefinitely());
+    }
+
+    static List<String> lasting(Set<String> used) {
+        return all().stream()
+                .filter(cache -> NativeCaches.mayLast(cache.getName(), cache, used))
+                .map(Cache::getName)
+                .toList();
     }
 }

@@ -15,10 +15,13 @@ import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.enterprise.inject.Any;
 import jakarta.enterprise.inject.spi.BeanManager;
 import jakarta.persistence.EntityManager;
+import java.lang.reflect.Modifier;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
@@ -28,6 +31,9 @@ import org.jspecify.annotations.Nullable;
 final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadContext {
     private static final boolean HAS_TRANSACTIONS =
             ObjectFields.isPresent("io.quarkus.narayana.jta.QuarkusTransaction");
+
+    private static final Set<InjectableBean.Kind> OWN_KINDS = EnumSet.of(
+            InjectableBean.Kind.CLASS, InjectableBean.Kind.PRODUCER_METHOD, InjectableBean.Kind.PRODUCER_FIELD);
 
     final Recording recording = new Recording(this);
 
@@ -42,15 +48,27 @@ final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadCon
         BeanManager manager = Arc.container().beanManager();
         for (var each : manager.getBeans(Object.class, Any.Literal.INSTANCE)) {
             InjectableBean<?> bean = (InjectableBean<?>) each;
-            if (bean.getKind() == InjectableBean.Kind.CLASS
-                    && bean.isActive()
-                    && BeanCalls.counts(bean.getBeanClass())) {
+            if (!OWN_KINDS.contains(bean.getKind()) || !bean.isActive()) {
+                continue;
+            }
+            Class<?> type = bean.getImplementationClass();
+            if (!BeanCalls.counts(type)) {
+                continue;
+            }
+            boolean hasProxy = manager.isNormalScope(bean.getScope());
+            if (hasProxy) {
                 counted.put(
-                        manager.isNormalScope(bean.getScope())
-                                ? manager.getReference(bean, Object.class, manager.createCreationalContext(bean))
-                                        .getClass()
-                                : intercepted(bean.getBeanClass()),
-                        bean.getBeanClass());
+                        manager.getReference(bean, Object.class, manager.createCreationalContext(bean))
+                                .getClass(),
+                        type);
+            }
+            // A test holds the instance itself if it has no proxy, and a copy of it if it spies on it.
+            if (!Modifier.isAbstract(type.getModifiers())) {
+                counted.put(intercepted(type), type);
+            } else if (!hasProxy) {
+                recording.cannotSee(
+                        "calls to " + type.getSimpleName(),
+                        "a producer makes it with no proxy, and does not declare its class. Give it a normal scope, such as @ApplicationScoped.");
             }
         }
         BeanCalls.hook(counted.keySet(), recording);

@@ -1,12 +1,17 @@
 package dev.lockstep.testkit.internal.spring;
 
+import static java.util.Objects.requireNonNull;
+
 import com.zaxxer.hikari.HikariDataSource;
 import dev.lockstep.testkit.WatchingDriver;
 import dev.lockstep.testkit.internal.common.ObjectFields;
+import dev.lockstep.testkit.internal.jdbc.EmbeddedServers;
 import dev.lockstep.testkit.internal.jdbc.WatchedConnection;
 import dev.lockstep.testkit.internal.jdbc.WatchedDataSource;
 import dev.lockstep.testkit.internal.session.Endpoint;
+import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.value.Reflection;
+import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collections;
 import java.util.HashMap;
@@ -15,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
@@ -46,19 +52,53 @@ final class DataSources {
                 .flatMap(getter -> Reflection.ask(source, getter).stream())
                 .map(String::valueOf)
                 .findFirst();
-        Optional<Endpoint> instead = embedded.flatMap(servers -> servers.inPlaceOf(url.orElse("")));
+        // A wrapper has no URL of its own, and has to go on seeing what passes through it.
+        boolean wraps = embedded.isPresent()
+                && url.isEmpty()
+                && ObjectFields.swap(
+                        source, DataSource.class::isInstance, inner -> watch((DataSource) inner), kept -> {});
+        Supplier<Optional<Endpoint>> server = () -> embedded.flatMap(servers -> servers.inPlaceOf(url.orElse("")));
+        Optional<Endpoint> instead = wraps ? Optional.empty() : server.get();
         DataSource watched = WatchedDataSource.around(source);
         return (DataSource) Subclasses.standIn(source, (method, arguments) -> {
             if (!method.getName().equals("getConnection")) {
                 return Subclasses.call(source, method, arguments);
             }
-            return instead.isPresent()
-                    ? WatchedConnection.around(instead.get().connect(), instead.get())
-                    : Subclasses.call(
-                            watched,
-                            DataSource.class.getMethod("getConnection", method.getParameterTypes()),
-                            arguments);
+            if (instead.isPresent()) {
+                return connect(instead.get());
+            }
+            Connection connection = (Connection) requireNonNull(Subclasses.call(
+                    watched, DataSource.class.getMethod("getConnection", method.getParameterTypes()), arguments));
+            if (wraps
+                    && WatchedSession.behind(connection)
+                            .filter(session -> EmbeddedServers.has(session.database))
+                            .isEmpty()) {
+                // It has another way to a database, which is not to be used either.
+                connection.close();
+                return connect(server.get().orElseThrow());
+            }
+            return connection;
         });
+    }
+
+    private static Connection connect(Endpoint server) throws SQLException {
+        return WatchedConnection.around(server.connect(), server);
+    }
+
+    /** Itself, or if it routes, all to which it does. */
+    static Stream<DataSource> targetsOf(DataSource source) {
+        DataSource behind = source;
+        while (HAS_SPRING_JDBC
+                && behind instanceof DelegatingDataSource delegating
+                && delegating.getTargetDataSource() != null) {
+            behind = delegating.getTargetDataSource();
+        }
+        return HAS_SPRING_JDBC && behind instanceof AbstractRoutingDataSource routing
+                ? Stream.concat(
+                                Stream.ofNullable(routing.getResolvedDefaultDataSource()),
+                                routing.getResolvedDataSources().values().stream())
+                        .flatMap(DataSources::targetsOf)
+                : Stream.of(source);
     }
 
     /** One that passes on to others may not have a connection yet when it gives one. */

@@ -42,6 +42,10 @@ final class EmbeddedProperties extends EnumerablePropertySource<Object> {
 
     private EmbeddedProperties(String scheme, ConfigurableEnvironment configured) {
         super(FrameworkApplication.DATABASE);
+        if (configured.containsProperty("spring.r2dbc.url")
+                || ObjectFields.isPresent("org.springframework.r2dbc.connection.init.ConnectionFactoryInitializer")) {
+            throw FrameworkApplication.reactive("R2DBC");
+        }
         this.scheme = scheme;
         // It can have a placeholder for which nobody has a value here.
         this.configuredUrl = configured.resolvePlaceholders("${spring.datasource.url:}");

@@ -9,6 +9,7 @@ import jakarta.persistence.EntityManagerFactory;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.springframework.aop.framework.AopProxyUtils;
@@ -81,5 +82,13 @@ final class SpringBeans extends FrameworkApplication {
     @Override
     protected void emptyOwnCaches() {
         caches().forEach(Cache::invalidate);
+    }
+
+    @Override
+    public List<String> lastingCaches(Set<String> used) {
+        return caches().stream()
+                .filter(cache -> NativeCaches.mayLast(cache.getName(), cache, used))
+                .map(Cache::getName)
+                .toList();
     }
 }

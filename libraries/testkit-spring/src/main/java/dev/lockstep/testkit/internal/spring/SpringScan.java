@@ -170,6 +170,7 @@ final class SpringScan extends FrameworkScan {
                                 beans.getBeanProvider(DataSource.class).getIfUnique()),
                         beans.getBeansOfType(DataSource.class, false, false).values().stream())
                 .filter(source -> !isMock(source))
+                .flatMap(DataSources::targetsOf)
                 .distinct()
                 .toList();
     }

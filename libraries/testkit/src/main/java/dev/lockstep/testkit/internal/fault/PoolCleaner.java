@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
@@ -78,11 +79,17 @@ public record PoolCleaner(DataSource pool, Notes notes) {
         try {
             for (int dead = 0; live.isEmpty() || (live.size() < most && staysOpen(wanted)); ) {
                 Connection connection = pool.getConnection();
-                if (connection.isValid(0)) {
+                boolean valid = connection.isValid(0);
+                Optional<WatchedSession> session = WatchedSession.behind(connection);
+                if (valid && session.filter(WatchedSession::isDead).isEmpty()) {
                     live.add(connection);
                     continue;
                 }
-                WatchedSession.behind(connection).ifPresent(wanted::remove);
+                if (valid) {
+                    // Its driver has connected again.
+                    session.orElseThrow().abort();
+                }
+                session.ifPresent(wanted::remove);
                 discard(connection);
                 if (++dead > MOST_DEAD) {
                     throw new RaceException(KEEPS_DEAD);

@@ -4,6 +4,7 @@ import dev.lockstep.core.database.Sql;
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.jdbc.InterceptedConnection;
 import dev.lockstep.testkit.internal.operation.Operation;
+import dev.lockstep.testkit.internal.session.DeadSessions;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
@@ -14,29 +15,43 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** Does to a session what a fault does. Each exception that it gives is one that the application's driver has really thrown. */
 public record Strikes(RaceDatabase database) {
-    /** It is sent to a dead connection only, and would do no harm on another. */
-    private static final String PROBE = "rollback";
 
-    /** Ends the session before an operation. Gives what is to be done in its place, which is to send it all the same. */
+    /** Ends the session before an operation. Gives what is to be done in its place. */
     public InterceptedConnection.Call disconnect(Operation operation) throws SQLException {
-        boolean byHand = DriverQuirks.cannotFailBatch(operation);
-        kill(operation.session());
-        return byHand
-                ? () -> {
-                    throw DriverQuirks.inBatch(operation, probeDead(operation.session()));
-                }
-                : operation.call();
+        if (operation.kind() == TraceEvent.Kind.COMMIT) {
+            kill(operation.session());
+            return operation.call();
+        }
+        clearBatch(operation);
+        SQLException failure = failInPlaceOf(operation, UnaryOperator.identity());
+        return () -> {
+            throw failure;
+        };
     }
 
-    private static SQLException probeDead(WatchedSession session) throws SQLException {
-        return failureOf(() -> {
-            Sql.execute(session.target, PROBE);
-            return null;
-        });
+    /** Ends the session, and gives the driver's failure at a probe of the same form as the operation. */
+    private SQLException failInPlaceOf(Operation operation, UnaryOperator<SQLException> part) throws SQLException {
+        WatchedSession session = operation.session();
+        if (DriverQuirks.cannotFailBatch(operation)) {
+            kill(session);
+            return DriverQuirks.inBatch(operation, part.apply(DeadSessions.failureOf(session)));
+        }
+        String sql = operation.sql().verb().equals("select") ? "select 1" : DeadSessions.PROBE;
+        Statement probe = statementLike(operation, sql);
+        kill(session);
+        return asFailureOf(
+                operation, sql, part.apply(DeadSessions.failureOf(session, () -> send(probe, sql, operation))));
+    }
+
+    private static void clearBatch(Operation operation) throws SQLException {
+        if (operation instanceof Operation.Execute execute && execute.batch()) {
+            execute.statement().clearBatch();
+        }
     }
 
     /** The server ends the session, and the driver finds that out with its next use. */
@@ -51,16 +66,14 @@ public record Strikes(RaceDatabase database) {
         kill(session);
         session.dies(true);
         // A pool that lies behind the watched connection sees it too.
-        var unused = probeDead(session);
+        var unused = DeadSessions.failureOf(session);
     }
 
     /** Makes a deadlock's victim of the session, in the place of the operation. */
     public SQLException abort(Operation operation) throws SQLException {
         WatchedSession session = operation.session();
         session.sends(false);
-        if (operation instanceof Operation.Execute execute && execute.batch()) {
-            execute.statement().clearBatch();
-        }
+        clearBatch(operation);
         String raising = database.dialect.sessions().prepareDeadlockError(session.target);
         try (Statement probe = statementLike(operation, raising)) {
             SQLException thrown = failureOf(() -> send(probe, raising, operation));
@@ -78,19 +91,14 @@ public record Strikes(RaceDatabase database) {
             // With no transaction open, a driver would not send the commit.
             Sql.execute(connection, "begin");
             kill(operation.session());
-            return silence(failureOf(() -> {
+            return silence(DeadSessions.failureOf(operation.session(), () -> {
                 connection.commit();
                 return null;
             }));
         }
-        if (DriverQuirks.cannotFailBatch(operation)) {
-            kill(operation.session());
-            return DriverQuirks.inBatch(operation, silence(probeDead(operation.session())));
-        }
+
         DriverQuirks.askNothingBeforeWrites(connection);
-        Statement probe = statementLike(operation, PROBE);
-        kill(operation.session());
-        return asFailureOf(operation, PROBE, silence(failureOf(() -> send(probe, PROBE, operation))));
+        return failInPlaceOf(operation, Strikes::silence);
     }
 
     /** PostgreSQL says why it ends a session, and its driver adds the broken connection to that. A lost reply leaves only the latter. */

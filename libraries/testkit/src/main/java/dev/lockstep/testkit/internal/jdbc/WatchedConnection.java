@@ -68,16 +68,17 @@ public final class WatchedConnection implements InterceptedConnection.Listener {
             Statement statement, String method, List<SentStatement> sent, InterceptedConnection.Call call)
             throws SQLException {
         WorkerThread.requireWanted();
-        if (OperationSink.CURRENT.get() == null) {
+        OperationSink race = OperationSink.CURRENT.get();
+        if (race == null) {
             session.sends(false);
-            for (StatementTap tap : StatementTap.ALL) {
-                tap.hears(session, sent.get(0).description());
-            }
-            return call.proceed();
+            return StatementTap.ALL.isEmpty()
+                    ? call.proceed()
+                    : StatementTap.send(
+                            new Operation.Execute(session, sent, statement, method.endsWith("Batch"), call));
         }
         session.results = null;
         if (session.isDead()) {
-            OperationSink.sendUseOfDead(session);
+            race.usesDead(session);
             return call.proceed();
         }
         SqlDescription sql = sent.get(0).description();

@@ -28,13 +28,6 @@ public interface OperationSink {
         }
     }
 
-    static void sendUseOfDead(WatchedSession session) {
-        OperationSink race = CURRENT.get();
-        if (race != null) {
-            race.usesDead(session);
-        }
-    }
-
     /** Hands an effect to the race, if there is one. */
     static void sendEffect(String name, List<@Nullable Object> values) {
         OperationSink race = CURRENT.get();
@@ -73,8 +66,8 @@ public interface OperationSink {
     /** This thread begins to serve a request, which can be a call's. */
     void requestBegins();
 
-    /** A statement is about to go to a connection that a fault has ended. */
-    void usesDead(WatchedSession session);
+    /** A statement is about to go to a connection that a fault has ended. This throws in its place unless that is closed. */
+    void usesDead(WatchedSession session) throws SQLException;
 
     /** The application has got hold of the driver's own connection. */
     void unwrapped(WatchedSession session) throws SQLException;

@@ -1,6 +1,7 @@
 package dev.lockstep.testkit.internal.outside;
 
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
 
@@ -19,4 +20,9 @@ public interface Application {
     boolean watch(Consumer<Runnable> undo, Consumer<String> notes);
 
     void emptyCaches();
+
+    /** The names of the caches that are not known to end with the process. Of the watched ones, only those among the used. */
+    default List<String> lastingCaches(Set<String> used) {
+        return List.of();
+    }
 }

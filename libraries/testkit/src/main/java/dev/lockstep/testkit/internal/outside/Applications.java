@@ -6,6 +6,7 @@ import java.sql.SQLException;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Set;
 
 /** The applications of this JVM during one race: watched, with their jobs at rest. */
 public final class Applications implements AutoCloseable {
@@ -29,6 +30,17 @@ public final class Applications implements AutoCloseable {
 
     public void emptyCaches() {
         running.forEach(Application::emptyCaches);
+    }
+
+    /** After an order with a crash, in which the calls used this watched state. */
+    public void crashed(Set<String> used) {
+        emptyCaches();
+        running.stream()
+                .flatMap(application -> application.lastingCaches(used).stream())
+                .forEach(
+                        cache -> notes.gap(
+                                "The cache " + cache
+                                        + " may outlive a process, and was emptied after each crash all the same. So an eviction that a crash prevents there is not found."));
     }
 
     /** What the caches hold is of rows that have been put back. */

@@ -2,6 +2,8 @@ package dev.lockstep.testkit.internal.recording;
 
 import dev.lockstep.testkit.internal.source.TestSource;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import javax.sql.DataSource;
 
 /** What a recording needs of an application's framework. The methods about a transaction mean that of the thread that asks. */
@@ -13,8 +15,8 @@ public interface RecordedApplication {
 
     boolean isInTransaction();
 
-    /** Whether that has changes which have not gone to the database yet. */
-    boolean hasUnflushed();
+    /** The changes of that which have not gone to the database yet: by each kind of entity, a text for each changed one, with its state. */
+    Map<String, Set<String>> unflushed();
 
     /** What commits a copy of those changes later, on another thread. The transaction is left as it is. */
     Runnable copyUnflushed();

@@ -5,12 +5,15 @@ import static java.util.Objects.requireNonNull;
 import dev.lockstep.core.snapshot.PastRows;
 import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.home.Secrets;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +34,18 @@ public final class RecordedCall {
 
     volatile @Nullable Made made;
     volatile boolean leftUnflushed;
+
+    /** Until it has ended: what its test had not flushed before it. */
+    Map<String, Set<String>> unflushedBefore = Map.of();
+
+    /** The kinds of entity that it has changed itself, and left unflushed. */
+    volatile List<String> dirtied = List.of();
+
+    /** Whether it has sent more than a query to a database that is not recorded. */
+    volatile boolean wroteElsewhere;
+
+    /** The tables in which its statements have changed rows. */
+    private final Set<String> changed = new TreeSet<>();
 
     private final Map<RecordedDatabase, Map<String, SqlDescription>> statements = new LinkedHashMap<>();
     private final Map<RecordedDatabase, TableUse> uses = new LinkedHashMap<>();
@@ -75,12 +90,22 @@ public final class RecordedCall {
         }
     }
 
+    synchronized void changed(Collection<String> tables) {
+        changed.addAll(tables);
+    }
+
     synchronized void file() {
+        if (wroteElsewhere && objection == null) {
+            objection = "it writes to a database that is behind none of the application's data sources that are beans.";
+        }
         statements.forEach((database, sent) -> uses.put(database, database.use(sent.values())));
         statements.clear();
         shape = Secrets.fingerprint(made().name
                 + made().ending
                 + leftUnflushed
+                + dirtied
+                + changed
+                + wroteElsewhere
                 + uses.values().stream().map(TableUse::shapes).toList());
     }
 
@@ -92,7 +117,13 @@ public final class RecordedCall {
     /** In a test's transaction, a write can wait for a flush that never comes. */
     public boolean mayWrite() {
         return leftUnflushed
+                || wroteElsewhere
                 || uses.values().stream().anyMatch(use -> !use.written().isEmpty());
+    }
+
+    /** Whether it is certain to have written. A flush of what its test had left pending may have changed these tables for it. */
+    public synchronized boolean wroteBesides(Set<String> tables) {
+        return !dirtied.isEmpty() || !tables.containsAll(changed);
     }
 
     /** The one that it wrote to, or else read. With no statement, the first. */

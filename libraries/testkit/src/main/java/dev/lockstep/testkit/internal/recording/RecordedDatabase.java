@@ -8,12 +8,14 @@ import dev.lockstep.core.database.DatabaseException;
 import dev.lockstep.core.database.Dialect;
 import dev.lockstep.core.database.Scope;
 import dev.lockstep.core.database.Sql;
+import dev.lockstep.core.database.Table;
 import dev.lockstep.core.database.TableStore;
 import dev.lockstep.core.snapshot.Footprint;
 import dev.lockstep.core.snapshot.PastRows;
 import dev.lockstep.core.snapshot.Snapshot;
 import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.sql.StatementCache;
+import dev.lockstep.core.sql.Token;
 import dev.lockstep.core.undo.Recovery;
 import dev.lockstep.testkit.internal.jdbc.EmbeddedServers;
 import dev.lockstep.testkit.internal.limits.RaceException;
@@ -22,6 +24,7 @@ import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.source.RowsSetUp;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.state.RowWarnings;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Collection;
@@ -32,12 +35,14 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
 /** One database of an application, read through a connection that its tests do not know of. */
 public final class RecordedDatabase implements AutoCloseable {
-    private static final Set<String> DEFINING = Set.of("create", "alter", "drop", "rename", "do", "");
+    private static final Set<String> DEFINING = Set.of("create", "alter", "drop", "rename", "do");
     private static final PastRows NO_ROWS = new PastRows(Map.of());
 
     public final DataSource source;
@@ -93,7 +98,7 @@ public final class RecordedDatabase implements AutoCloseable {
         name = requireNonNullElse(connection.getCatalog(), "");
         if (!isThrowaway() && product.schemas().claim(connection, RaceDatabase.lockOf(name))) {
             try (Scope unused = () -> product.schemas().release(connection, RaceDatabase.lockOf(name))) {
-                var unusedStore = Recovery.run(() -> product.store(connection, name), RaceDatabase::warn);
+                var unusedStore = Recovery.run(() -> product.store(connection, name), RowWarnings::warn);
             }
         }
     }
@@ -105,13 +110,39 @@ public final class RecordedDatabase implements AutoCloseable {
     void hears(WatchedSession session, SqlDescription sql) {
         Snapshot known = latest;
         lastUsed = session.transaction().isPresent() ? session : lastUsed;
-        schemaChanged |= DEFINING.contains(sql.verb()) || sql.mayBeSeveral();
+        schemaChanged |= mayChangeTables(sql);
         if (known == null || known.footprint(sql.text()).writes()) {
             rowsChanged = true;
             if (known != null && drawsIds.get(sql.text(), text -> new CallSite().isIdGenerator())) {
                 Footprint.targets(sql, known.store()).forEach(table -> idTables.add(table.name()));
             }
         }
+    }
+
+    /** Reading the tables anew would wait for the locks of a test's own clean-up, so a truncate or a restarted sequence must not count. */
+    private static boolean mayChangeTables(SqlDescription sql) {
+        if (!sql.mayBeSeveral() && !DEFINING.contains(sql.verb())) {
+            return sql.verb().isEmpty();
+        }
+        List<Token> tokens = sql.tokens().stream()
+                .filter(token -> token.kind() != Token.Kind.COMMENT)
+                .toList();
+        return sql.ambiguous()
+                || IntStream.range(0, tokens.size() - 1)
+                        .anyMatch(i -> DEFINING.contains(tokens.get(i).word())
+                                && !(tokens.get(i).is("alter")
+                                        && tokens.get(i + 1).is("sequence")));
+    }
+
+    /** Less the tables of ids. */
+    List<String> writtenBy(SqlDescription sql) {
+        Snapshot known = latest;
+        return known == null || sql.fetchesId() || !known.footprint(sql.text()).writes()
+                ? List.of()
+                : Footprint.targets(sql, known.store()).stream()
+                        .map(Table::name)
+                        .filter(table -> !idTables.contains(table))
+                        .toList();
     }
 
     /** Others than the driver's users can have written since. */
@@ -150,11 +181,13 @@ public final class RecordedDatabase implements AutoCloseable {
         TableStore store = anew
                 ? requireNonNull(dialect).store(requireNonNull(own), name)
                 : requireNonNull(latest).store();
-        WatchedSession session = lastUsed;
-        boolean inTransaction = session != null
-                && session.transaction()
+        WatchedSession session = Stream.concat(Stream.ofNullable(lastUsed), WatchedSession.to(key).stream())
+                .filter(each -> each.transaction()
                         .filter(open -> open.thread == Thread.currentThread())
-                        .isPresent();
+                        .isPresent())
+                .findFirst()
+                .orElse(null);
+        boolean inTransaction = session != null;
         if (!inTransaction || anew) {
             latest = new Snapshot(store, RaceDatabase.MOST_ROWS);
         }

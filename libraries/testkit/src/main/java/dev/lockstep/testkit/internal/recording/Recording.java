@@ -14,8 +14,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -26,6 +28,8 @@ import org.jspecify.annotations.Nullable;
 public final class Recording implements StatementTap {
     /** Those whose applications are up. The last is the one that the running test uses. */
     private static final Deque<Recording> OPEN = new ArrayDeque<>();
+
+    private static final Set<String> QUERIES = Set.of("select", "show", "values", "set");
 
     public final RecordedApplication application;
 
@@ -120,7 +124,8 @@ public final class Recording implements StatementTap {
                 databases.forEach(RecordedDatabase::distrust);
             }
             call.surroundings = application.surroundings();
-            call.unflushed = call.inTransaction && application.hasUnflushed() ? application.copyUnflushed() : null;
+            call.unflushedBefore = call.inTransaction ? application.unflushed() : Map.of();
+            call.unflushed = call.unflushedBefore.isEmpty() ? null : application.copyUnflushed();
             call.rows = new LinkedHashMap<>();
             databases.forEach(database -> call.rows.put(database, database.now()));
         } catch (RuntimeException | LinkageError e) {
@@ -139,26 +144,60 @@ public final class Recording implements StatementTap {
     /** On the same thread, if the call ran in a test's transaction. */
     public void end(RecordedCall call, RecordedCall.Made made) {
         try {
-            call.leftUnflushed = call.inTransaction && application.hasUnflushed();
+            Map<String, Set<String>> now = call.inTransaction ? application.unflushed() : Map.of();
+            call.leftUnflushed = !now.isEmpty();
+            call.dirtied = now.entrySet().stream()
+                    .filter(kind -> !call.unflushedBefore
+                            .getOrDefault(kind.getKey(), Set.of())
+                            .containsAll(kind.getValue()))
+                    .map(Map.Entry::getKey)
+                    .sorted()
+                    .toList();
         } catch (RuntimeException | LinkageError unknown) {
             call.leftUnflushed = true;
         }
+        call.unflushedBefore = Map.of();
         call.made = made;
     }
 
-    /** What a test's own thread sends after its call has ended is the test's. */
     @Override
     public void hears(WatchedSession session, SqlDescription sql) {
-        for (RecordedDatabase database : databases) {
-            if (database.key.equals(session.database)) {
-                database.hears(session, sql);
-                for (RecordedCall call : recent) {
-                    if (call.made == null || (call.thread != Thread.currentThread() && !new CallSite().isTest())) {
-                        call.sent(database, sql);
-                    }
-                }
-            }
+        RecordedDatabase database = databaseOf(session).orElse(null);
+        if (database != null) {
+            database.hears(session, sql);
+            senders().forEach(call -> call.sent(database, sql));
+        } else if (!QUERIES.contains(sql.verb())) {
+            // Another thread can be a job of another application.
+            recent.stream()
+                    .filter(call ->
+                            call.made == null && (call.thread == Thread.currentThread() || !isAnothers(session)))
+                    .forEach(call -> call.wroteElsewhere = true);
         }
+    }
+
+    private static boolean isAnothers(WatchedSession session) {
+        return open().stream().anyMatch(other -> other.databaseOf(session).isPresent());
+    }
+
+    @Override
+    public void tookEffect(WatchedSession session, SqlDescription sql) {
+        databaseOf(session)
+                .map(database -> database.writtenBy(sql))
+                .filter(tables -> !tables.isEmpty())
+                .ifPresent(tables -> senders().forEach(call -> call.changed(tables)));
+    }
+
+    private Optional<RecordedDatabase> databaseOf(WatchedSession session) {
+        return databases.stream()
+                .filter(database -> database.key.equals(session.database))
+                .findFirst();
+    }
+
+    /** The calls for which this thread can be sending. What a test's own thread sends after its call has ended is the test's. */
+    private Stream<RecordedCall> senders() {
+        return recent.stream()
+                .filter(call ->
+                        call.made == null || (call.thread != Thread.currentThread() && !new CallSite().isTest()));
     }
 
     private void fileEnded() {

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.lockstep.core.database.SqlError;
 import dev.lockstep.core.database.Table;
+import dev.lockstep.core.sql.SqlDescription;
 import dev.lockstep.core.text.Text;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
@@ -56,7 +57,12 @@ record TrialWords(RaceFinding finding) {
                     .filter(shape ->
                             reads.stream().noneMatch(read -> read.sql().shape().equals(shape)))
                     .forEach(shape -> places.add("'" + ResultWords.cut(HibernateAliases.dropFrom(shape), 80) + "'"));
-            return "FOR UPDATE on the " + (places.size() == 1 ? "read " : "reads ") + Text.list(places);
+            String clauses = locked.shapes().stream()
+                    .map(shape -> locked.clause(SqlDescription.of(shape)))
+                    .distinct()
+                    .sorted()
+                    .collect(joining(" or "));
+            return clauses + " on the " + (places.size() == 1 ? "read " : "reads ") + Text.list(places);
         }
         return amendment instanceof Amendment.UniqueKey key
                 ? "a unique key on " + key.table().name()

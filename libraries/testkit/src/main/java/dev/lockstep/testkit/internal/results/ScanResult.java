@@ -17,9 +17,15 @@ import java.util.stream.Stream;
  *
  * @param seen how many calls the tests made
  * @param calls the names of those
+ * @param warnings about rows that were put back late, or are not back
  */
 public record ScanResult(
-        long seen, List<String> calls, List<Played> races, List<Skipped> skipped, List<ScanFinding> findings) {
+        long seen,
+        List<String> calls,
+        List<Played> races,
+        List<Skipped> skipped,
+        List<ScanFinding> findings,
+        List<String> warnings) {
     public static final ScanResult EMPTY = new ScanResult(0, List.of(), List.of(), List.of(), List.of());
 
     private static final int VERSION = 1;
@@ -34,6 +40,11 @@ public record ScanResult(
     public record Played(String shape, List<String> calls, long orders, String cutShort, boolean versionConflict) {}
 
     public record Skipped(String call, String reason, String test) {}
+
+    public ScanResult(
+            long seen, List<String> calls, List<Played> races, List<Skipped> skipped, List<ScanFinding> findings) {
+        this(seen, calls, races, skipped, findings, List.of());
+    }
 
     /** One finding stays of each cause: the most harmful. */
     public ScanResult plus(ScanResult other) {
@@ -54,7 +65,8 @@ public record ScanResult(
                                 .thenComparing(Skipped::reason)
                                 .thenComparing(Skipped::test),
                         skip -> List.of(skip.call, skip.reason)),
-                distinct(findings, other.findings, ScanFinding.MOST_HARMFUL_FIRST, ScanFinding::cause));
+                distinct(findings, other.findings, ScanFinding.MOST_HARMFUL_FIRST, ScanFinding::cause),
+                distinct(warnings, other.warnings, Comparator.naturalOrder(), text -> text));
     }
 
     private static <T> List<T> distinct(List<T> some, List<T> others, Comparator<T> order, Function<T, Object> key) {
@@ -96,6 +108,7 @@ public record ScanResult(
         json.put("skipped", skipped.stream().map(JsonFields::of).toList());
         json.put("races", races.stream().map(JsonFields::of).toList());
         json.put("calls", calls);
+        json.put("warnings", warnings);
         return json;
     }
 
@@ -123,6 +136,7 @@ public record ScanResult(
                                 race.text("cutShort"),
                                 race.get("versionConflict", Boolean.class))),
                 json.objects("skipped", skip -> new Skipped(skip.text("call"), skip.text("reason"), skip.text("test"))),
-                json.objects("findings", ScanFinding::of));
+                json.objects("findings", ScanFinding::of),
+                json.texts("warnings"));
     }
 }

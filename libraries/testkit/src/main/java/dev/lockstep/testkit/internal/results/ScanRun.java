@@ -1,6 +1,7 @@
 package dev.lockstep.testkit.internal.results;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.partitioningBy;
 
 import dev.lockstep.home.Directories;
 import dev.lockstep.home.Secrets;
@@ -12,8 +13,10 @@ import java.nio.channels.FileLock;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -31,13 +34,16 @@ public record ScanRun(Path directory) {
     }
 
     /**
-     * Before this JVM runs some classes of tests. What is there belongs to an earlier run, and is removed, if it is of another build
-     * process or of other code, or if another JVM has run one of these classes. That holds under a daemon too.
+     * Before this JVM runs some classes of tests. What is there of the same suite belongs to an earlier run, and is removed, if it is of
+     * another build process or of other code, or if another JVM has run one of these classes. That holds under a daemon too. What other
+     * suites have found stays: those of other modules or source sets, which have other directories on their class paths.
      */
     public static ScanRun join(Path reports, Collection<String> classes) {
         ScanRun run = current()
                 .orElseGet(() -> new ScanRun(reports.resolve("scan-parts")
-                        .resolve(Secrets.fingerprint(builder() + " " + newestClassFile()))));
+                        .resolve(Secrets.fingerprint(
+                                        classDirectories().sorted().toList().toString()) + "-"
+                                + Secrets.fingerprint(builder() + " " + newestClassFile()))));
         String self = String.valueOf(ProcessHandle.current().pid());
         var unused = run.alone(() -> {
             boolean repeats = false;
@@ -46,10 +52,7 @@ public record ScanRun(Path directory) {
                         && !Files.readString(run.markOf(name)).equals(self);
             }
             if (repeats || !Files.exists(run.directory)) {
-                for (String old :
-                        List.of("scan-parts", "scan-tests", "scan.json", "scan.html", "scan.sarif", "scan.log")) {
-                    Directories.delete(reports.resolve(old));
-                }
+                run.removeEarlier();
             }
             Files.createDirectories(run.directory);
             for (String name : classes) {
@@ -59,6 +62,44 @@ public record ScanRun(Path directory) {
         });
         System.setProperty(PROPERTY, run.directory.toString());
         return run;
+    }
+
+    private void removeEarlier() throws IOException {
+        Map<Boolean, List<Path>> runs =
+                runs().stream().collect(partitioningBy(run -> suiteOf(run).equals(suiteOf(directory))));
+        List<Path> others = requireNonNull(runs.get(false));
+        List<Path> earlier = requireNonNull(runs.get(true));
+        List<String> files = new ArrayList<>(List.of("scan.json", "scan.html", "scan.sarif"));
+        if (others.isEmpty()) {
+            files.addAll(List.of("scan-tests", "scan.log"));
+        } else {
+            files.addAll(testsOf(earlier));
+            files.removeAll(testsOf(others));
+        }
+        for (Path old : Stream.concat(earlier.stream(), files.stream().map(reports()::resolve))
+                .toList()) {
+            Directories.delete(old);
+        }
+    }
+
+    private static String suiteOf(Path run) {
+        return run.getFileName().toString().replaceFirst("-.*", "");
+    }
+
+    private static List<String> testsOf(List<Path> runs) throws IOException {
+        return parts(runs, "").stream()
+                .flatMap(part -> part.findings().stream())
+                .map(ScanFinding::raceTestFile)
+                .filter(file -> file.matches("scan-tests/\\w+\\.java"))
+                .toList();
+    }
+
+    /** The last of each suite. */
+    private List<Path> runs() throws IOException {
+        Path all = Files.createDirectories(requireNonNull(directory.getParent()));
+        try (Stream<Path> runs = Files.list(all)) {
+            return runs.filter(Files::isDirectory).toList();
+        }
     }
 
     private Path markOf(String testClass) {
@@ -84,13 +125,15 @@ public record ScanRun(Path directory) {
                 .orElse("");
     }
 
-    private static long newestClassFile() {
+    private static Stream<File> classDirectories() {
         return Stream.of(System.getProperty("java.class.path", "").split(File.pathSeparator, -1))
                 .map(File::new)
                 .filter(File::isDirectory)
-                .mapToLong(ScanRun::newestIn)
-                .max()
-                .orElse(0);
+                .map(File::getAbsoluteFile);
+    }
+
+    private static long newestClassFile() {
+        return classDirectories().mapToLong(ScanRun::newestIn).max().orElse(0);
     }
 
     private static long newestIn(File entry) {
@@ -140,23 +183,30 @@ public record ScanRun(Path directory) {
 
     /** The parts of this JVM. */
     public ScanResult own() {
-        return alone(() -> merged(ProcessHandle.current().pid() + "-"));
+        return alone(() -> merged(List.of(directory), ProcessHandle.current().pid() + "-"));
     }
 
     /** Writes the files from all parts so far, and gives what they hold. */
     public ScanResult publish(AcceptedFindings accepted) {
         return alone(() -> {
-            ScanResult all = merged("");
+            ScanResult all = merged(runs(), "");
             ScanFiles.write(all, accepted, reports());
             return all;
         });
     }
 
-    private ScanResult merged(String prefix) throws IOException {
-        try (Stream<Path> files = Files.list(directory)) {
-            return files.filter(file -> file.getFileName().toString().matches(prefix + ".*\\.json"))
-                    .map(ScanResult::read)
-                    .reduce(ScanResult.EMPTY, ScanResult::plus);
+    private static ScanResult merged(List<Path> runs, String prefix) throws IOException {
+        return parts(runs, prefix).stream().reduce(ScanResult.EMPTY, ScanResult::plus);
+    }
+
+    private static List<ScanResult> parts(List<Path> runs, String prefix) throws IOException {
+        List<ScanResult> parts = new ArrayList<>();
+        for (Path run : runs) {
+            try (Stream<Path> files = Files.list(run)) {
+                files.filter(file -> file.getFileName().toString().matches(prefix + ".*\\.json"))
+                        .forEach(file -> parts.add(ScanResult.read(file)));
+            }
         }
+        return parts;
     }
 }

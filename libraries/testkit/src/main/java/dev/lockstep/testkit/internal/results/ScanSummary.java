@@ -27,7 +27,10 @@ public record ScanSummary(ScanResult result, AcceptedFindings accepted) {
         long idle = result.calls().size() - result.raced() - result.onlySkipped();
         List<String> lines = new ArrayList<>(List.of(
                 "Seen: " + Text.count(result.seen(), "call") + " to "
-                        + Text.number(result.calls().size()) + " routes and methods. Of those, "
+                        + (result.calls().size() == 1
+                                ? "1 route or method"
+                                : Text.number(result.calls().size()) + " routes and methods")
+                        + ". Of those, "
                         + Text.number(result.raced()) + " raced, " + Text.number(result.onlySkipped())
                         + " skipped, and " + Text.number(idle) + " wrote nothing.",
                 "Played: "
@@ -47,6 +50,7 @@ public record ScanSummary(ScanResult result, AcceptedFindings accepted) {
             lines.add("In " + Text.count(result.versionConflicts(), "race")
                     + " a version check stopped a call, which left nothing behind. That is no finding.");
         }
+        result.warnings().forEach(warning -> lines.add("Warning: " + warning));
         return lines;
     }
 

@@ -7,7 +7,6 @@ import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.spec.Amendment;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
 import java.sql.SQLException;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,24 +22,13 @@ final class Amending {
         this.database = database;
     }
 
-    /** The text to send in the place of a query's. PostgreSQL cannot lock the open side of an outer join. */
+    /** The text to send in the place of a query's. */
     Optional<String> textFor(SqlDescription sql) {
         if (!(amendment instanceof Amendment.LockedReads locked)
                 || !locked.shapes().contains(sql.shape())) {
             return Optional.empty();
         }
-        String of = !database.dialect.engine().updatesInPlace() && sql.says("join")
-                ? firstTable(sql).map(" of "::concat).orElse("")
-                : "";
-        return Optional.of(sql.without(Token.Kind.COMMENT).replaceFirst("[\\s;]*$", "") + " for update" + of);
-    }
-
-    private static Optional<String> firstTable(SqlDescription sql) {
-        List<Token> after = sql.tokens().stream()
-                .dropWhile(token -> !token.is("from"))
-                .takeWhile(token -> !token.word().matches("left|right|inner|cross|full|join|,"))
-                .toList();
-        return after.stream().skip(1).reduce((earlier, later) -> later).map(Token::text);
+        return Optional.of(sql.without(Token.Kind.COMMENT).replaceFirst("[\\s;]*$", "") + " " + locked.clause(sql));
     }
 
     /** Before a statement of a call. The level holds for one transaction. */

@@ -6,10 +6,11 @@ import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.stack.CallSite;
 import dev.lockstep.testkit.internal.trace.CallOutcome;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** Takes a call to its end on its own thread: up to a crash before it returns, and once more after a fault has ended it. */
-record Attempts(FaultDesk faults, OutsideSender outside, TraceRecorder recorder) {
+/** Takes a call to its end on its own thread: up to a crash before it returns, and once more after a fault has ended it. After a crash, that is in a process that has been restarted. */
+record Attempts(FaultDesk faults, OutsideSender outside, TraceRecorder recorder, Consumer<CallState> restart) {
 
     CallOutcome run(CallState call, Supplier<CallOutcome> code) {
         while (true) {
@@ -25,6 +26,9 @@ record Attempts(FaultDesk faults, OutsideSender outside, TraceRecorder recorder)
             call.crashed = false;
             call.outside = null;
             recorder.happens(number -> new TraceEvent.Retry(number, call.index, outcome));
+            if (outcome instanceof CallOutcome.Crashed) {
+                restart.accept(call);
+            }
         }
     }
 

@@ -100,7 +100,7 @@ final class CallDispatcher implements Scheduler.Policy {
         this.tasks = new TaskDesk(roster, scheduler, lessons, effects, host.values(), this::play);
         this.outside = new OutsideSender(
                 spec, scheduler, recorder, tasks, faults, effects, chooser, host.values(), host.notes(), () -> ended);
-        this.attempts = new Attempts(faults, outside, recorder);
+        this.attempts = new Attempts(faults, outside, recorder, this::restart);
         this.waits = new WaitWatch(spec, database, calls, new JavaWaits(roster, threads.idle));
         this.cycles = new PollCycles(calls, lessons, database.snapshot().store());
         this.polling = new IdlePolling(calls, cycles, lessons, recorder, !manner.splitsCommits());
@@ -203,9 +203,7 @@ final class CallDispatcher implements Scheduler.Policy {
         call.acting = call.own;
         try {
             if (faults.anyCrash() && spec.thens().indexOf(call.index) == 0) {
-                call.heldByKit = true;
-                host.emptyCaches();
-                call.heldByKit = false;
+                restart(call);
             }
             call.outcome = isTask ? tasks.run(call) : attempts.run(call, () -> host.run(call.index));
         } catch (RuntimeException | LinkageError e) {
@@ -227,6 +225,17 @@ final class CallDispatcher implements Scheduler.Policy {
                 tasks.ended(call);
             }
         });
+    }
+
+    /** A new process has nothing in its caches. Emptying one can wait for a worker that stands inside it, as any of its methods can. */
+    private void restart(CallState call) {
+        effects.shares(null, true);
+        call.heldByKit = calls.stream().allMatch(other -> other.inside.isEmpty());
+        try {
+            host.emptyCaches();
+        } finally {
+            call.heldByKit = false;
+        }
     }
 
     /** Asked while all stand still, since a call that polls goes on as soon as the scheduler lets go. */

@@ -1,5 +1,7 @@
 package dev.lockstep.testkit.internal.runtime;
 
+import static java.util.stream.Collectors.toSet;
+
 import dev.lockstep.core.conflict.Assumptions;
 import dev.lockstep.core.database.Purge;
 import dev.lockstep.core.database.Scope;
@@ -218,7 +220,9 @@ public final class CallRunner implements CallDispatcher.Host {
                     mostTransactions,
                     trace.sent().filter(TraceEvent.Sent::endsTransaction).count());
             if (dispatcher.faults.anyCrash()) {
-                applications.emptyCaches();
+                applications.crashed(trace.all(TraceEvent.Shared.class)
+                        .map(TraceEvent.Shared::state)
+                        .collect(toSet()));
             }
             if (record.leftUncommitted && trace.faults().isEmpty()) {
                 requireCommitsSeen(trace, !rows.isEmpty());

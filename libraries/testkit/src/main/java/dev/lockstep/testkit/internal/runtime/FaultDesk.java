@@ -167,6 +167,9 @@ final class FaultDesk {
         } catch (SQLException e) {
             scheduler.abort(RaceDatabase.failure(e));
             throw e;
+        } catch (RaceException refusal) {
+            scheduler.abort(refusal);
+            throw new SQLException(refusal.getMessage());
         } finally {
             call.heldByKit = false;
         }

@@ -17,6 +17,7 @@ import dev.lockstep.testkit.internal.operation.Operation;
 import dev.lockstep.testkit.internal.operation.OperationSink;
 import dev.lockstep.testkit.internal.operation.OutsideOperation;
 import dev.lockstep.testkit.internal.operation.WorkerThread;
+import dev.lockstep.testkit.internal.session.DeadSessions;
 import dev.lockstep.testkit.internal.session.WatchedSession;
 import dev.lockstep.testkit.internal.spec.Amendment;
 import dev.lockstep.testkit.internal.stack.CallSite;
@@ -25,7 +26,9 @@ import dev.lockstep.testkit.internal.trace.TraceEvent;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 
@@ -53,7 +56,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     private volatile @Nullable CallDispatcher play;
     private volatile @Nullable Amending amending;
     private volatile boolean inHook;
-    private volatile @Nullable Thread atOwnWork;
+    private final Set<Thread> atOwnWork = ConcurrentHashMap.newKeySet();
     private volatile @Nullable String intrusion;
 
     public StatementRouter(RaceDatabase database, CallThreads threads, Notes notes) {
@@ -99,11 +102,11 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
 
     /** What the kit does to the application's caches is no operation of the worker on whose thread it happens. */
     void asKit(Runnable work) {
-        atOwnWork = Thread.currentThread();
+        atOwnWork.add(Thread.currentThread());
         try {
             work.run();
         } finally {
-            atOwnWork = null;
+            atOwnWork.remove(Thread.currentThread());
         }
     }
 
@@ -207,12 +210,12 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         Thread thread = Thread.currentThread();
         // What a framework does for itself, as when it passes a request on to a pool, is nobody's.
         if (thread == raceThread
-                || thread == atOwnWork
+                || atOwnWork.contains(thread)
                 || (!(dispatcher != null && dispatcher.owners.isWorkers()) && !site.isUsersDoing())) {
             return null;
         }
         CallState call = dispatcher == null ? null : dispatcher.owners.claim(null, site);
-        if (call == null && isUncontrolled(site)) {
+        if (call == null && isBesideCalls(site)) {
             notes.uncontrolled(thread, doing, site);
         }
         return call;
@@ -223,9 +226,9 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         return site.isTest() || site.isPeriodicJob() || background.polls(Thread.currentThread());
     }
 
-    /** For a thread that works for no call. */
-    private boolean isUncontrolled(CallSite site) {
-        return snapshot.isDone() && !inHook && !isStranger(site) && !(Thread.currentThread() instanceof WorkerThread);
+    /** For a thread that works for no call: whether it is the application's, and works during the race. */
+    private boolean isBesideCalls(CallSite site) {
+        return snapshot.isDone() && !inHook && !site.isTest() && !(Thread.currentThread() instanceof WorkerThread);
     }
 
     @Override
@@ -266,7 +269,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
     }
 
     @Override
-    public void usesDead(WatchedSession session) {
+    public void usesDead(WatchedSession session) throws SQLException {
         CallDispatcher dispatcher = play;
         if (dispatcher != null && !new CallSite().isGettingConnection()) {
             dispatcher
@@ -274,6 +277,13 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
                     .mover()
                     .filter(call -> call.phase == CallState.Phase.MOVING && !call.heldByKit)
                     .ifPresent(call -> dispatcher.faults.usesDead(call, session));
+        }
+        if (!session.target.isClosed()) {
+            try {
+                throw DeadSessions.failureOf(session);
+            } catch (RaceException reconnects) {
+                throw refuse(String.valueOf(reconnects.getMessage()));
+            }
         }
     }
 
@@ -325,7 +335,9 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         Footprint footprint = rows.footprint(operation.sql().text());
         boolean wanted = inHook && !site.isPeriodicJob();
         boolean stranger = !wanted && isStranger(site);
-        boolean uncontrolled = isUncontrolled(site) && operation.kind() == TraceEvent.Kind.STATEMENT;
+        boolean uncontrolled = isBesideCalls(site)
+                && (!stranger || site.mayRunOnce())
+                && operation.kind() == TraceEvent.Kind.STATEMENT;
         if (uncontrolled) {
             notes.uncontrolled(Thread.currentThread(), "sent a statement for no call", site);
         }

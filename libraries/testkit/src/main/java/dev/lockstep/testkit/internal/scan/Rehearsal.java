@@ -59,6 +59,7 @@ final class Rehearsal implements Screening {
         List<String> shapes = new ArrayList<>();
         List<TableUse> uses = new ArrayList<>();
         boolean anyWrites = false;
+        boolean anyChanges = false;
         for (int call = 0; call < race.calls().size(); call++) {
             int played = copies ? 0 : call;
             Trace trace = alone.apply(played);
@@ -69,17 +70,19 @@ final class Rehearsal implements Screening {
                         race.calls().get(call).recorded(), trace.outcome(played), copies || call == reference, writes);
             }
             firstWrites = requireNonNullElse(firstWrites, writes);
+            anyChanges |= trace.sent().anyMatch(TraceEvent.Sent::mayHaveChanged);
             anyWrites |= writes || trace.hang().isPresent();
             uses.add(race.database().use(trace.sent().map(TraceEvent.Sent::sql).toList()));
             shapes.add(race.names().get(call) + uses.get(call).shapes());
             tables.addAll(uses.get(call).named());
         }
-        if (copies
-                && !anyWrites
-                && !race.latest().inTransaction
-                && uses.get(0).written().isEmpty()) {
+        if (copies && !anyWrites && !anyChanges && race.latest().wroteBesides(race.flushedTables())) {
             throw new Declined(
-                    Declined.Why.ENDS_OTHERWISE, "it wrote in its test, and did not when it was made again.");
+                    Declined.Why.ENDS_OTHERWISE,
+                    "it wrote in its test, and did not when it was made again"
+                            + (race.latest().inTransaction
+                                    ? " outside the test's transaction, where an entity that it is given is detached."
+                                    : "."));
         }
         if (!anyWrites || !uses.get(0).conflictsWith(uses.get(uses.size() - 1))) {
             throw Declined.needless();

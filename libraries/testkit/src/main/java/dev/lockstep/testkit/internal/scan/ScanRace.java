@@ -45,6 +45,11 @@ record ScanRace(List<Entrant> calls, RecordedDatabase database, PastRows rows, b
         return calls.get(calls.size() - 1).recorded;
     }
 
+    /** The tables to which the test of the latest call had changes pending, if the race starts from the rows before that call. */
+    Set<String> flushedTables() {
+        return rows.differingFrom(latest().rows.getOrDefault(database, rows));
+    }
+
     ReportText run(ScanOptions options, Screening screening) {
         Application arrangements = new Application() {
             @Override

@@ -13,11 +13,13 @@ import dev.lockstep.testkit.internal.recording.RecordedDatabase;
 import dev.lockstep.testkit.internal.recording.Recording;
 import dev.lockstep.testkit.internal.recording.Replay;
 import dev.lockstep.testkit.internal.recording.Shortlist;
+import dev.lockstep.testkit.internal.recording.Surroundings;
 import dev.lockstep.testkit.internal.report.ReportText;
 import dev.lockstep.testkit.internal.results.ScanFinding;
 import dev.lockstep.testkit.internal.results.ScanResult;
 import dev.lockstep.testkit.internal.results.ScanRun;
 import dev.lockstep.testkit.internal.spec.ScanOptions;
+import dev.lockstep.testkit.internal.state.RowWarnings;
 import dev.lockstep.testkit.internal.value.Passwords;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -27,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** Races each writing call against a copy of itself, then the pairs, and then each alone under faults. No call stops the others. */
@@ -67,6 +70,28 @@ final class ShortlistRaces {
 
     ScanResult all() {
         application.wake();
+        List<String> warnings = new CopyOnWriteArrayList<>();
+        Runnable stopListening = RowWarnings.listen(warnings::add);
+        List<Surroundings> present = present();
+        try {
+            raceAll();
+        } finally {
+            stopListening.run();
+            present.forEach(Surroundings::restore);
+        }
+        return new ScanResult(0, List.of(), races, skipped, findings, List.copyOf(warnings));
+    }
+
+    /** Tests can follow, as when a failed one is run again, and are not to meet the stubs of another. */
+    private List<Surroundings> present() {
+        try {
+            return application.surroundings();
+        } catch (RuntimeException | LinkageError noLongerThere) {
+            return List.of();
+        }
+    }
+
+    private void raceAll() {
         List<Scope> afterwards = new ArrayList<>();
         for (RecordedDatabase database :
                 batch.databases().stream().filter(RecordedDatabase::isThrowaway).toList()) {
@@ -79,7 +104,6 @@ final class ShortlistRaces {
             writers.forEach(call -> step(List.of(call), () -> raceFaults(call)));
         }
         afterwards.forEach(rows -> attempt("putting the rows back", "", rows));
-        return new ScanResult(0, List.of(), races, skipped, findings);
     }
 
     private void step(List<RecordedCall> calls, Scope race) {

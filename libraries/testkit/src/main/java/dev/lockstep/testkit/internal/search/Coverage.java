@@ -7,10 +7,12 @@ import dev.lockstep.core.text.Text;
 import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.stack.CallSite;
+import dev.lockstep.testkit.internal.trace.TaskEnd;
 import dev.lockstep.testkit.internal.trace.Trace;
 import dev.lockstep.testkit.internal.trace.TraceEvent;
 import dev.lockstep.testkit.internal.trace.Wait;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,6 +37,8 @@ final class Coverage {
 
     private boolean any;
     private final Set<String> shared = new TreeSet<>();
+    private final Set<String> repeatedSerially = new TreeSet<>();
+    private final Set<String> continued = new TreeSet<>();
 
     Coverage(RaceSpec spec) {
         this.spec = spec;
@@ -44,6 +48,11 @@ final class Coverage {
     void hear(Runner.Execution<Trace> execution, boolean logged) {
         Trace trace = execution.trace();
         trace.all(TraceEvent.Shared.class).forEach(use -> shared.add(use.state()));
+        trace.tasks().forEach((task, end) -> {
+            if (end.heed() == TaskEnd.Heed.DEPENDENTS) {
+                continued.add(spec.name(task));
+            }
+        });
         metDeadlock |= trace.sent().anyMatch(TraceEvent.Sent::lostDeadlock);
         metJavaWait |= trace.javaWaits().findAny().isPresent();
         javaLock = javaLock.or(() -> trace.javaWaits()
@@ -70,6 +79,15 @@ final class Coverage {
                 partings.merge(isStatement(before) ? before.operation() : statementBefore(trace, i), 1L, Long::sum);
             }
         }
+    }
+
+    /** All calls, one after the other. */
+    void hearSerial(Trace serial) {
+        Set<List<Object>> met = new HashSet<>();
+        serial.all(TraceEvent.OutsideEffect.class)
+                .filter(effect -> !spec.once() && spec.repeatable().contains(effect.name()))
+                .filter(effect -> !met.add(List.of(effect.name(), effect.values())))
+                .forEach(effect -> repeatedSerially.add(effect.name()));
     }
 
     private static boolean isStatement(Position.Before position) {
@@ -109,6 +127,14 @@ final class Coverage {
                     + (readAfterwards ? "" : ", and what they leave there was not judged")
                     + ". To race a cache or a queue, have the application use Race.watch(Map.class, cache)"
                     + (readAfterwards ? "." : ", and read it in .then(…)."));
+        }
+        repeatedSerially.forEach(
+                effect -> notes.insist(
+                        "The effect " + effect
+                                + " has the same values twice even with no overlap, so atLeastOnce cannot tell if one of them is lost. Give each a value of its own, such as an id."));
+        if (!continued.isEmpty()) {
+            notes.insist("A further stage goes on from the CompletableFuture of " + Text.list(List.copyOf(continued))
+                    + ". What that throws was not seen, since no call waits for it.");
         }
         if (alwaysFailing != null) {
             notes.insist(alwaysFailing);

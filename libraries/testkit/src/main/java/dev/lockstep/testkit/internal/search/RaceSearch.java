@@ -61,6 +61,7 @@ public final class RaceSearch implements Runner<Trace> {
 
     private Exploration everyOrder;
     private @Nullable Assumptions assumptions;
+    private Optional<Trace> inTurn = Optional.empty();
     private boolean playedOneOnly;
     private boolean skipping;
     private boolean skippedBeforeFaults;
@@ -128,6 +129,11 @@ public final class RaceSearch implements Runner<Trace> {
         }
     }
 
+    /** All calls one after the other, if the search got that far. */
+    public Optional<Trace> serial() {
+        return inTurn;
+    }
+
     private SearchResult result(SearchResult.End end, String whereabouts) {
         if (findings.met.stream().allMatch(met -> met.finding().trace().hang().isEmpty())) {
             runner.lessons.addTo(notes);
@@ -187,6 +193,14 @@ public final class RaceSearch implements Runner<Trace> {
             return;
         }
         verifier.requireMeaning();
+        inTurn = Optional.of(serial);
+        if (screening
+                .serial()
+                .filter(earlier -> !verifier.endsSeriallyAs(earlier))
+                .isPresent()) {
+            throw new RaceException("the calls end otherwise than before, even one after the other");
+        }
+        coverage.hearSerial(serial);
         reduction.measure(serial);
         searchOrders();
         if (spec.faults().any() && goesOn() && !screening.isTrial()) {

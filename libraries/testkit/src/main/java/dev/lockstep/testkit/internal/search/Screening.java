@@ -3,6 +3,7 @@ package dev.lockstep.testkit.internal.search;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.trace.Trace;
+import java.util.Optional;
 import java.util.function.IntFunction;
 
 /** What a scan or a trial has to say in a search that no person has asked for. */
@@ -11,6 +12,11 @@ public interface Screening {
 
     /** Asked before the search, with a way to run each call alone. It throws if the race is not to be. */
     default void admit(IntFunction<Trace> alone) {}
+
+    /** How the calls have to end, run one after the other, if that is known from an earlier search. */
+    default Optional<Trace> serial() {
+        return Optional.empty();
+    }
 
     /** Whether this is no finding. */
     default boolean excuses(Violation violation) {

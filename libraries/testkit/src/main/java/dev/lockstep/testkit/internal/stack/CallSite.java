@@ -26,9 +26,10 @@ public final class CallSite {
             "dev\\.lockstep\\.(core|home|shaded)\\..*|dev\\.lockstep\\.testkit\\.(internal\\.([a-z]+\\.)*)?(?!\\w*(Test|Tests|IT)\\b)\\w+(\\$.*)?");
     private static final Pattern POOL = Pattern.compile(
             "com\\.zaxxer\\.hikari\\.pool\\.(PoolBase|HikariPool).*|io\\.agroal\\.pool\\.Connection(Factory|Pool\\$(?!Flush)).*");
-    private static final Pattern PERIODIC =
-            Pattern.compile("java\\.util\\.TimerThread|org\\.quartz\\..*|io\\.quarkus\\.scheduler\\..*"
-                    + "|org\\.springframework\\.scheduling\\.support\\.ScheduledMethodRunnable");
+    private static final Pattern TIMER = Pattern.compile("java\\.util\\.TimerThread|org\\.quartz\\..*");
+
+    private static final Pattern PERIODIC = Pattern.compile("io\\.quarkus\\.scheduler\\..*"
+            + "|org\\.springframework\\.scheduling\\.support\\.ScheduledMethodRunnable");
     private static final Pattern TEST = Pattern.compile("org\\.(junit|testng|spockframework)\\..*");
 
     /** A server that is missing here has its threads taken for ones that nobody controls, which costs a pass and gives none. */
@@ -77,6 +78,15 @@ public final class CallSite {
     }
 
     public boolean isPeriodicJob() {
+        return repeats() || has(TIMER);
+    }
+
+    /** Whether it is the job of a timer that does not show if it repeats, so that a call can have scheduled it. */
+    public boolean mayRunOnce() {
+        return has(TIMER) && !repeats();
+    }
+
+    private boolean repeats() {
         return has(PERIODIC) || frames().anyMatch(frame -> frame.getMethodName().equals("runAndReset"));
     }
 

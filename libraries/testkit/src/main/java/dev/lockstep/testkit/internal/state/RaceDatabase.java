@@ -1,5 +1,6 @@
 package dev.lockstep.testkit.internal.state;
 
+import static dev.lockstep.testkit.internal.state.RowWarnings.warn;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.toSet;
@@ -233,11 +234,6 @@ public final class RaceDatabase implements AutoCloseable {
                 .map(Table.Column::name)
                 .toList());
         return snapshot;
-    }
-
-    /** At once, since a race can end without a report. */
-    public static void warn(String text) {
-        System.getLogger("dev.lockstep").log(System.Logger.Level.WARNING, text);
     }
 
     /** Rows with a journal have to wait for the recovery, which takes that back first. */

@@ -12,6 +12,7 @@ import dev.lockstep.testkit.internal.finding.RaceFinding;
 import dev.lockstep.testkit.internal.finding.StaleReads;
 import dev.lockstep.testkit.internal.finding.Violation;
 import dev.lockstep.testkit.internal.spec.Amendment;
+import dev.lockstep.testkit.internal.state.RaceDatabase;
 import dev.lockstep.testkit.internal.trace.TraceEvent.Sent;
 import java.sql.Connection;
 import java.util.ArrayList;
@@ -23,9 +24,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The amendments that fit a finding. Only a trial tells whether one works. */
-record Candidates(RaceFinding finding, TableStore store) {
+record Candidates(RaceFinding finding, TableStore store, boolean locksNameTable) {
     private static final Pattern EQUALITY = Pattern.compile(
             "(?i)(?:(?:upper|lower)\\()?(?:\\w+\\.)?([\\w\"`]+)\\)?\\s*=\\s*(?:(?:upper|lower)\\()?(?:\\?|'[^']*'|[\\d.]+)\\)?");
+
+    Candidates(RaceFinding finding, RaceDatabase database) {
+        this(finding, database.snapshot().store(), !database.dialect.engine().updatesInPlace());
+    }
 
     List<Amendment> all() {
         Cause cause = finding.cause();
@@ -35,7 +40,7 @@ record Candidates(RaceFinding finding, TableStore store) {
             return List.of();
         }
         Stream<Amendment> lock = readToLock().stream()
-                .map(read -> new Amendment.LockedReads(Set.of(read.sql().shape())));
+                .map(read -> new Amendment.LockedReads(Set.of(read.sql().shape()), locksNameTable));
         Stream<Amendment> key = cause instanceof Cause.CheckThenInsert check
                         && check.insert().failure().isEmpty()
                 ? keyFor(check.read(), check.insert()).stream()

@@ -31,7 +31,10 @@ final class TrialScreening implements Screening {
     private final RaceFinding finding;
     private final RaceDatabase database;
 
-    TrialScreening(RaceFinding finding, RaceDatabase database) {
+    private final Optional<Trace> unamended;
+
+    TrialScreening(RaceFinding finding, RaceDatabase database, Optional<Trace> unamended) {
+        this.unamended = unamended;
         this.finding = finding;
         this.database = database;
     }
@@ -39,6 +42,12 @@ final class TrialScreening implements Screening {
     @Override
     public boolean isTrial() {
         return true;
+    }
+
+    /** An amendment that changes what the calls do with no overlap, as a key on too few columns does, is no remedy. */
+    @Override
+    public Optional<Trace> serial() {
+        return unamended;
     }
 
     /** An amendment that the server refuses, as FOR UPDATE on a count, would have every order fail alike. */

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.lockstep.core.database.Scope;
 import dev.lockstep.testkit.internal.finding.RaceFinding;
+import dev.lockstep.testkit.internal.limits.Notes;
 import dev.lockstep.testkit.internal.limits.RaceException;
 import dev.lockstep.testkit.internal.limits.TimeBudget;
 import dev.lockstep.testkit.internal.search.Screening;
@@ -11,6 +12,7 @@ import dev.lockstep.testkit.internal.search.SearchResult;
 import dev.lockstep.testkit.internal.spec.Amendment;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.state.RaceDatabase;
+import dev.lockstep.testkit.internal.trace.Trace;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -35,9 +37,18 @@ public final class Trials {
     private final RaceDatabase database;
     private final Search search;
     private final TimeBudget clock;
+    private final Optional<Trace> serial;
+    private final Notes notes;
 
-    /** They may take twice the time that the race has taken. */
-    public Trials(RaceDatabase database, Search search, Duration raceTime) {
+    /**
+     * They may take twice the time that the race has taken.
+     *
+     * @param serial the calls one after the other, as they are
+     * @param notes those of the race, since what it could not play, a trial cannot either
+     */
+    public Trials(RaceDatabase database, Search search, Optional<Trace> serial, Notes notes, Duration raceTime) {
+        this.serial = serial;
+        this.notes = notes;
         this.database = database;
         this.search = search;
         this.clock = new TimeBudget(Collections.max(List.of(LEAST_TIME, raceTime.multipliedBy(2))));
@@ -49,8 +60,7 @@ public final class Trials {
 
     public List<Tried> of(SearchResult.Met met) throws SQLException {
         List<Tried> tried = new ArrayList<>();
-        for (Amendment amendment :
-                new Candidates(met.finding(), database.snapshot().store()).all()) {
+        for (Amendment amendment : new Candidates(met.finding(), database).all()) {
             tried.add(
                     clock.isSpent()
                             ? Tried.untried(amendment)
@@ -69,7 +79,7 @@ public final class Trials {
     }
 
     private Tried attempt(Amendment amendment, SearchResult.Met met) throws SQLException {
-        TrialScreening screening = new TrialScreening(met.finding(), database);
+        TrialScreening screening = new TrialScreening(met.finding(), database, serial);
         SearchResult result;
         try {
             result = search.run(amendment, screening, clock);
@@ -91,7 +101,10 @@ public final class Trials {
                 amendment,
                 verdict,
                 result.played(),
-                result.end() == SearchResult.End.EXHAUSTED && result.hasNoGap(),
+                result.end() == SearchResult.End.EXHAUSTED
+                        && result.hasNoGap()
+                        && notes.gaps().isEmpty()
+                        && notes.uncontrolled().isEmpty(),
                 result.skipped(),
                 List.copyOf(screening.refusals.values()),
                 screening.remaining);
@@ -103,12 +116,15 @@ public final class Trials {
                 || locked.shapes().size() == MOST_LOCKED_READS) {
             return Optional.empty();
         }
-        return new Candidates(still, database.snapshot().store())
+        return new Candidates(still, database)
                 .readToLock()
                 .filter(read -> still.trace().hang().isEmpty()
                         && !locked.shapes().contains(read.sql().shape()))
-                .map(read -> new Amendment.LockedReads(Stream.concat(
-                                locked.shapes().stream(), Stream.of(read.sql().shape()))
-                        .collect(toSet())));
+                .map(read -> new Amendment.LockedReads(
+                        Stream.concat(
+                                        locked.shapes().stream(),
+                                        Stream.of(read.sql().shape()))
+                                .collect(toSet()),
+                        locked.namesTable()));
     }
 }

@@ -19,6 +19,7 @@ import dev.lockstep.testkit.internal.trace.Trace;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -81,6 +82,17 @@ public final class RaceVerifier {
         }
         cold = requireNonNullElse(cold, serial);
         return serial;
+    }
+
+    /** Whether all calls, one after the other, end as they did in that execution. A second play shows what differs by chance. */
+    public boolean endsSeriallyAs(Trace earlier) {
+        BooleanSupplier same = () -> generated
+                .compare(serials.of(spec.all()).observations(), earlier.observations())
+                .same();
+        if (!same.getAsBoolean()) {
+            serials.runAgain(spec.all(), SLOWER);
+        }
+        return same.getAsBoolean();
     }
 
     public Trace alone(int call) {
