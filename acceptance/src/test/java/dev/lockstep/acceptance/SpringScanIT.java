@@ -78,7 +78,8 @@ class SpringScanIT {
         assertThat(output.text().replaceAll("\\s+", " "))
                 .contains(
                         "Seen: 16 calls to 11 routes and methods. Of those, 10 raced, 1 skipped, and 0 wrote nothing.",
-                        "none of them cut short");
+                        "none of them cut short",
+                        "Of those that were raced, 2 also had calls that were skipped.");
     }
 
     @Test

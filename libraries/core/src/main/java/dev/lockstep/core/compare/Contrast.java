@@ -55,6 +55,7 @@ public final class Contrast {
         if (ours.length() <= LONGEST && theirs.length() <= LONGEST) {
             return ours;
         }
+        boolean hasSize = value instanceof Value.Sequence || ours.startsWith("'");
         String size = value instanceof Value.Sequence list
                 ? Text.count(list.values().size(), "element")
                 : Text.count(ours.length() - 2L, "character");
@@ -67,7 +68,7 @@ public final class Contrast {
         return (from > 0 ? "…" : "")
                 + ours.substring(from, to)
                 + (to < ours.length() ? "…" : "")
-                + (ours.length() == theirs.length() || other == null ? "" : " (" + size + ")");
+                + (ours.length() == theirs.length() || other == null || !hasSize ? "" : " (" + size + ")");
     }
 
     private static String whole(Value value) {

@@ -90,6 +90,14 @@ public record ScanResult(
                 .count();
     }
 
+    /** How many were raced as some tests made them, and skipped as others did. */
+    long partlySkipped() {
+        return calls.stream()
+                        .filter(name -> skipped.stream().anyMatch(skip -> skip.call.equals(name)))
+                        .count()
+                - onlySkipped();
+    }
+
     List<Played> cutShort() {
         return races.stream().filter(race -> !race.cutShort.isEmpty()).toList();
     }

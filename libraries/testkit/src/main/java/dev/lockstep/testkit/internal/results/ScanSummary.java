@@ -42,6 +42,10 @@ public record ScanSummary(ScanResult result, AcceptedFindings accepted) {
                         + (result.cutShort().isEmpty()
                                 ? "none"
                                 : Text.number(result.cutShort().size())) + " of them cut short."));
+        if (result.partlySkipped() > 0) {
+            lines.add("Of those that were raced, " + Text.number(result.partlySkipped())
+                    + " also had calls that were skipped.");
+        }
         if (result.races().isEmpty()) {
             lines.add(
                     "Nothing was raced, so nothing is known of this application. What a test writes through a repository is its set-up, and no call.");
