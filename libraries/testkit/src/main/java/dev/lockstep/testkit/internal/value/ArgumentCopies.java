@@ -45,6 +45,24 @@ public final class ArgumentCopies {
             "java\\.(time|math|net|nio\\.charset)\\..*|sun\\.nio\\.(fs|cs)\\..*|java\\.lang\\.(String|Boolean|Character|Byte|Short|Integer|Long|Float|Double|Class|Object)"
                     + "|java\\.util\\.(UUID|Locale|Currency|Optional(Int|Long|Double)|regex\\.Pattern)|java\\.io\\.File");
 
+    /** On Java 17 each of these is a class that has to be generated. */
+    private static final ClassValue<Constructor<?>> BLANKS = new ClassValue<>() {
+        @Override
+        protected Constructor<?> computeValue(Class<?> type) {
+            try {
+                Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
+                return (Constructor<?>) factory.getMethod(
+                                "newConstructorForSerialization", Class.class, Constructor.class)
+                        .invoke(
+                                factory.getMethod("getReflectionFactory").invoke(null),
+                                type,
+                                Object.class.getConstructor());
+            } catch (ReflectiveOperationException e) {
+                throw new RaceException("a " + type.getName() + " cannot be copied: " + e);
+            }
+        }
+    };
+
     private final Predicate<Object> shared;
     private final IdentityHashMap<Object, Object> copies = new IdentityHashMap<>();
 
@@ -262,10 +280,7 @@ public final class ArgumentCopies {
 
     /** Made with no constructor of its own, as serialization makes one. */
     public static <T> T blank(Class<T> type) throws ReflectiveOperationException {
-        Class<?> factory = Class.forName("sun.reflect.ReflectionFactory");
-        Object constructor = factory.getMethod("newConstructorForSerialization", Class.class, Constructor.class)
-                .invoke(factory.getMethod("getReflectionFactory").invoke(null), type, Object.class.getConstructor());
-        return type.cast(((Constructor<?>) constructor).newInstance());
+        return type.cast(BLANKS.get(type).newInstance());
     }
 
     /** The only way into an object of the JDK. */

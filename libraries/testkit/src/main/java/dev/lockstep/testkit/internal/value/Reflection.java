@@ -1,6 +1,7 @@
 package dev.lockstep.testkit.internal.value;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.toMap;
 
 import dev.lockstep.testkit.internal.limits.RaceException;
 import java.lang.reflect.Method;
@@ -15,6 +16,19 @@ import java.util.Optional;
 
 /** Looks into the objects of libraries that the kit does not link to. */
 public final class Reflection {
+    /** By their names, the methods with no parameters that anybody can call. */
+    private static final ClassValue<Map<String, Method>> QUESTIONS = new ClassValue<>() {
+        @Override
+        protected Map<String, Method> computeValue(Class<?> receiver) {
+            return supertypes(receiver).values().stream()
+                    .filter(type -> Modifier.isPublic(type.getModifiers())
+                            && type.getModule().isExported(type.getPackageName()))
+                    .flatMap(type -> Arrays.stream(type.getMethods()))
+                    .filter(method -> method.getParameterCount() == 0)
+                    .collect(toMap(Method::getName, method -> method, (first, later) -> first));
+        }
+    };
+
     private Reflection() {}
 
     public static Map<String, Class<?>> supertypes(Class<?> type) {
@@ -33,12 +47,8 @@ public final class Reflection {
     public static Optional<Object> ask(Object target, String path) {
         Optional<Object> result = Optional.of(target);
         for (String name : path.split("\\.", -1)) {
-            result = result.flatMap(receiver -> supertypes(receiver.getClass()).values().stream()
-                    .filter(type -> Modifier.isPublic(type.getModifiers())
-                            && type.getModule().isExported(type.getPackageName()))
-                    .flatMap(type -> Arrays.stream(type.getMethods()))
-                    .filter(method -> method.getName().equals(name) && method.getParameterCount() == 0)
-                    .findFirst()
+            result = result.flatMap(receiver -> Optional.ofNullable(
+                            QUESTIONS.get(receiver.getClass()).get(name))
                     .flatMap(method -> invoke(method, receiver)));
         }
         return result;
