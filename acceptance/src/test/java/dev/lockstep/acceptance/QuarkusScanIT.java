@@ -40,6 +40,11 @@ class QuarkusScanIT {
     }
 
     @Test
+    void copiesOfOneCallTakeHalfTheOrdersOfTwoThatDiffer() {
+        assertThat(output.text()).contains("Bonus.grant, twice: 7 orders", "Renewals.renew and Bonus.grant: 14 orders");
+    }
+
+    @Test
     void theTestOfEachFindingCompilesAndFails() throws Exception {
         club.expectItsTestsToFail(SOURCE, "com/example/club");
     }

@@ -58,7 +58,7 @@ public final class CallRunner implements CallDispatcher.Host {
 
     private boolean playsFaults;
 
-    private record InTurn(Workers workers, Turns turns) implements Chooser {
+    record InTurn(Workers workers, Turns turns) implements Chooser {
         @Override
         public boolean takes(int worker) {
             return workers.isTask(worker)

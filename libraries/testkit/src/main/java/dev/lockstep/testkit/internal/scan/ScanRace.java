@@ -1,5 +1,7 @@
 package dev.lockstep.testkit.internal.scan;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.lockstep.core.snapshot.PastRows;
 import dev.lockstep.testkit.internal.RaceRunner;
 import dev.lockstep.testkit.internal.outside.Application;
@@ -13,10 +15,14 @@ import dev.lockstep.testkit.internal.spec.FaultKind;
 import dev.lockstep.testkit.internal.spec.FaultPlan;
 import dev.lockstep.testkit.internal.spec.RaceSpec;
 import dev.lockstep.testkit.internal.spec.ScanOptions;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.Callable;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A race that a scan puts together.
@@ -62,6 +68,8 @@ record ScanRace(List<Entrant> calls, RecordedDatabase database, PastRows rows, b
                 latest().surroundings.forEach(Surroundings::restore);
             }
         };
+        Map<RecordedCall, Callable<@Nullable Object>> code = new HashMap<>();
+        calls.forEach(call -> code.putIfAbsent(call.recorded, call.replay::call));
         // The mocks have to be in their places when the race looks for them.
         arrangements.emptyCaches();
         Application.RUNNING.add(arrangements);
@@ -72,7 +80,7 @@ record ScanRace(List<Entrant> calls, RecordedDatabase database, PastRows rows, b
                             IntStream.range(0, calls.size())
                                     .mapToObj(call -> new RaceSpec.Call(
                                             lane(call),
-                                            calls.get(call).replay::call,
+                                            requireNonNull(code.get(calls.get(call).recorded)),
                                             calls.get(call).replay.hasValue()))
                                     .toList(),
                             database.withoutIds(rows),

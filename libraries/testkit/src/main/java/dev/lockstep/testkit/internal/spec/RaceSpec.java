@@ -105,6 +105,11 @@ public record RaceSpec(
         return IntStream.range(0, calls.size()).boxed().toList();
     }
 
+    /** Whether a scan races one call against itself. An order that the second starts is then the mirror image of one that the first does. */
+    public boolean isSymmetric() {
+        return recorded != null && calls.size() == 2 && calls.get(0).code.equals(calls.get(1).code);
+    }
+
     public boolean bounded() {
         return only != null || maxPreemptions != Integer.MAX_VALUE || maxOrders != Long.MAX_VALUE;
     }
