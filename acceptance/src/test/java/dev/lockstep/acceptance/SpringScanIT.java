@@ -180,6 +180,7 @@ class SpringScanIT {
         Project.Output cases = quiet.maven("test", "-Dlockstep.scan", "-Dtest=*Cases");
         assertThat(cases.status()).as(cases.text()).isZero();
         JsonNode result = quiet.json("scan.json");
+        assertThat(cases.text()).contains("Wallet.increase, twice: ", "0 wrote nothing");
         assertThat(Project.findings(result))
                 .contains(
                         "data: Branches.visit, Branches.visit",

@@ -13,6 +13,7 @@ import dev.lockstep.testkit.internal.session.Endpoint;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
+import java.util.Map;
 import java.util.Properties;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -129,6 +130,23 @@ class DataSourcesTest {
         try (ConfigurableApplicationContext context = start(Counting::new, "--lockstep.database=postgresql")) {
             assertThat(finds(Finding.Kind.ANOMALY, lostUpdate(context))).contains("PostgreSQL");
             assertThat(Counting.LENT).hasPositiveValue();
+        }
+    }
+
+    /** It would lend a connection that is none of an embedded server's. */
+    static class Choosing extends Counting {
+        private final Map<String, DataSource> tenants = Map.of();
+
+        @Override
+        public Connection getConnection() throws SQLException {
+            throw new SQLException("it has gone to one of " + tenants);
+        }
+    }
+
+    @Test
+    void oneWithOtherWaysToADatabaseIsNeverAsked() {
+        try (ConfigurableApplicationContext context = start(Choosing::new, "--lockstep.database=postgresql")) {
+            assertThat(finds(Finding.Kind.ANOMALY, lostUpdate(context))).contains("PostgreSQL");
         }
     }
 

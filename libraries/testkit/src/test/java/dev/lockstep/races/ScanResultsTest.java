@@ -78,7 +78,6 @@ class ScanResultsTest {
         assertThat(directory.resolve("merged/scan.html"))
                 .content()
                 .contains(ScanResult.read(VERSION_1).findings().get(0).id());
-        assertThat(said.toString(UTF_8)).contains("Warning: A table has been altered");
     }
 
     @Test
@@ -91,12 +90,7 @@ class ScanResultsTest {
         Path two = shard(
                 "two",
                 new ScanResult(
-                        whole.seen() - 1,
-                        whole.calls(),
-                        whole.races(),
-                        whole.skipped(),
-                        findings.subList(0, 2),
-                        whole.warnings()));
+                        whole.seen() - 1, whole.calls(), whole.races(), whole.skipped(), findings.subList(0, 2)));
 
         for (Path[] given : new Path[][] {{one, two}, {two, one}, {directory.resolve("shards"), one}}) {
             assertThat(merge(given)).isZero();
@@ -135,6 +129,16 @@ class ScanResultsTest {
         assertThat(merge(shard("idle", new ScanResult(3, List.of("GET /"), List.of(), List.of(), List.of()))))
                 .isZero();
         assertThat(said.toString(UTF_8)).contains("Nothing was raced, so nothing is known");
+    }
+
+    @Test
+    void aWarningAboutRowsReachesTheSummary() {
+        List<String> warnings = List.of("Some rows are not back yet.");
+        assertThat(merge(
+                        VERSION_1,
+                        shard("late", new ScanResult(1, List.of(), List.of(), List.of(), List.of(), warnings))))
+                .isZero();
+        assertThat(said.toString(UTF_8)).contains("Warning: Some rows are not back yet.");
     }
 
     @Test
@@ -225,7 +229,10 @@ class ScanResultsTest {
     @Test
     void aSuiteReplacesItsOwnFindingsAndKeepsThoseOfAnother() throws IOException {
         List<ScanFinding> all = ScanResult.read(VERSION_1).findings();
+        Path damaged = Files.createDirectories(directory.resolve("merged/scan-parts/other-run"));
+        Files.writeString(damaged.resolve("1-part.json"), "{");
         scanSuite("unit", all.subList(0, 1));
+        assertThat(damaged).doesNotExist();
         assertThat(scanSuite("integration", all.subList(1, 2)).findings()).isEqualTo(all.subList(0, 2));
         assertThat(scanSuite("unit", List.of()).findings()).isEqualTo(all.subList(1, 2));
         assertThat(directory.resolve("merged").resolve(all.get(0).raceTestFile()))

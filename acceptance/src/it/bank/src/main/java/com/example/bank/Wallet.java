@@ -46,6 +46,10 @@ class Wallet {
         }
     }
 
+    void increase(long id) {
+        jdbc.update("call increase(?)", id);
+    }
+
     void negate(long id) {
         entities.find(Account.class, id).balance *= -1;
     }

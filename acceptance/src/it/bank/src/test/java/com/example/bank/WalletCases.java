@@ -9,6 +9,8 @@ import org.springframework.boot.test.autoconfigure.orm.jpa.DataJpaTest;
 import org.springframework.context.annotation.Import;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.test.context.jdbc.Sql;
+import org.springframework.transaction.annotation.Propagation;
+import org.springframework.transaction.annotation.Transactional;
 
 /** Writes that are easy to miss. It runs only if it is named. */
 @DataJpaTest
@@ -72,5 +74,15 @@ class WalletCases {
         jdbc.update("insert into account (id, balance, billed) values (904, 8, false)");
         wallet.negate(904);
         assertThat(balanceOf(904)).isEqualTo(-8);
+    }
+
+    @Test
+    @Transactional(propagation = Propagation.NOT_SUPPORTED)
+    void aProcedureWritesAndCountsNoRows() {
+        jdbc.execute(
+                "create procedure increase(n bigint) language sql as 'update note set edits = edits + 1 where id = n'");
+        jdbc.update("insert into note (id, edits, version) values (5, 0, 0)");
+        wallet.increase(5);
+        assertThat(jdbc.queryForObject("select edits from note", Integer.class)).isOne();
     }
 }

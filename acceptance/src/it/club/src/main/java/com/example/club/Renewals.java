@@ -1,5 +1,6 @@
 package com.example.club;
 
+import io.quarkus.arc.Unremovable;
 import io.quarkus.narayana.jta.QuarkusTransaction;
 import jakarta.enterprise.context.ApplicationScoped;
 import jakarta.enterprise.inject.Produces;
@@ -9,6 +10,13 @@ public interface Renewals {
     int renew(long id);
 
     class Producer {
+        /** A bean with no class. */
+        @Produces
+        @Unremovable
+        int months() {
+            return 12;
+        }
+
         @Produces
         @ApplicationScoped
         Renewals renewals() {

@@ -28,6 +28,7 @@ import org.hibernate.engine.spi.SessionImplementor;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 import org.hibernate.engine.spi.Status;
 import org.hibernate.persister.entity.EntityPersister;
+import org.hibernate.type.ComponentType;
 import org.hibernate.type.Type;
 import org.jspecify.annotations.Nullable;
 
@@ -65,12 +66,15 @@ final class UnflushedEntities {
     }
 
     private static String stateOf(Change change) {
-        Object[] values = change.persister.getValues(change.entity);
-        Type[] types = change.persister.getPropertyTypes();
+        EntityPersister persister = change.persister;
         return change.id + " " + change.isGone
-                + IntStream.range(0, values.length)
-                        .mapToObj(i -> hashOf(values[i], types[i], change.persister.getFactory()))
-                        .toList();
+                + hashesOf(persister.getValues(change.entity), persister.getPropertyTypes(), persister.getFactory());
+    }
+
+    private static List<Integer> hashesOf(Object[] values, Type[] types, SessionFactoryImplementor factory) {
+        return IntStream.range(0, values.length)
+                .mapToObj(i -> hashOf(values[i], types[i], factory))
+                .toList();
     }
 
     /** It loads nothing, and asks no other entity for its hash code. */
@@ -80,6 +84,10 @@ final class UnflushedEntities {
         }
         if (value instanceof PersistentCollection<?> lazy && !lazy.wasInitialized()) {
             return Boolean.hashCode(lazy.isDirty());
+        }
+        if (type instanceof ComponentType embedded) {
+            return hashesOf(embedded.getPropertyValues(value), embedded.getSubtypes(), factory)
+                    .hashCode();
         }
         if (type.isCollectionType()) {
             Collection<?> elements = value instanceof Map<?, ?> map

@@ -43,6 +43,9 @@ final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadCon
     /** By the classes of the objects that a test can hold. */
     private final Map<Class<?>, Class<?>> counted = new HashMap<>();
 
+    /** The classes that producers make, each with whether a proxy stands before it. A test can make values of these too. */
+    private final Map<Class<?>, Boolean> produced = new HashMap<>();
+
     QuarkusScan(QuarkusBeans beans) {
         this.beans = beans;
         BeanManager manager = Arc.container().beanManager();
@@ -52,7 +55,7 @@ final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadCon
                 continue;
             }
             Class<?> type = bean.getImplementationClass();
-            if (!BeanCalls.counts(type)) {
+            if (type == null || !BeanCalls.counts(type)) {
                 continue;
             }
             boolean hasProxy = manager.isNormalScope(bean.getScope());
@@ -63,15 +66,20 @@ final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadCon
                         type);
             }
             // A test holds the instance itself if it has no proxy, and a copy of it if it spies on it.
-            if (!Modifier.isAbstract(type.getModifiers())) {
+            if (bean.getKind() == InjectableBean.Kind.CLASS) {
                 counted.put(intercepted(type), type);
+            } else if (!Modifier.isAbstract(type.getModifiers())) {
+                produced.merge(type, hasProxy, Boolean::logicalAnd);
             } else if (!hasProxy) {
                 recording.cannotSee(
                         "calls to " + type.getSimpleName(),
                         "a producer makes it with no proxy, and does not declare its class. Give it a normal scope, such as @ApplicationScoped.");
             }
         }
-        BeanCalls.hook(counted.keySet(), recording);
+        BeanCalls.hook(
+                Stream.concat(counted.keySet().stream(), produced.keySet().stream())
+                        .toList(),
+                recording);
         if (QuarkusBeans.HAS_HTTP) {
             VertxCalls.addRoute(recording);
         }
@@ -89,7 +97,11 @@ final class QuarkusScan extends FrameworkScan implements FrameworkScan.ThreadCon
 
     @Override
     protected Optional<Class<?>> classOf(Object bean) {
-        return Optional.<Class<?>>ofNullable(counted.get(bean.getClass())).filter(type -> !isPureMock(bean));
+        return Optional.<Class<?>>ofNullable(counted.get(bean.getClass()))
+                .or(() -> Optional.ofNullable(produced.get(bean.getClass()))
+                        .filter(hasProxy -> !hasProxy || isMock(bean))
+                        .map(held -> bean.getClass()))
+                .filter(type -> !isPureMock(bean));
     }
 
     @Override

@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import javax.sql.DataSource;
@@ -55,6 +56,7 @@ final class DataSources {
         // A wrapper has no URL of its own, and has to go on seeing what passes through it.
         boolean wraps = embedded.isPresent()
                 && url.isEmpty()
+                && isPlainWrapper(source)
                 && ObjectFields.swap(
                         source, DataSource.class::isInstance, inner -> watch((DataSource) inner), kept -> {});
         Supplier<Optional<Endpoint>> server = () -> embedded.flatMap(servers -> servers.inPlaceOf(url.orElse("")));
@@ -79,6 +81,22 @@ final class DataSources {
             }
             return connection;
         });
+    }
+
+    /** One that holds more than single data sources, or a pool, can have ways to a database that are not replaced with those. */
+    private static boolean isPlainWrapper(DataSource source) {
+        return !source.getClass().isRecord()
+                && !(HAS_HIKARI && source instanceof HikariDataSource)
+                && ObjectFields.of(source.getClass()).stream()
+                        .flatMap(field -> ObjectFields.read(source, field).stream()
+                                .filter(held -> !(held instanceof DataSource
+                                        && field.getType().isInterface())))
+                        .noneMatch(held -> held instanceof DataSource
+                                || held instanceof Map<?, ?>
+                                || held instanceof Iterable<?>
+                                || held instanceof Object[]
+                                || held instanceof Supplier<?>
+                                || held instanceof Function<?, ?>);
     }
 
     private static Connection connect(Endpoint server) throws SQLException {

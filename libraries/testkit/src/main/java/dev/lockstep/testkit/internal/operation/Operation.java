@@ -39,6 +39,17 @@ public sealed interface Operation {
         return OptionalLong.empty();
     }
 
+    /** The same, unless it is a 0 that proves nothing: a routine or a truncate counts no rows, and of several statements only the first does. */
+    default OptionalLong changedInAll(@Nullable Object result) throws SQLException {
+        OptionalLong rows = changed(result);
+        boolean counts = rows.orElse(1) > 0
+                || sent().stream()
+                        .map(SentStatement::description)
+                        .allMatch(sql ->
+                                sql.verb().matches("insert|update|delete|replace|merge|with") && !sql.mayBeSeveral());
+        return counts ? rows : OptionalLong.empty();
+    }
+
     /** One of a statement's {@code execute} methods. */
     record Execute(
             WatchedSession session,

@@ -21,7 +21,7 @@ public interface StatementTap {
         SqlDescription sql = operation.sent().get(0).description();
         ALL.forEach(tap -> tap.hears(operation.session(), sql));
         Object result = operation.call().proceed();
-        if (operation.changed(result).orElse(1) > 0) {
+        if (operation.changedInAll(result).orElse(1) > 0) {
             ALL.forEach(tap -> tap.tookEffect(operation.session(), sql));
         }
         return result;

@@ -134,15 +134,18 @@ public final class RecordedDatabase implements AutoCloseable {
                                         && tokens.get(i + 1).is("sequence")));
     }
 
-    /** Less the tables of ids. */
+    /** Less the tables of ids. Through a routine or a view, all that it can reach. */
     List<String> writtenBy(SqlDescription sql) {
         Snapshot known = latest;
-        return known == null || sql.fetchesId() || !known.footprint(sql.text()).writes()
-                ? List.of()
-                : Footprint.targets(sql, known.store()).stream()
-                        .map(Table::name)
-                        .filter(table -> !idTables.contains(table))
-                        .toList();
+        if (known == null || sql.fetchesId() || !known.footprint(sql.text()).writes()) {
+            return List.of();
+        }
+        List<Table> named = Footprint.targets(sql, known.store());
+        return (named.isEmpty()
+                        ? known.footprint(sql.text()).tables().stream()
+                        : named.stream().map(Table::name))
+                .filter(table -> !idTables.contains(table))
+                .toList();
     }
 
     /** Others than the driver's users can have written since. */

@@ -116,7 +116,9 @@ public record ScanResult(
         json.put("skipped", skipped.stream().map(JsonFields::of).toList());
         json.put("races", races.stream().map(JsonFields::of).toList());
         json.put("calls", calls);
-        json.put("warnings", warnings);
+        if (!warnings.isEmpty()) {
+            json.put("warnings", warnings);
+        }
         return json;
     }
 
@@ -145,6 +147,6 @@ public record ScanResult(
                                 race.get("versionConflict", Boolean.class))),
                 json.objects("skipped", skip -> new Skipped(skip.text("call"), skip.text("reason"), skip.text("test"))),
                 json.objects("findings", ScanFinding::of),
-                json.texts("warnings"));
+                fields.containsKey("warnings") ? json.texts("warnings") : List.of());
     }
 }

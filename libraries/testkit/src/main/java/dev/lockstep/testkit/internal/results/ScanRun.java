@@ -41,9 +41,7 @@ public record ScanRun(Path directory) {
     public static ScanRun join(Path reports, Collection<String> classes) {
         ScanRun run = current()
                 .orElseGet(() -> new ScanRun(reports.resolve("scan-parts")
-                        .resolve(Secrets.fingerprint(
-                                        classDirectories().sorted().toList().toString()) + "-"
-                                + Secrets.fingerprint(builder() + " " + newestClassFile()))));
+                        .resolve(suite() + "-" + Secrets.fingerprint(builder() + " " + newestClassFile()))));
         String self = String.valueOf(ProcessHandle.current().pid());
         var unused = run.alone(() -> {
             boolean repeats = false;
@@ -65,8 +63,8 @@ public record ScanRun(Path directory) {
     }
 
     private void removeEarlier() throws IOException {
-        Map<Boolean, List<Path>> runs =
-                runs().stream().collect(partitioningBy(run -> suiteOf(run).equals(suiteOf(directory))));
+        Map<Boolean, List<Path>> runs = runs().stream()
+                .collect(partitioningBy(run -> suiteOf(run).equals(suiteOf(directory)) || !isReadable(run)));
         List<Path> others = requireNonNull(runs.get(false));
         List<Path> earlier = requireNonNull(runs.get(true));
         List<String> files = new ArrayList<>(List.of("scan.json", "scan.html", "scan.sarif"));
@@ -80,6 +78,26 @@ public record ScanRun(Path directory) {
                 .toList()) {
             Directories.delete(old);
         }
+    }
+
+    private static boolean isReadable(Path run) {
+        try {
+            var unused = parts(List.of(run), "");
+            return true;
+        } catch (IOException | RaceException ofAnotherRelease) {
+            return false;
+        }
+    }
+
+    /** By the module's own directories, since those of its neighbours are jars in some builds. */
+    private static String suite() {
+        List<File> own = classDirectories()
+                .filter(classes -> classes.toPath().startsWith(Path.of("").toAbsolutePath()))
+                .toList();
+        return Secrets.fingerprint((own.isEmpty() ? classDirectories() : own.stream())
+                .sorted()
+                .toList()
+                .toString());
     }
 
     private static String suiteOf(Path run) {

@@ -329,7 +329,7 @@ final class CallSender {
         try {
             Object result = database.guard().send(step.operation, () -> effects.send(step, housekeeping));
             if (step.footprint.writes()) {
-                step.operation.changed(result).ifPresent(rows -> step.reply = new Reply.Changed(rows));
+                step.operation.changedInAll(result).ifPresent(rows -> step.reply = new Reply.Changed(rows));
             }
             return result;
         } catch (SQLException e) {
