@@ -233,6 +233,7 @@ class ScanResultsTest {
         Files.writeString(damaged.resolve("1-part.json"), "{");
         scanSuite("unit", all.subList(0, 1));
         assertThat(damaged).doesNotExist();
+        Files.writeString(Files.createDirectories(damaged).resolve("1-part.json"), "{");
         assertThat(scanSuite("integration", all.subList(1, 2)).findings()).isEqualTo(all.subList(0, 2));
         assertThat(scanSuite("unit", List.of()).findings()).isEqualTo(all.subList(1, 2));
         assertThat(directory.resolve("merged").resolve(all.get(0).raceTestFile()))

@@ -105,7 +105,7 @@ public record ScanRun(Path directory) {
     }
 
     private static List<String> testsOf(List<Path> runs) throws IOException {
-        return parts(runs, "").stream()
+        return parts(runs.stream().filter(ScanRun::isReadable).toList(), "").stream()
                 .flatMap(part -> part.findings().stream())
                 .map(ScanFinding::raceTestFile)
                 .filter(file -> file.matches("scan-tests/\\w+\\.java"))
