@@ -84,18 +84,20 @@ public record ScanResult(
 
     /** How many were in none, although they can write. */
     long onlySkipped() {
-        return calls.stream()
-                .filter(name -> skipped.stream().anyMatch(skip -> skip.call.equals(name))
-                        && races.stream().noneMatch(race -> race.calls.contains(name)))
-                .count();
+        return everSkipped().filter(name -> !wasRaced(name)).count();
     }
 
     /** How many were raced as some tests made them, and skipped as others did. */
     long partlySkipped() {
-        return calls.stream()
-                        .filter(name -> skipped.stream().anyMatch(skip -> skip.call.equals(name)))
-                        .count()
-                - onlySkipped();
+        return everSkipped().filter(this::wasRaced).count();
+    }
+
+    private Stream<String> everSkipped() {
+        return calls.stream().filter(name -> skipped.stream().anyMatch(skip -> skip.call.equals(name)));
+    }
+
+    private boolean wasRaced(String name) {
+        return races.stream().anyMatch(race -> race.calls.contains(name));
     }
 
     List<Played> cutShort() {

@@ -6,7 +6,6 @@ import static java.util.stream.Collectors.partitioningBy;
 import dev.lockstep.home.Directories;
 import dev.lockstep.home.Secrets;
 import dev.lockstep.testkit.internal.limits.RaceException;
-import java.io.File;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -40,8 +39,7 @@ public record ScanRun(Path directory) {
      */
     public static ScanRun join(Path reports, Collection<String> classes) {
         ScanRun run = current()
-                .orElseGet(() -> new ScanRun(reports.resolve("scan-parts")
-                        .resolve(suite() + "-" + Secrets.fingerprint(builder() + " " + newestClassFile()))));
+                .orElseGet(() -> new ScanRun(reports.resolve("scan-parts").resolve(RunNames.ofThisJvm())));
         String self = String.valueOf(ProcessHandle.current().pid());
         var unused = run.alone(() -> {
             boolean repeats = false;
@@ -64,7 +62,7 @@ public record ScanRun(Path directory) {
 
     private void removeEarlier() throws IOException {
         Map<Boolean, List<Path>> runs = runs().stream()
-                .collect(partitioningBy(run -> suiteOf(run).equals(suiteOf(directory)) || !isReadable(run)));
+                .collect(partitioningBy(run -> RunNames.areOfOneSuite(run, directory) || !isReadable(run)));
         List<Path> others = requireNonNull(runs.get(false));
         List<Path> earlier = requireNonNull(runs.get(true));
         List<String> files = new ArrayList<>(List.of("scan.json", "scan.html", "scan.sarif"));
@@ -89,21 +87,6 @@ public record ScanRun(Path directory) {
         }
     }
 
-    /** By the module's own directories, since those of its neighbours are jars in some builds. */
-    private static String suite() {
-        List<File> own = classDirectories()
-                .filter(classes -> classes.toPath().startsWith(Path.of("").toAbsolutePath()))
-                .toList();
-        return Secrets.fingerprint((own.isEmpty() ? classDirectories() : own.stream())
-                .sorted()
-                .toList()
-                .toString());
-    }
-
-    private static String suiteOf(Path run) {
-        return run.getFileName().toString().replaceFirst("-.*", "");
-    }
-
     private static List<String> testsOf(List<Path> runs) throws IOException {
         return parts(runs.stream().filter(ScanRun::isReadable).toList(), "").stream()
                 .flatMap(part -> part.findings().stream())
@@ -122,43 +105,6 @@ public record ScanRun(Path directory) {
 
     private Path markOf(String testClass) {
         return directory.resolve(Secrets.fingerprint(testClass) + ".test");
-    }
-
-    /** Maven and Gradle are JVMs, and can have a shell between themselves and a fork. */
-    private static String builder() {
-        List<ProcessHandle> parents = Stream.iterate(
-                        ProcessHandle.current().parent(),
-                        Optional::isPresent,
-                        parent -> parent.flatMap(ProcessHandle::parent))
-                .flatMap(Optional::stream)
-                .limit(2)
-                .toList();
-        return Stream.concat(
-                        parents.stream()
-                                .filter(parent ->
-                                        !parent.info().command().orElse("").matches(".*/(da|ba|z)?sh|.*busybox")),
-                        parents.stream())
-                .findFirst()
-                .map(parent -> String.valueOf(parent.pid()))
-                .orElse("");
-    }
-
-    private static Stream<File> classDirectories() {
-        return Stream.of(System.getProperty("java.class.path", "").split(File.pathSeparator, -1))
-                .map(File::new)
-                .filter(File::isDirectory)
-                .map(File::getAbsoluteFile);
-    }
-
-    private static long newestClassFile() {
-        return classDirectories().mapToLong(ScanRun::newestIn).max().orElse(0);
-    }
-
-    private static long newestIn(File entry) {
-        File[] inside = entry.listFiles();
-        return inside != null
-                ? Stream.of(inside).mapToLong(ScanRun::newestIn).max().orElse(0)
-                : entry.getName().endsWith(".class") ? entry.lastModified() : 0;
     }
 
     public Path reports() {

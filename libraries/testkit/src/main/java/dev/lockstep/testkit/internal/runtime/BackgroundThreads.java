@@ -44,8 +44,13 @@ final class BackgroundThreads {
         return threads;
     }
 
+    /** Whether what this thread does plainly is not the calls' work, and so is another client's. */
+    boolean isStranger(CallSite site) {
+        return site.isTest() || site.isPeriodicJob() || polls(Thread.currentThread());
+    }
+
     /** Whether it was in the user's code when the race began, and not waiting for a task, which a call could hand it. */
-    boolean polls(Thread thread) {
+    private boolean polls(Thread thread) {
         StackTraceElement[] stack = before.get(thread);
         return stack != null
                 && (new CallSite(stack).isAtDatabase()

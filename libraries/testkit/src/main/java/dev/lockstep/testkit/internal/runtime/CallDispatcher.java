@@ -151,7 +151,7 @@ final class CallDispatcher implements Scheduler.Policy {
                 ? Optional.empty()
                 : afterwards
                         ? spec.workers().inTurn(spec.thens(), positions, able).map(Choice::of)
-                        : chooser.choose(faults.choices(withoutMirrorImage(able)), positions, calls);
+                        : chooser.choose(faults.choices(able), positions, calls);
         if (next.isEmpty()) {
             if (polling.isHopeless()
                     && calls.stream().noneMatch(call -> call.wait != null && call.wait.kind() == Wait.Kind.BUSY)) {
@@ -172,12 +172,6 @@ final class CallDispatcher implements Scheduler.Policy {
             faults.chosen(call, next.get());
         }
         return move(call);
-    }
-
-    private List<Integer> withoutMirrorImage(List<Integer> able) {
-        return lastMover == null && spec.isSymmetric() && !(chooser instanceof CallRunner.InTurn)
-                ? able.subList(0, 1)
-                : able;
     }
 
     private int counts(CallState call) {

@@ -50,7 +50,7 @@ final class CallOwners {
     boolean mayWorkForCall(CallSite site) {
         Thread thread = Thread.currentThread();
         return calls.stream().anyMatch(call -> call.phase == CallState.Phase.MOVING && call.runsOn(thread.getId()))
-                || (!isStranger(site) && adopter() != null);
+                || (!background.isStranger(site) && adopter() != null);
     }
 
     /** The call that this thread is sending for, if it is one's. An operation outside the database has no session. */
@@ -89,16 +89,12 @@ final class CallOwners {
         return calls.stream().anyMatch(call -> call.own == Thread.currentThread());
     }
 
-    private boolean isStranger(CallSite site) {
-        return site.isTest() || site.isPeriodicJob() || background.polls(Thread.currentThread());
-    }
-
     /**
      * A call stands still from the start of a request to its end, as it does if it hands all its work to one thread. Any other
      * work can have been handed over earlier, and have overlapped with the call in ways that no order shows.
      */
     private @Nullable CallState adopt(CallSite site) {
-        CallState call = isStranger(site) ? null : adopter();
+        CallState call = background.isStranger(site) ? null : adopter();
         if (call != null && (call.hasActed() || call.acting != call.own) && !site.servesRequest()) {
             notes.uncontrolled(Thread.currentThread(), "worked while " + spec.name(call.index) + " waited", site);
         }

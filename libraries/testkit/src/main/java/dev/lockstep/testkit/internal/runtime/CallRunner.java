@@ -58,7 +58,7 @@ public final class CallRunner implements CallDispatcher.Host {
 
     private boolean playsFaults;
 
-    record InTurn(Workers workers, Turns turns) implements Chooser {
+    private record InTurn(Workers workers, Turns turns) implements Chooser {
         @Override
         public boolean takes(int worker) {
             return workers.isTask(worker)
@@ -149,7 +149,7 @@ public final class CallRunner implements CallDispatcher.Host {
         ReplayPolicy replays = new ReplayPolicy();
         while (true) {
             Steering steering = new Steering(
-                    prefix, forced, assumptions, database.dialect.sessions().batchIsAtomic());
+                    prefix, forced, assumptions, database.dialect.sessions().batchIsAtomic(), spec.isSymmetric());
             Trace trace = play(steering, replays.dwell(), detailed, holdUp);
             if (!steering.hasMadeAllForced()) {
                 throw new RaceException(

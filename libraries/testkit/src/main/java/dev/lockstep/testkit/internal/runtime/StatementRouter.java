@@ -221,11 +221,6 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         return call;
     }
 
-    /** Work that plainly is not the calls' is another client's. */
-    private boolean isStranger(CallSite site) {
-        return site.isTest() || site.isPeriodicJob() || background.polls(Thread.currentThread());
-    }
-
     /** For a thread that works for no call: whether it is the application's, and works during the race. */
     private boolean isBesideCalls(CallSite site) {
         return snapshot.isDone() && !inHook && !site.isTest() && !(Thread.currentThread() instanceof WorkerThread);
@@ -334,7 +329,7 @@ public final class StatementRouter implements OperationSink, AutoCloseable {
         }
         Footprint footprint = rows.footprint(operation.sql().text());
         boolean wanted = inHook && !site.isPeriodicJob();
-        boolean stranger = !wanted && isStranger(site);
+        boolean stranger = !wanted && background.isStranger(site);
         boolean uncontrolled = isBesideCalls(site)
                 && (!stranger || site.mayRunOnce())
                 && operation.kind() == TraceEvent.Kind.STATEMENT;

@@ -31,12 +31,20 @@ final class Steering implements Chooser, Interleaving.Picker {
     private final @Nullable EffectLog log;
     private final List<OrderText.Move> forced;
     private final boolean batchIsAtomic;
+    private final boolean symmetric;
     private final Set<Integer> holdingCommit = new HashSet<>();
     private final Map<String, Integer> repeats = new HashMap<>();
     private List<CallState> calls = List.of();
     private int made;
 
-    Steering(Prefix prefix, List<OrderText.Move> forced, @Nullable Assumptions assumptions, boolean batchIsAtomic) {
+    /** In a symmetric race, only the first call may start an order. */
+    Steering(
+            Prefix prefix,
+            List<OrderText.Move> forced,
+            @Nullable Assumptions assumptions,
+            boolean batchIsAtomic,
+            boolean symmetric) {
+        this.symmetric = symmetric;
         this.log = assumptions == null ? null : new EffectLog(assumptions);
         this.order = new Interleaving(prefix, this, log);
         this.forced = forced;
@@ -51,7 +59,8 @@ final class Steering implements Chooser, Interleaving.Picker {
     @Override
     public Optional<Choice> choose(List<Choice> able, List<Position> positions, List<CallState> states) {
         calls = states;
-        return Optional.of(order.choose(able, positions));
+        return Optional.of(
+                order.choose(symmetric && order.schedule().isEmpty() ? able.subList(0, 1) : able, positions));
     }
 
     @Override
